@@ -1,0 +1,49 @@
+//! How a variable of several values is spread over consecutive diagram levels.
+//!
+//! Up to four values use a thermometer code, in which a step to a neighbouring value flips one
+//! bit. More use binary. One value needs no bit at all.
+
+use std::ops::Range;
+
+use super::Level;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Code {
+    first: Level,
+    values: usize,
+}
+
+impl Code {
+    const LONGEST_THERMOMETER: usize = 4;
+
+    pub fn new(first: Level, values: usize) -> Self {
+        Code { first, values }
+    }
+
+    pub fn width(values: usize) -> Level {
+        match values {
+            ..=Self::LONGEST_THERMOMETER => values as Level - 1,
+            _ => values.next_power_of_two().ilog2(),
+        }
+    }
+
+    pub fn values(self) -> usize {
+        self.values
+    }
+
+    pub fn bits(self) -> Range<Level> {
+        self.first..self.first + Self::width(self.values)
+    }
+
+    pub fn bit(self, value: usize, level: Level) -> bool {
+        let position = (level - self.first) as usize;
+        match self.values {
+            ..=Self::LONGEST_THERMOMETER => value > position,
+            _ => value >> position & 1 == 1,
+        }
+    }
+
+    pub fn literals(self, value: usize) -> impl Iterator<Item = (Level, bool)> {
+        self.bits().map(move |level| (level, self.bit(value, level)))
+    }
+}

@@ -1,0 +1,130 @@
+//! Everything that can go wrong, with the source position where there is one.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::limits::Limit;
+
+/// The result of any fallible call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a model could not be read or a question could not be answered.
+#[derive(Debug, Clone, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file, name or option is wrong.
+    #[error("{position}{cause}")]
+    #[non_exhaustive]
+    Input {
+        /// Where the fault is.
+        position: Position,
+        /// What is wrong.
+        cause: String,
+    },
+    /// A run of the net puts a second token on a place.
+    #[error("the net is not safe: firing {} puts a second token on `{place}`", run.join(", "))]
+    #[non_exhaustive]
+    Unsafe {
+        /// The place that overflows.
+        place: String,
+        /// The transitions to fire from the start.
+        run: Vec<String>,
+    },
+    /// A limit ended the work before there was anything to report.
+    #[error("{0}")]
+    Limit(Limit),
+    /// clingo or varisat failed.
+    #[error("the solver failed: {0}")]
+    Solver(String),
+}
+
+/// A place in the user's input. Either part may be unknown.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Position {
+    /// The file, or the option that carried the text.
+    pub file: Option<String>,
+    /// The line, counted from 1.
+    pub line: Option<usize>,
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(f, "{file}:{line}: "),
+            (Some(file), None) => write!(f, "{file}: "),
+            (None, Some(line)) => write!(f, "line {line}: "),
+            (None, None) => Ok(()),
+        }
+    }
+}
+
+impl Error {
+    pub(crate) fn input(cause: impl Into<String>) -> Self {
+        Error::Input { position: Position::default(), cause: cause.into() }
+    }
+
+    pub(crate) fn at(line: usize, cause: impl Into<String>) -> Self {
+        Error::input(cause).on_line(line)
+    }
+
+    pub(crate) fn io(path: &Path, error: impl fmt::Display) -> Self {
+        Error::input(error.to_string()).in_file(path.display())
+    }
+
+    /// Adds the line, unless a more exact one is known.
+    pub(crate) fn on_line(mut self, line: usize) -> Self {
+        if let Error::Input { position, .. } = &mut self {
+            position.line.get_or_insert(line);
+        }
+        self
+    }
+
+    /// Adds the file, unless one is known.
+    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
+        if let Error::Input { position, .. } = &mut self {
+            position.file.get_or_insert_with(|| file.to_string());
+        }
+        self
+    }
+
+    /// An unknown name, with the nearest known one as a suggestion.
+    pub(crate) fn unknown<'a>(
+        kind: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        let typed = excerpt(name).to_lowercase();
+        let nearest = known
+            .into_iter()
+            .min_by_key(|other| strsim::osa_distance(&typed, &excerpt(other).to_lowercase()));
+        let hint = nearest.map(|n| format!("; did you mean `{n}`?")).unwrap_or_default();
+        Error::input(format!("unknown {kind} `{}`{hint}", excerpt(name)))
+    }
+}
+
+impl From<Limit> for Error {
+    fn from(limit: Limit) -> Self {
+        Error::Limit(limit)
+    }
+}
+
+/// Enough of the user's text to recognise it in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 80;
+    let printable = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let mut short: String = printable.take(LONGEST).collect();
+    if text.chars().nth(LONGEST).is_some() {
+        short.push('…');
+    }
+    short
+}
+
+/// Separates a limit, after which partial results still hold, from a real failure.
+pub(crate) fn until_limit<T>(outcome: Result<T>) -> Result<Result<T, Limit>> {
+    match outcome {
+        Ok(value) => Ok(Ok(value)),
+        Err(Error::Limit(limit)) => Ok(Err(limit)),
+        Err(other) => Err(other),
+    }
+}

@@ -1,0 +1,8 @@
+//! Finds the points of no return in a concurrent system.
+#![allow(dead_code, unused_imports)]
+
+mod limits;
+
+mod error;
+
+mod diagram;

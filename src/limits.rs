@@ -1,0 +1,196 @@
+//! Time, memory and size limits. Every long loop polls a [`Budget`], so a stop is prompt and
+//! leaves the results found so far intact.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use bytesize::ByteSize;
+
+/// The limit that ended a computation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The timeout passed.
+    Time,
+    /// The process needed more than this many bytes.
+    Memory(u64),
+    /// A prefix needed more than this many events.
+    Events(usize),
+    /// The model's rules need more than this many transitions.
+    Transitions(usize),
+    /// A listing was cut at this many entries.
+    Listing(usize),
+    /// This many rows of a table did not finish.
+    Rows(usize),
+    /// A search used up its fixed allowance of steps.
+    Effort,
+    /// The user asked to stop.
+    Interrupted,
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Limit::Time => write!(f, "the time limit was reached"),
+            Limit::Memory(bytes) => {
+                write!(f, "the memory limit of {} was reached", ByteSize(*bytes))
+            }
+            Limit::Events(n) => write!(f, "the prefix has more than {n} events"),
+            Limit::Transitions(n) => write!(f, "the rules need more than {n} transitions"),
+            Limit::Listing(n) => write!(f, "the listing was cut at {n} entries"),
+            Limit::Rows(n) => write!(f, "{n} of the rows did not finish"),
+            Limit::Effort => write!(f, "the search used up its allowance of steps"),
+            Limit::Interrupted => write!(f, "interrupted"),
+        }
+    }
+}
+
+impl serde::Serialize for Limit {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// Bounds on an analysis. The clock starts when the analysis is created.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Wall-clock time.
+    pub timeout: Option<Duration>,
+    /// Resident memory of the whole process, in bytes. The default is three quarters of what
+    /// the machine has available.
+    pub max_memory: Option<u64>,
+    /// Events in any one prefix.
+    pub max_events: Option<usize>,
+    /// Set this from another thread or a signal handler to stop.
+    pub cancel: Arc<AtomicBool>,
+}
+
+/// Receives the name of the current phase and how many of its items are done.
+pub(crate) type Progress = Arc<dyn Fn(&str, usize) + Send + Sync>;
+
+/// [`Limits`] with the clock running.
+#[derive(Clone)]
+pub(crate) struct Budget {
+    started: Instant,
+    deadline: Option<Instant>,
+    memory: u64,
+    max_events: Option<usize>,
+    cancel: Arc<AtomicBool>,
+    /// Milliseconds after the start at which memory is next read, since that costs a system call.
+    next_poll: Arc<AtomicU64>,
+    progress: Option<Progress>,
+}
+
+impl Budget {
+    const POLL_MILLISECONDS: u64 = 5;
+
+    pub fn start(limits: &Limits) -> Self {
+        let started = Instant::now();
+        Budget {
+            started,
+            deadline: limits.timeout.and_then(|timeout| started.checked_add(timeout)),
+            memory: limits.max_memory.unwrap_or_else(default_memory),
+            max_events: limits.max_events,
+            cancel: limits.cancel.clone(),
+            next_poll: Arc::default(),
+            progress: None,
+        }
+    }
+
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Budget { progress: Some(progress), ..self }
+    }
+
+    /// The same budget, ending after at most `timeout` from now.
+    pub fn within(&self, timeout: Duration) -> Self {
+        let deadline = Instant::now().checked_add(timeout).into_iter().chain(self.deadline).min();
+        Budget { deadline, ..self.clone() }
+    }
+
+    /// The same budget, with this bound on prefixes unless the user set one.
+    pub fn or_max_events(&self, events: usize) -> Self {
+        Budget { max_events: self.max_events.or(Some(events)), ..self.clone() }
+    }
+
+    /// The same budget, for a probe whose size is not the user's to choose.
+    pub fn at_most_events(&self, events: usize) -> Self {
+        Budget { max_events: Some(events), ..self.clone() }
+    }
+
+    pub fn memory(&self) -> u64 {
+        self.memory
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    pub fn check(&self) -> Result<(), Limit> {
+        if self.cancel.load(Relaxed) {
+            return Err(Limit::Interrupted);
+        }
+        let now = Instant::now();
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Limit::Time);
+        }
+        let elapsed = (now - self.started).as_millis() as u64;
+        if elapsed >= self.next_poll.load(Relaxed) {
+            self.reserve(0)?;
+            self.next_poll.store(elapsed + Self::POLL_MILLISECONDS, Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Fails if `bytes` more would pass the memory limit.
+    pub fn reserve(&self, bytes: usize) -> Result<(), Limit> {
+        if resident_memory() + bytes as u64 > self.memory {
+            Err(Limit::Memory(self.memory))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn check_events(&self, events: usize) -> Result<(), Limit> {
+        match self.max_events {
+            Some(most) if events > most => Err(Limit::Events(most)),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn report(&self, phase: &str, done: usize) {
+        if let Some(progress) = &self.progress {
+            progress(phase, done);
+        }
+    }
+}
+
+pub(crate) fn resident_memory() -> u64 {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
+}
+
+/// Three quarters of what the machine and its control group leave us. Under an address-space
+/// limit it is a third, because tables reserve more address space than they touch.
+pub(crate) fn default_memory() -> u64 {
+    static DEFAULT: OnceLock<u64> = OnceLock::new();
+    *DEFAULT.get_or_init(|| {
+        let mut system = sysinfo::System::new();
+        system.refresh_memory();
+        let group =
+            system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
+        let known = [Some(system.available_memory()), group].into_iter().flatten();
+        let available = known.filter(|&bytes| bytes > 0).min().unwrap_or(4 << 30);
+        (available / 4 * 3).min(address_space() / 3)
+    })
+}
+
+/// The limit on this process's address space (`ulimit -v`).
+pub(crate) fn address_space() -> u64 {
+    #[cfg(unix)]
+    if let Ok((soft, _)) = rlimit::Resource::AS.get() {
+        return soft;
+    }
+    u64::MAX
+}
