@@ -6,3 +6,7 @@ mod limits;
 mod error;
 
 mod diagram;
+
+mod net;
+
+mod unfold;

@@ -1,0 +1,242 @@
+//! Builds a plain net from a file's places, transitions and arcs of any kind.
+//!
+//! A read becomes a consume-and-produce loop. A place with an inhibitor or reset arc gets a
+//! complement, and a transition gets one variant for each filling of the places it resets, so
+//! the marking graph stays as it was.
+
+use rustc_hash::FxHashMap;
+
+use super::cover::MAX_TRANSITIONS;
+use super::{Marking, Model, Net, Place, PlaceId, Role, Transition};
+use crate::error::{Error, Result, excerpt};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ArcKind {
+    Consume,
+    Produce,
+    Read,
+    Inhibit,
+    Reset,
+}
+
+struct Draft {
+    name: String,
+    line: usize,
+    arcs: FxHashMap<PlaceId, u8>,
+}
+
+impl Draft {
+    fn has(&self, place: PlaceId, kind: ArcKind) -> bool {
+        self.arcs.get(&place).is_some_and(|kinds| kinds & (1 << kind as u8) != 0)
+    }
+
+    fn places(&self) -> Vec<PlaceId> {
+        let mut places: Vec<_> = self.arcs.keys().copied().collect();
+        places.sort_unstable();
+        places
+    }
+
+    /// Whether the place must be marked, must be empty, or may be either.
+    fn needs(&self, p: PlaceId) -> Option<bool> {
+        let marked = self.has(p, ArcKind::Consume) || self.has(p, ArcKind::Read);
+        marked.then_some(true).or(self.has(p, ArcKind::Inhibit).then_some(false))
+    }
+
+    /// The tokens on a place after firing, given whether it was marked.
+    fn leaves(&self, p: PlaceId, marked: bool) -> u8 {
+        let kept = marked && !self.has(p, ArcKind::Consume) && !self.has(p, ArcKind::Reset);
+        u8::from(kept) + u8::from(self.has(p, ArcKind::Produce))
+    }
+}
+
+#[derive(Default)]
+pub struct NetBuilder {
+    pub warnings: Vec<String>,
+    places: Vec<Place>,
+    marked: Vec<PlaceId>,
+    transitions: Vec<Draft>,
+    /// How often each name of a place, and of a transition, has occurred.
+    names: [FxHashMap<String, usize>; 2],
+    renamed: Vec<String>,
+}
+
+impl NetBuilder {
+    /// `name`, or `name#2` and so on if it is taken.
+    fn distinct(&mut self, kind: usize, name: &str, line: usize) -> Result<String> {
+        if name.is_empty() || name.contains(char::is_control) {
+            return Err(Error::at(line, "a name must not be empty or hold control characters"));
+        }
+        let mut distinct = name.to_string();
+        while self.names[kind].contains_key(&distinct) {
+            let count = self.names[kind].entry(name.into()).or_default();
+            *count += 1;
+            distinct = format!("{name}#{count}");
+        }
+        if distinct != name {
+            self.renamed.push(distinct.clone());
+        }
+        self.names[kind].insert(distinct.clone(), 1);
+        Ok(distinct)
+    }
+
+    pub fn place(&mut self, name: &str, tokens: u64, line: usize) -> Result<PlaceId> {
+        if tokens > 1 {
+            let name = excerpt(name);
+            let cause = format!("the net is not safe: place `{name}` starts with {tokens} tokens");
+            return Err(Error::at(line, cause));
+        }
+        let id = PlaceId::new(self.places.len());
+        let name = self.distinct(0, name, line)?;
+        self.places.push(Place::user(name));
+        self.marked.extend((tokens == 1).then_some(id));
+        Ok(id)
+    }
+
+    pub fn transition(&mut self, name: &str, line: usize) -> Result<usize> {
+        let name = self.distinct(1, name, line)?;
+        self.transitions.push(Draft { name, line, arcs: FxHashMap::default() });
+        Ok(self.transitions.len() - 1)
+    }
+
+    pub fn has_arc(&self, kind: ArcKind, p: PlaceId, t: usize) -> bool {
+        self.transitions[t].has(p, kind)
+    }
+
+    /// An arc given twice is one arc.
+    pub fn arc(
+        &mut self,
+        kind: ArcKind,
+        p: PlaceId,
+        t: usize,
+        weight: u64,
+        line: usize,
+    ) -> Result<()> {
+        let draft = &mut self.transitions[t];
+        if weight != 1 {
+            let (place, transition) = (&self.places[p.index()].name, &draft.name);
+            let cause = format!(
+                "the arc between `{place}` and `{transition}` has weight {weight}; a safe net has only arcs of weight 1"
+            );
+            return Err(Error::at(line, cause));
+        }
+        *draft.arcs.entry(p).or_default() |= 1 << kind as u8;
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Model> {
+        if self.places.is_empty() {
+            return Err(Error::input("the net has no place"));
+        }
+        if let Some(first) = self.renamed.first() {
+            let count = self.renamed.len();
+            self.warnings.push(format!("{count} duplicate name(s) got a number, as in `{first}`"));
+        }
+        let mut expansion = Expansion {
+            places: self.places,
+            complement: FxHashMap::default(),
+            overflow: FxHashMap::default(),
+            transitions: Vec::new(),
+        };
+        for draft in &self.transitions {
+            for p in draft.places() {
+                if draft.has(p, ArcKind::Inhibit) || draft.has(p, ArcKind::Reset) {
+                    expansion.helper(Role::Complement(p));
+                }
+            }
+        }
+        for draft in &self.transitions {
+            expansion.expand(draft).map_err(|error| error.on_line(draft.line))?;
+        }
+        let start = Marking::new(expansion.places.len(), self.marked);
+        let net = Net::new(expansion.places.into(), expansion.transitions);
+        let model = Model::from_net(net, start.clone());
+        let mut start = start;
+        model.complete(&mut start);
+        Ok(Model { start, warnings: self.warnings, ..model })
+    }
+}
+
+struct Expansion {
+    places: Vec<Place>,
+    complement: FxHashMap<PlaceId, PlaceId>,
+    overflow: FxHashMap<PlaceId, PlaceId>,
+    transitions: Vec<Transition>,
+}
+
+impl Expansion {
+    fn helper(&mut self, role: Role) -> PlaceId {
+        let (known, of, word) = match role {
+            Role::Complement(of) => (&mut self.complement, of, "not"),
+            Role::Overflow(of) => (&mut self.overflow, of, "overflow"),
+            Role::User | Role::Copy(_) => unreachable!("not a helper of special arcs"),
+        };
+        *known.entry(of).or_insert_with(|| {
+            let name = format!("{word}({})", self.places[of.index()].name);
+            self.places.push(Place { name, role });
+            PlaceId::new(self.places.len() - 1)
+        })
+    }
+
+    fn expand(&mut self, draft: &Draft) -> Result<()> {
+        let name = &draft.name;
+        let places = draft.places();
+        if places.iter().any(|&p| draft.needs(p) == Some(true) && draft.has(p, ArcKind::Inhibit)) {
+            return Ok(()); // It needs a place both marked and empty, so it never fires.
+        }
+        // For each place, the ways to handle it, as (what is consumed, what is produced).
+        let mut ways: Vec<Vec<(Option<PlaceId>, Option<PlaceId>)>> = Vec::new();
+        let mut overflows = Vec::new();
+        for &p in &places {
+            let other = self.complement.get(&p).copied();
+            let side = |marked: bool| if marked { Some(p) } else { other };
+            let mut cases = Vec::new();
+            for marked in [true, false].into_iter().filter(|&m| draft.needs(p) != Some(!m)) {
+                match draft.leaves(p, marked) {
+                    // Without a complement, the plain arc to `p` overflows by itself.
+                    2 if other.is_none() && draft.needs(p).is_none() => {}
+                    2 => overflows.push(p),
+                    tokens => cases.push((side(marked), side(tokens == 1))),
+                }
+            }
+            ways.push(cases);
+        }
+        for p in overflows {
+            let needed = places.iter().filter_map(|&q| match draft.needs(q)? {
+                true => Some(q),
+                false => Some(self.complement[&q]),
+            });
+            let pre: Vec<_> = needed.chain([p]).collect();
+            let post = pre.iter().copied().chain([self.helper(Role::Overflow(p))]).collect();
+            self.transitions.push(Transition::new(name, pre, post));
+        }
+
+        let variants = ways.iter().try_fold(1usize, |n, cases| n.checked_mul(cases.len()));
+        let variants =
+            variants.filter(|&n| n <= 1 || self.transitions.len() + n <= MAX_TRANSITIONS);
+        let Some(variants) = variants else {
+            return Err(Error::input(format!(
+                "expanding the reset arcs, up to `{name}`, needs more than {MAX_TRANSITIONS} transitions"
+            )));
+        };
+        for mut variant in 0..variants {
+            let (mut pre, mut post) = (Vec::new(), Vec::new());
+            for cases in &ways {
+                let (consumed, produced) = cases[variant % cases.len()];
+                variant /= cases.len();
+                pre.extend(consumed);
+                post.extend(produced);
+            }
+            if pre.is_empty() {
+                return Err(Error::input(match post.first() {
+                    Some(p) => format!(
+                        "the net is not safe: `{name}` has an empty preset, so firing {name}, {name} puts a second token on `{}`",
+                        self.places[p.index()].name
+                    ),
+                    None => format!("transition `{name}` has no arcs; connect it or remove it"),
+                }));
+            }
+            self.transitions.push(Transition::new(name, pre, post));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,183 @@
+//! From moves to transitions: one per cube of an irredundant prime cover of the condition.
+//!
+//! The cover is Minato and Morreale's, extended to variables of several levels: a cube fixes a
+//! variable to one level or does not mention it. Variables are split in order of first mention
+//! in the rule, so the result depends on the rule alone.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::formula::{Formula, Formulas, Node};
+use super::logic::{Logic, Move};
+use super::{Model, Net, PlaceId, Transition};
+use crate::diagram::{Bdd, Code, Diagrams, with_stack};
+use crate::error::Result;
+use crate::limits::{Budget, Limit};
+
+/// No analysis that lists transitions is feasible on more than this.
+pub const MAX_TRANSITIONS: usize = 100_000;
+
+/// `(variable, level)` pairs.
+type Cube = Vec<(usize, usize)>;
+
+pub fn net_of(model: &Model, logic: &Logic, budget: &Budget) -> Result<Net> {
+    let bits = model.declared.iter().map(|v| Code::width(v.places.len())).sum();
+    let diagrams = Diagrams::new(bits, budget);
+    let mut transitions = Vec::new();
+    for step in &logic.moves {
+        let room = MAX_TRANSITIONS - transitions.len();
+        for cube in cubes(model, &logic.formulas, step, &diagrams, room)? {
+            transitions.push(transition(model, step, &cube));
+        }
+    }
+    Ok(Net::new(model.places.clone(), transitions))
+}
+
+/// The diagram of a formula, given the diagram of each `variable = level`.
+pub fn compile(
+    formulas: &Formulas,
+    root: Formula,
+    diagrams: &Diagrams,
+    level_is: impl Fn(usize, usize) -> Result<Bdd>,
+) -> Result<Bdd> {
+    formulas.fold(root, |node: Node<&Bdd>| match node {
+        Node::Constant(truth) => Ok(diagrams.constant(truth)),
+        Node::Level { variable, level } => level_is(variable, level),
+        Node::Not(f) => f.not(),
+        Node::And(f, g) => f.and(g),
+        Node::Or(f, g) => f.or(g),
+        Node::Xor(f, g) => f.minus(g)?.or(&g.minus(f)?),
+    })
+}
+
+/// The cubes of a move. Each fixes every assigned variable, whose token the transition needs.
+fn cubes(
+    model: &Model,
+    formulas: &Formulas,
+    step: &Move,
+    diagrams: &Diagrams,
+    room: usize,
+) -> Result<Vec<Cube>> {
+    let assigned = step.assigns.iter().map(|&(v, _)| v);
+    let order: Vec<_> = assigned.chain(formulas.variables(step.condition)).unique().collect();
+    let mut next_bit = 0;
+    let mut levels = Vec::new();
+    for &v in &order {
+        let code = Code::new(next_bit, model.declared[v].places.len());
+        next_bit = code.bits().end;
+        let each = (0..code.values()).map(|k| diagrams.cube(code.literals(k)));
+        levels.push(each.collect::<Result<Vec<_>>>()?);
+    }
+    let position: FxHashMap<_, _> = order.iter().enumerate().map(|(i, &v)| (v, i)).collect();
+    let condition =
+        compile(formulas, step.condition, diagrams, |v, k| Ok(levels[position[&v]][k].clone()))?;
+
+    let forced = step.assigns.len();
+    let mut search = Search { diagrams, levels, forced, room, memo: FxHashMap::default() };
+    let cover = with_stack(order.len(), || search.cover(&condition, &condition, 0))?;
+    let mut cubes = Vec::with_capacity(cover.size);
+    with_stack(order.len(), || cover.collect(&order, &mut Vec::new(), &mut cubes));
+    cubes.iter_mut().for_each(|cube| cube.sort_unstable());
+    cubes.sort_unstable();
+    Ok(cubes)
+}
+
+/// A set of cubes with shared tails.
+struct Cover {
+    function: Bdd,
+    size: usize,
+    /// The cubes of each part, with this `(position in the order, level)` added. A cover of size
+    /// one without parts is the empty cube.
+    parts: Vec<(Option<(usize, usize)>, Rc<Cover>)>,
+}
+
+impl Cover {
+    fn collect(&self, order: &[usize], cube: &mut Cube, cubes: &mut Vec<Cube>) {
+        if self.size == 1 && self.parts.is_empty() {
+            cubes.push(cube.clone());
+        }
+        for (literal, part) in &self.parts {
+            let length = cube.len();
+            cube.extend(literal.map(|(position, level)| (order[position], level)));
+            part.collect(order, cube, cubes);
+            cube.truncate(length);
+        }
+    }
+}
+
+struct Search<'a> {
+    diagrams: &'a Diagrams,
+    /// For each variable in order, the cube of each level.
+    levels: Vec<Vec<Bdd>>,
+    /// How many of the first variables every cube must mention.
+    forced: usize,
+    room: usize,
+    memo: FxHashMap<(Bdd, Bdd, usize), Rc<Cover>>,
+}
+
+impl Search<'_> {
+    /// A cover of at least `lower` and at most `upper`, on the variables from `position` on.
+    fn cover(&mut self, lower: &Bdd, upper: &Bdd, position: usize) -> Result<Rc<Cover>> {
+        if lower.is_empty() || (upper.is_full() && position >= self.forced) {
+            let size = usize::from(!lower.is_empty());
+            let function = self.diagrams.constant(size == 1);
+            return Ok(Rc::new(Cover { function, size, parts: Vec::new() }));
+        }
+        let key = (lower.clone(), upper.clone(), position);
+        if let Some(known) = self.memo.get(&key) {
+            return Ok(known.clone());
+        }
+        let levels = self.levels[position].clone();
+        let uppers: Vec<_> = levels.iter().map(|level| upper.given(level)).try_collect()?;
+        let everywhere = if position < self.forced {
+            self.diagrams.constant(false)
+        } else {
+            self.diagrams.all(uppers.iter().cloned())?
+        };
+        let mut function = self.diagrams.constant(false);
+        let mut left_over = function.clone();
+        let mut parts = Vec::new();
+        for (k, (level, upper)) in levels.iter().zip(&uppers).enumerate() {
+            let lower = lower.given(level)?;
+            let part = self.cover(&lower.minus(&everywhere)?, upper, position + 1)?;
+            left_over = left_over.or(&lower.minus(&part.function)?)?;
+            function = function.or(&level.and(&part.function)?)?;
+            parts.push((Some((position, k)), part));
+        }
+        let rest = self.cover(&left_over, &everywhere, position + 1)?;
+        function = function.or(&rest.function)?;
+        parts.push((None, rest));
+        parts.retain(|(_, part)| part.size > 0);
+        let size = parts.iter().map(|(_, part)| part.size).sum();
+        if size > self.room {
+            return Err(Limit::Transitions(MAX_TRANSITIONS).into());
+        }
+        let cover = Rc::new(Cover { function, size, parts });
+        self.memo.insert(key, cover.clone());
+        Ok(cover)
+    }
+}
+
+/// The transition of one cube, named like `x 0->1 when a=1,b=0`.
+fn transition(model: &Model, step: &Move, cube: &Cube) -> Transition {
+    let place = |v: usize, level: usize| model.declared[v].places[level];
+    let (mut pre, mut post) = (Vec::new(), Vec::new());
+    let (mut changes, mut reads) = (Vec::new(), Vec::new());
+    for &(v, from) in cube {
+        let to = step.assigns.iter().find(|&&(w, _)| w == v).map_or(from, |&(_, to)| to);
+        pre.push(place(v, from));
+        post.push(place(v, to));
+        if from == to {
+            reads.push(model.name(place(v, from)));
+        } else {
+            let name = &model.declared[v].name;
+            let level = |p: PlaceId| &model.name(p)[name.len() + 1..];
+            changes.push(format!("{name} {}->{}", level(place(v, from)), level(place(v, to))));
+        }
+    }
+    let label = step.label.as_ref().map(|label| format!("{label}: ")).unwrap_or_default();
+    let when = if reads.is_empty() { "" } else { " when " };
+    Transition::new(format!("{label}{}{when}{}", changes.join("; "), reads.join(",")), pre, post)
+}

@@ -1,0 +1,300 @@
+//! The logical model that every rule-based format is read into.
+//!
+//! A variable `x` at level `k` is the place `x=k`. A [`Move`] sets some variables when its
+//! condition holds. Gene networks move one variable by one level; automata may synchronise;
+//! ecosystem rules set several variables and obey priorities.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::formula::{Formula, Formulas};
+use super::{Dynamics, Marking, Model, Place, PlaceId, Variable};
+use crate::error::{Error, Result, excerpt};
+
+/// The most levels that one variable may have.
+pub const MAX_LEVELS: usize = 256;
+
+#[derive(Debug, Clone)]
+pub struct Move {
+    /// The rule's own name, if it has one.
+    pub label: Option<String>,
+    /// When the move can fire. It implies that the move changes the state.
+    pub condition: Formula,
+    /// `(variable, new level)`, sorted.
+    pub assigns: Vec<(usize, usize)>,
+}
+
+/// An ecosystem rule. It fires only if it changes the state, and unless it is `urgent` only when
+/// no urgent rule can.
+#[derive(Debug, Clone)]
+pub struct Reaction {
+    pub label: String,
+    pub guard: Formula,
+    pub assigns: Vec<(usize, usize)>,
+    pub urgent: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Logic {
+    pub formulas: Formulas,
+    pub moves: Vec<Move>,
+    /// If not empty, what `moves` was derived from.
+    reactions: Vec<Reaction>,
+}
+
+impl Logic {
+    fn derive_moves(&mut self) {
+        let f = &mut self.formulas;
+        let mut can_fire = Vec::new();
+        for reaction in &self.reactions {
+            let holds: Vec<_> = reaction.assigns.iter().map(|&(v, k)| f.level(v, k)).collect();
+            let unchanged = f.all(holds);
+            let changes = f.not(unchanged);
+            can_fire.push(f.and(reaction.guard, changes));
+        }
+        let each = || self.reactions.iter().zip(can_fire.iter().copied());
+        let busy = f.any(each().filter(|(reaction, _)| reaction.urgent).map(|(_, can)| can));
+        let calm = f.not(busy);
+        let moves = each().filter(|(reaction, _)| !reaction.assigns.is_empty());
+        self.moves = moves
+            .map(|(reaction, can)| Move {
+                label: Some(reaction.label.clone()),
+                condition: if reaction.urgent { can } else { f.and(can, calm) },
+                assigns: reaction.assigns.clone(),
+            })
+            .collect();
+    }
+
+    /// The model in which the `frozen` variables never change. A reaction keeps its other
+    /// effects; a synchronised move needs all its parts, and so is dropped.
+    pub fn freeze(&self, frozen: &[usize]) -> Logic {
+        let mut logic = self.clone();
+        if logic.reactions.is_empty() {
+            logic.moves.retain(|m| m.assigns.iter().all(|(v, _)| !frozen.contains(v)));
+        } else {
+            for reaction in &mut logic.reactions {
+                reaction.assigns.retain(|(v, _)| !frozen.contains(v));
+            }
+            logic.derive_moves();
+        }
+        logic
+    }
+
+    /// Whether freezing a variable removes its own moves and changes no other.
+    pub fn is_asynchronous(&self) -> bool {
+        self.reactions.is_empty() && self.moves.iter().all(|m| m.assigns.len() == 1)
+    }
+}
+
+/// Collects a logical model while a reader goes through a file.
+#[derive(Default)]
+pub struct LogicBuilder {
+    pub formulas: Formulas,
+    pub warnings: Vec<String>,
+    variables: Vec<Draft>,
+    by_name: FxHashMap<String, usize>,
+    moves: Vec<Move>,
+    reactions: Vec<Reaction>,
+    states: Vec<(String, Vec<(usize, usize)>)>,
+    origin: Option<String>,
+}
+
+struct Draft {
+    name: String,
+    levels: Vec<String>,
+    /// `None` when the file leaves it open.
+    start: Option<usize>,
+    declared_on: usize,
+    ruled_on: Option<usize>,
+    started_on: Option<usize>,
+}
+
+impl LogicBuilder {
+    /// Declares a variable whose levels have the given names.
+    pub fn declare_named(&mut self, name: &str, levels: Vec<String>, line: usize) -> Result<usize> {
+        if let Some(&v) = self.by_name.get(name) {
+            return Err(twice(name, self.variables[v].declared_on, line));
+        }
+        if name.is_empty() || name.contains(char::is_control) {
+            return Err(Error::at(line, "a variable needs a name without control characters"));
+        }
+        if levels.len() > MAX_LEVELS {
+            let name = excerpt(name);
+            return Err(Error::at(line, format!("`{name}` has more than {MAX_LEVELS} levels")));
+        }
+        self.by_name.insert(name.into(), self.variables.len());
+        let name = name.into();
+        let draft = Draft {
+            name,
+            levels,
+            start: Some(0),
+            declared_on: line,
+            ruled_on: None,
+            started_on: None,
+        };
+        self.variables.push(draft);
+        Ok(self.variables.len() - 1)
+    }
+
+    /// Declares a variable with levels 0 to `max`.
+    pub fn declare(&mut self, name: &str, max: usize, line: usize) -> Result<usize> {
+        self.declare_named(name, (0..=max.min(MAX_LEVELS)).map(|k| k.to_string()).collect(), line)
+    }
+
+    /// A Boolean variable, declared here if this is its first mention.
+    pub fn boolean(&mut self, name: &str, line: usize) -> Result<usize> {
+        self.find(name).map_or_else(|| self.declare(name, 1, line), Ok)
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.by_name.get(name).copied()
+    }
+
+    pub fn variable(&self, name: &str, line: usize) -> Result<usize> {
+        self.find(name).ok_or_else(|| {
+            let known = self.variables.iter().map(|draft| draft.name.as_str());
+            Error::unknown("variable", name, known).on_line(line)
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.variables.len()
+    }
+
+    pub fn name(&self, v: usize) -> &str {
+        &self.variables[v].name
+    }
+
+    pub fn max_level(&self, v: usize) -> usize {
+        self.variables[v].levels.len() - 1
+    }
+
+    pub fn has_rule(&self, v: usize) -> bool {
+        self.variables[v].ruled_on.is_some()
+    }
+
+    /// The level of `v` with this name.
+    pub fn level(&self, v: usize, level: &str, line: usize) -> Result<usize> {
+        let Draft { name, levels, .. } = &self.variables[v];
+        levels.iter().position(|known| known == level.trim()).ok_or_else(|| {
+            let (level, levels) = (excerpt(level), levels.join(", "));
+            Error::at(line, format!("`{name}` has no level `{level}`; its levels are {levels}"))
+        })
+    }
+
+    /// Sets a start value from the file; `None` leaves it open.
+    pub fn start(&mut self, v: usize, level: Option<usize>) {
+        self.variables[v].start = level;
+        self.origin.get_or_insert_with(|| "the file's initial state".into());
+    }
+
+    /// Like [`LogicBuilder::start`], where a file could give two values.
+    pub fn start_once(&mut self, v: usize, level: Option<usize>, line: usize) -> Result<()> {
+        if let Some(first) = self.variables[v].started_on.replace(line) {
+            return Err(twice(self.name(v), first, line));
+        }
+        self.start(v, level);
+        Ok(())
+    }
+
+    /// Records a named state of `(variable, level)` pairs, and returns its number.
+    pub fn name_state(&mut self, name: &str, values: Vec<(usize, usize)>) -> usize {
+        self.states.push((name.into(), values));
+        self.states.len() - 1
+    }
+
+    pub fn start_at_state(&mut self, number: usize) {
+        let (name, values) = self.states[number].clone();
+        self.origin = Some(format!("the file's initial state `{name}`"));
+        values.into_iter().for_each(|(v, level)| self.start(v, Some(level)));
+    }
+
+    /// Gives `v` its rule: it moves one level at a time towards the first `(level, condition)`
+    /// that holds, or else towards `default`.
+    pub fn rule(
+        &mut self,
+        v: usize,
+        terms: &[(usize, Formula)],
+        default: usize,
+        line: usize,
+    ) -> Result<()> {
+        if let Some(first) = self.variables[v].ruled_on.replace(line) {
+            return Err(twice(self.name(v), first, line));
+        }
+        let max = self.max_level(v);
+        let f = &mut self.formulas;
+        for level in 0..max {
+            let mut higher = f.constant(default > level);
+            for &(target, condition) in terms.iter().rev() {
+                higher = if target > level {
+                    f.or(condition, higher)
+                } else {
+                    let otherwise = f.not(condition);
+                    f.and(otherwise, higher)
+                };
+            }
+            let not_higher = f.not(higher);
+            for (from, to, pull) in [(level, level + 1, higher), (level + 1, level, not_higher)] {
+                let here = f.level(v, from);
+                let condition = f.and(here, pull);
+                self.moves.push(Move { label: None, condition, assigns: vec![(v, to)] });
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a move of several `(variable, from, to)` at once.
+    pub fn synchronised(&mut self, changes: &[(usize, usize, usize)], when: Formula) {
+        let here: Vec<_> =
+            changes.iter().map(|&(v, from, _)| self.formulas.level(v, from)).collect();
+        let condition = self.formulas.all(here.into_iter().chain([when]));
+        let mut assigns: Vec<_> = changes.iter().map(|&(v, _, to)| (v, to)).collect();
+        assigns.sort_unstable();
+        self.moves.push(Move { label: None, condition, assigns });
+    }
+
+    pub fn reaction(&mut self, reaction: Reaction) {
+        self.reactions.push(reaction);
+    }
+
+    pub fn finish(self) -> Result<Model> {
+        if self.variables.is_empty() {
+            return Err(Error::input("the file defines no variable"));
+        }
+        let mut places = Vec::new();
+        let mut declared = Vec::new();
+        for Draft { name, levels, .. } in &self.variables {
+            let ids = (places.len()..places.len() + levels.len()).map(PlaceId::new).collect();
+            places.extend(levels.iter().map(|level| Place::user(format!("{name}={level}"))));
+            declared.push(Variable { name: name.clone(), places: ids });
+        }
+        let place = |(v, level): (usize, usize)| declared[v].places[level];
+        let levels = self.variables.iter().map(|draft| draft.start.unwrap_or(0));
+        let start = Marking::new(places.len(), levels.enumerate().map(place));
+        let states = self.states.into_iter();
+        let named_states =
+            states.map(|(name, values)| (name, values.into_iter().map(place).collect())).collect();
+        let mut logic =
+            Logic { formulas: self.formulas, moves: self.moves, reactions: self.reactions };
+        if !logic.reactions.is_empty() {
+            logic.derive_moves();
+        }
+        Ok(Model {
+            places: places.into(),
+            open: (0..declared.len()).filter(|&v| self.variables[v].start.is_none()).collect(),
+            declared,
+            dynamics: Dynamics::Logic(Arc::new(logic), OnceLock::new()),
+            start,
+            start_origin: self.origin.unwrap_or_else(|| "all zeros".into()),
+            named_states,
+            aliases: Vec::new(),
+            warnings: self.warnings,
+        })
+    }
+}
+
+fn twice(name: &str, first: usize, second: usize) -> Error {
+    let name = excerpt(name);
+    Error::at(second, format!("`{name}` is defined twice, on lines {first} and {second}"))
+}

@@ -1,0 +1,58 @@
+//! A marking of a safe net: the set of its marked places.
+
+use fixedbitset::{Block, FixedBitSet};
+
+use super::PlaceId;
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Marking(FixedBitSet);
+
+impl Marking {
+    /// A marking of a net with `width` places.
+    pub fn new(width: usize, marked: impl IntoIterator<Item = PlaceId>) -> Self {
+        let mut bits = FixedBitSet::with_capacity(width);
+        marked.into_iter().for_each(|p| bits.insert(p.index()));
+        Marking(bits)
+    }
+
+    pub fn width(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn contains(&self, place: PlaceId) -> bool {
+        self.0.contains(place.index())
+    }
+
+    pub fn covers(&self, places: &[PlaceId]) -> bool {
+        places.iter().all(|&p| self.contains(p))
+    }
+
+    pub fn set(&mut self, place: PlaceId, marked: bool) {
+        self.0.set(place.index(), marked);
+    }
+
+    pub fn toggle(&mut self, place: PlaceId) {
+        self.0.toggle(place.index());
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = PlaceId> {
+        self.0.ones().map(PlaceId::new)
+    }
+
+    pub fn tokens(&self) -> usize {
+        self.0.count_ones(..)
+    }
+
+    /// The number of places marked in just one of the two.
+    pub fn distance(&self, other: &Marking) -> usize {
+        self.0.symmetric_difference_count(&other.0)
+    }
+
+    pub fn blocks(&self) -> &[Block] {
+        self.0.as_slice()
+    }
+
+    pub fn copy_from_blocks(&mut self, blocks: &[Block]) {
+        self.0.as_mut_slice().copy_from_slice(blocks);
+    }
+}

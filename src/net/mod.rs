@@ -1,0 +1,276 @@
+//! Safe Petri nets and the models that translate to them (paper, section 2).
+//!
+//! A [`Net`] is structure only; the marking to start from is passed beside it, so that one net
+//! serves every restart of the unfolder.
+
+pub mod arcs;
+pub mod bad;
+pub mod cover;
+mod decisions;
+pub mod formula;
+pub mod groups;
+mod intervene;
+pub mod logic;
+mod marking;
+mod model;
+mod names;
+mod replicate;
+
+use std::sync::Arc;
+
+pub(crate) use decisions::{Decision, Decisions};
+pub use marking::Marking;
+pub use model::Model;
+pub(crate) use model::{Dynamics, Variable};
+pub(crate) use names::action;
+
+use crate::error::{Error, Result};
+
+/// Declares a dense index type.
+macro_rules! dense_id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn new(index: usize) -> Self {
+                $name(index as u32)
+            }
+
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use dense_id;
+
+dense_id!(
+    /// A place, numbered in file order.
+    PlaceId
+);
+dense_id!(
+    /// A transition, numbered in file order. The adequate order compares these numbers.
+    TransitionId
+);
+
+#[derive(Debug, Clone)]
+pub struct Place {
+    pub name: String,
+    pub role: Role,
+}
+
+/// Only `User` places appear in answers. The others come from expanding special arcs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    User,
+    /// Marked exactly when the given place is.
+    Copy(PlaceId),
+    /// Marked exactly when the given place is not.
+    Complement(PlaceId),
+    /// Always marked; it gets a second token exactly when the given place would.
+    Overflow(PlaceId),
+}
+
+impl Place {
+    pub fn user(name: impl Into<String>) -> Self {
+        Place { name: name.into(), role: Role::User }
+    }
+}
+
+/// A transition. `pre` and `post` are sorted, and `pre` is never empty. The variants of one
+/// transition with reset arcs share its name.
+#[derive(Debug, Clone)]
+pub struct Transition {
+    pub name: String,
+    pub pre: Vec<PlaceId>,
+    pub post: Vec<PlaceId>,
+}
+
+impl Transition {
+    pub fn new(name: impl Into<String>, mut pre: Vec<PlaceId>, mut post: Vec<PlaceId>) -> Self {
+        for places in [&mut pre, &mut post] {
+            places.sort_unstable();
+            places.dedup();
+        }
+        Transition { name: name.into(), pre, post }
+    }
+
+    pub fn consumes(&self, place: PlaceId) -> bool {
+        self.pre.binary_search(&place).is_ok()
+    }
+
+    pub fn produces(&self, place: PlaceId) -> bool {
+        self.post.binary_search(&place).is_ok()
+    }
+
+    /// The places that firing empties.
+    pub fn removed(&self) -> impl Iterator<Item = PlaceId> {
+        self.pre.iter().copied().filter(|&p| !self.produces(p))
+    }
+
+    /// The places that firing fills.
+    pub fn added(&self) -> impl Iterator<Item = PlaceId> {
+        self.post.iter().copied().filter(|&p| !self.consumes(p))
+    }
+
+    /// Whether the two share a pre-place. Every transition disturbs itself.
+    pub fn disturbs(&self, other: &Transition) -> bool {
+        self.pre.iter().any(|&p| other.consumes(p))
+    }
+
+    /// Whether the two touch no place in common.
+    pub fn is_independent_of(&self, other: &Transition) -> bool {
+        !self.pre.iter().chain(&self.post).any(|&p| other.consumes(p) || other.produces(p))
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Net {
+    pub places: Arc<[Place]>,
+    transitions: Vec<Transition>,
+    consumers: Vec<Vec<TransitionId>>,
+    producers: Vec<Vec<TransitionId>>,
+}
+
+impl std::ops::Index<TransitionId> for Net {
+    type Output = Transition;
+
+    fn index(&self, t: TransitionId) -> &Transition {
+        &self.transitions[t.index()]
+    }
+}
+
+impl Net {
+    pub fn new(places: Arc<[Place]>, transitions: Vec<Transition>) -> Self {
+        let mut consumers = vec![Vec::new(); places.len()];
+        let mut producers = consumers.clone();
+        for (t, transition) in transitions.iter().enumerate() {
+            transition.pre.iter().for_each(|p| consumers[p.index()].push(TransitionId::new(t)));
+            transition.post.iter().for_each(|p| producers[p.index()].push(TransitionId::new(t)));
+        }
+        Net { places, transitions, consumers, producers }
+    }
+
+    pub fn place_ids(&self) -> impl Iterator<Item = PlaceId> + use<> {
+        (0..self.places.len()).map(PlaceId::new)
+    }
+
+    pub fn transitions(&self) -> &[Transition] {
+        &self.transitions
+    }
+
+    pub fn transition_ids(&self) -> impl Iterator<Item = TransitionId> + use<> {
+        (0..self.transitions.len()).map(TransitionId::new)
+    }
+
+    pub fn consumers(&self, place: PlaceId) -> &[TransitionId] {
+        &self.consumers[place.index()]
+    }
+
+    pub fn producers(&self, place: PlaceId) -> &[TransitionId] {
+        &self.producers[place.index()]
+    }
+
+    /// The transitions that share a pre-place with `t`, `t` among them, in order.
+    pub fn rivals(&self, t: TransitionId) -> Vec<TransitionId> {
+        let mut rivals: Vec<_> =
+            self[t].pre.iter().flat_map(|&p| self.consumers(p)).copied().collect();
+        rivals.sort_unstable();
+        rivals.dedup();
+        rivals
+    }
+
+    /// Whether no other transition ever competes for a token of `t`. Then every event of `t`
+    /// is unchallenged in the whole unfolding.
+    pub fn is_unchallenged(&self, t: TransitionId) -> bool {
+        self[t].pre.iter().all(|&p| self.consumers(p).len() == 1)
+    }
+
+    pub fn is_enabled(&self, marking: &Marking, t: TransitionId) -> bool {
+        marking.covers(&self[t].pre)
+    }
+
+    pub fn enabled(&self, marking: &Marking) -> impl Iterator<Item = TransitionId> {
+        self.transition_ids().filter(|&t| self.is_enabled(marking, t))
+    }
+
+    /// Fires an enabled transition of a net known to be safe.
+    pub fn fire(&self, marking: &mut Marking, t: TransitionId) {
+        self[t].pre.iter().for_each(|&p| marking.set(p, false));
+        self[t].post.iter().for_each(|&p| marking.set(p, true));
+    }
+
+    /// Undoes [`Net::fire`].
+    pub fn unfire(&self, marking: &mut Marking, t: TransitionId) {
+        self[t].post.iter().for_each(|&p| marking.set(p, false));
+        self[t].pre.iter().for_each(|&p| marking.set(p, true));
+    }
+
+    /// The transitions enabled at `marking` whose tokens no step of `run` takes.
+    pub fn starved(
+        &self,
+        marking: &Marking,
+        run: &[TransitionId],
+    ) -> impl Iterator<Item = TransitionId> {
+        let mut untouched = marking.clone();
+        run.iter().flat_map(|&t| &self[t].pre).for_each(|&p| untouched.set(p, false));
+        self.transition_ids().filter(move |&t| self.is_enabled(&untouched, t))
+    }
+
+    /// The marking after a firing sequence of a net known to be safe.
+    pub fn after(&self, start: &Marking, run: &[TransitionId]) -> Marking {
+        let mut marking = start.clone();
+        run.iter().for_each(|&t| self.fire(&mut marking, t));
+        marking
+    }
+
+    /// Like [`Net::after`], but reports the first step that doubles a token.
+    pub fn after_safely(&self, start: &Marking, run: &[TransitionId]) -> Result<Marking> {
+        let mut marking = start.clone();
+        for (step, &t) in run.iter().enumerate() {
+            if let Some(mut place) = self[t].added().find(|&p| marking.contains(p)) {
+                while let Role::Copy(p) | Role::Complement(p) | Role::Overflow(p) =
+                    self.places[place.index()].role
+                {
+                    place = p;
+                }
+                let place = self.places[place.index()].name.clone();
+                return Err(Error::Unsafe { place, run: self.names(&run[..=step]) });
+            }
+            self.fire(&mut marking, t);
+        }
+        Ok(marking)
+    }
+
+    /// Whether some transitions are variants of one, and so share a name.
+    pub fn has_variants(&self) -> bool {
+        self.transitions.windows(2).any(|pair| pair[0].name == pair[1].name)
+    }
+
+    /// Every transition's name, with a number added to the variants of one transition.
+    pub fn distinct_names(&self) -> Vec<String> {
+        let mut seen = rustc_hash::FxHashMap::default();
+        let distinct = |transition: &'_ Transition| match *seen
+            .entry(transition.name.clone())
+            .and_modify(|n| *n += 1)
+            .or_insert(1)
+        {
+            1 => transition.name.clone(),
+            n => format!("{}/{n}", transition.name),
+        };
+        self.transitions.iter().map(distinct).collect()
+    }
+
+    pub fn names(&self, run: &[TransitionId]) -> Vec<String> {
+        run.iter().map(|&t| self[t].name.clone()).collect()
+    }
+}
+
+/// A run that ends in a loop. An empty loop is a deadlock.
+#[derive(Debug, Clone, Default)]
+pub struct Lasso {
+    pub stem: Vec<TransitionId>,
+    pub cycle: Vec<TransitionId>,
+}

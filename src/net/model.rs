@@ -1,0 +1,174 @@
+//! A model as the user wrote it: places, a start, and either a net or logical rules.
+//!
+//! The net of a logical model is built only when something asks for transitions, because one
+//! rule can need exponentially many.
+
+use std::sync::{Arc, OnceLock};
+
+use super::logic::Logic;
+use super::{Marking, Net, Place, PlaceId, Role, cover, groups};
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+
+/// Places of which exactly one is marked in every reachable marking, in order of level.
+#[derive(Debug, Clone)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub places: Vec<PlaceId>,
+}
+
+impl Variable {
+    pub fn assign(&self, marking: &mut Marking, place: PlaceId) {
+        self.places.iter().for_each(|&p| marking.set(p, p == place));
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Dynamics {
+    Net(Arc<Net>),
+    Logic(Arc<Logic>, OnceLock<Arc<Net>>),
+}
+
+/// A Petri net, gene network or ecosystem model, with the state it starts in.
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub(crate) places: Arc<[Place]>,
+    /// The variables that the file declares; none for a plain net.
+    pub(crate) declared: Vec<Variable>,
+    pub(crate) dynamics: Dynamics,
+    pub(crate) start: Marking,
+    /// Where the start comes from, in words.
+    pub(crate) start_origin: String,
+    /// Declared variables whose start the file leaves open.
+    pub(crate) open: Vec<usize>,
+    /// States that the file names, as `(name, places)`.
+    pub(crate) named_states: Vec<(String, Vec<PlaceId>)>,
+    /// Other names of places, such as PNML's ids.
+    pub(crate) aliases: Vec<(String, PlaceId)>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Model {
+    pub(crate) fn from_net(net: Net, start: Marking) -> Self {
+        Model {
+            places: net.places.clone(),
+            declared: Vec::new(),
+            dynamics: Dynamics::Net(Arc::new(net)),
+            start,
+            start_origin: "the file's initial marking".into(),
+            open: Vec::new(),
+            named_states: Vec::new(),
+            aliases: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The places marked at the start, without those of variables that the file leaves open.
+    pub fn start(&self) -> Vec<String> {
+        let is_open = |p: &PlaceId| self.open.iter().any(|&v| self.declared[v].places.contains(p));
+        self.place_names(self.start.places().filter(|p| !is_open(p)))
+    }
+
+    /// What the reader noticed and the user should know.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Changes the start. For a logical model `line` overrides single variables (`x=1,y=0`) and
+    /// may begin with the name of a state in the file; for a plain net it replaces the marking.
+    pub fn with_init(mut self, line: &str) -> Result<Self> {
+        let (marking, given) = self.marking_at(line)?;
+        self.open.retain(|&v| !self.declared[v].places.iter().any(|p| given.contains(p)));
+        self.start = marking;
+        self.start_origin = if self.is_logical() {
+            format!("--init over {}", self.start_origin)
+        } else {
+            "--init".into()
+        };
+        Ok(self)
+    }
+
+    pub(crate) fn is_logical(&self) -> bool {
+        !self.declared.is_empty()
+    }
+
+    /// Fails if the start is not one marking.
+    pub(crate) fn require_start(&self) -> Result<()> {
+        let open: Vec<_> = self.open.iter().map(|&v| self.declared[v].name.as_str()).collect();
+        let Some(first) = open.first() else { return Ok(()) };
+        Err(Error::input(format!(
+            "the file leaves the start value of {} open; choose with --init, as in --init {first}=1",
+            open.join(", ")
+        )))
+    }
+
+    pub(crate) fn net(&self, budget: &Budget) -> Result<Arc<Net>> {
+        match &self.dynamics {
+            Dynamics::Net(net) => Ok(net.clone()),
+            Dynamics::Logic(logic, built) => {
+                if let Some(net) = built.get() {
+                    return Ok(net.clone());
+                }
+                let net = cover::net_of(self, logic, budget)?;
+                Ok(built.get_or_init(|| Arc::new(net)).clone())
+            }
+        }
+    }
+
+    /// The declared variables, or for a plain net those that its structure proves.
+    pub(crate) fn variables(&self) -> Vec<Variable> {
+        match &self.dynamics {
+            Dynamics::Net(net) if !self.is_logical() => groups::one_hot(net, &self.start),
+            _ => self.declared.clone(),
+        }
+    }
+
+    /// For each place, the one that it replicates, or itself.
+    pub(crate) fn originals(&self) -> Vec<PlaceId> {
+        match &self.dynamics {
+            Dynamics::Net(net) if !self.is_logical() => groups::originals(net, &self.start),
+            _ => (0..self.places.len()).map(|p| self.original(PlaceId::new(p))).collect(),
+        }
+    }
+
+    pub(crate) fn name(&self, place: PlaceId) -> &str {
+        &self.places[place.index()].name
+    }
+
+    /// The user's place of which `place` is a copy, or `place` itself.
+    pub(crate) fn original(&self, place: PlaceId) -> PlaceId {
+        match self.places[place.index()].role {
+            Role::Copy(original) => original,
+            _ => place,
+        }
+    }
+
+    pub(crate) fn user_places(&self) -> impl Iterator<Item = PlaceId> {
+        (0..self.places.len()).map(PlaceId::new).filter(|&p| self.is_user(p))
+    }
+
+    pub(crate) fn is_user(&self, place: PlaceId) -> bool {
+        self.places[place.index()].role == Role::User
+    }
+
+    pub(crate) fn place_names(&self, places: impl IntoIterator<Item = PlaceId>) -> Vec<String> {
+        places.into_iter().filter(|&p| self.is_user(p)).map(|p| self.name(p).into()).collect()
+    }
+
+    pub(crate) fn marking_names(&self, marking: &Marking) -> Vec<String> {
+        self.place_names(marking.places())
+    }
+
+    /// Sets the helper places of `marking` from the user's. A helper follows what it stands for.
+    pub(crate) fn complete(&self, marking: &mut Marking) {
+        for (p, place) in self.places.iter().enumerate() {
+            let marked = match place.role {
+                Role::User => continue,
+                Role::Copy(of) => marking.contains(of),
+                Role::Complement(of) => !marking.contains(of),
+                Role::Overflow(_) => true,
+            };
+            marking.set(PlaceId::new(p), marked);
+        }
+    }
+}

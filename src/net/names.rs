@@ -1,0 +1,214 @@
+//! From the names that users type to places, markings and runs.
+
+use rustc_hash::FxHashMap;
+
+use super::{Marking, Model, Net, PlaceId, TransitionId};
+use crate::error::{Error, Result, excerpt};
+
+/// Splits a comma-separated list whose entries may hold commas themselves: the longest run of
+/// pieces that `is_name` accepts is one entry.
+fn split_line(line: &str, is_name: impl Fn(&str) -> bool) -> Vec<String> {
+    /// Bounds the work on a long line; no real name has this many commas.
+    const MOST_PIECES: usize = 256;
+    let pieces: Vec<_> = line.split(',').collect();
+    let mut entries = Vec::new();
+    let mut first = 0;
+    while first < pieces.len() {
+        let (mut exact, mut tight) = (String::new(), String::new());
+        let (mut entry, mut used) = (pieces[first].trim().to_string(), 1);
+        for (i, piece) in pieces[first..].iter().take(MOST_PIECES).enumerate() {
+            for (joined, piece) in [(&mut tight, piece.trim()), (&mut exact, *piece)] {
+                joined.extend((i > 0).then_some(','));
+                joined.push_str(piece);
+                if is_name(joined.trim()) {
+                    (entry, used) = (joined.trim().into(), i + 1);
+                }
+            }
+        }
+        entries.extend((!entry.is_empty()).then_some(entry));
+        first += used;
+    }
+    entries
+}
+
+/// The user's places by name.
+pub(crate) struct PlaceNames<'a> {
+    model: &'a Model,
+    exact: FxHashMap<&'a str, PlaceId>,
+    /// The replicas `Wk-_1`, `Wk-_2` that a file holds, under `Wk-`.
+    replicas: FxHashMap<&'a str, Vec<PlaceId>>,
+    has_commas: bool,
+}
+
+impl<'a> PlaceNames<'a> {
+    /// The places of a line. Each entry is a place, `x+` or `x-` for `x=1` or `x=0`, a place
+    /// that stands for its replicas, or `x*`, which leaves `x` open.
+    pub fn line(&self, line: &str) -> Result<Vec<PlaceId>> {
+        let entries = match self.has_commas {
+            true => split_line(line, |name| self.exact.contains_key(name)),
+            false => line.split(',').map(|entry| entry.trim().to_string()).collect(),
+        };
+        let mut places = Vec::new();
+        for entry in entries.iter().filter(|entry| !entry.is_empty()) {
+            if let Some(found) = self.entry(entry) {
+                places.extend(found);
+            } else if !self.is_wildcard(entry) {
+                let known = self.model.user_places().map(|p| self.model.name(p));
+                return Err(Error::unknown("place", entry, known));
+            }
+        }
+        places.sort_unstable();
+        places.dedup();
+        Ok(places)
+    }
+
+    fn entry(&self, entry: &str) -> Option<Vec<PlaceId>> {
+        let one = |name: &str| self.exact.get(name).map(|&p| vec![p]);
+        if let Some(found) = one(entry).or_else(|| self.replicas.get(entry).cloned()) {
+            return Some(found);
+        }
+        if let Some(unquoted) = entry.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+            return one(unquoted);
+        }
+        let (variable, level) = entry
+            .rsplit_once('=')
+            .or_else(|| entry.strip_suffix('+').map(|variable| (variable, "1")))
+            .or_else(|| entry.strip_suffix('-').map(|variable| (variable, "0")))?;
+        let level = match level.trim().to_lowercase().as_str() {
+            "true" => "1",
+            "false" => "0",
+            _ => level.trim(),
+        };
+        one(&format!("{}={level}", variable.trim()))
+    }
+
+    fn is_wildcard(&self, entry: &str) -> bool {
+        entry.strip_suffix('*').is_some_and(|stem| {
+            let stem = stem.trim_end_matches('=');
+            ["+", "-", "_0", "_1"]
+                .iter()
+                .any(|level| self.entry(&format!("{stem}{level}")).is_some())
+        })
+    }
+}
+
+impl Model {
+    pub(crate) fn place_lookup(&self) -> PlaceNames<'_> {
+        let mut replicas: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for p in self.user_places() {
+            if let Some((stem, number)) = self.name(p).rsplit_once('_')
+                && stem.ends_with(['+', '-'])
+                && number.parse::<u32>().is_ok()
+            {
+                replicas.entry(stem).or_default().push(p);
+            }
+        }
+        let aliases = self.aliases.iter().map(|(alias, p)| (alias.as_str(), *p));
+        let exact: FxHashMap<_, _> =
+            aliases.chain(self.user_places().map(|p| (self.name(p), p))).collect();
+        let has_commas = exact.keys().any(|name| name.contains(','));
+        PlaceNames { model: self, exact, replicas, has_commas }
+    }
+
+    /// The marking that `line` describes, and the places it names. A logical model keeps its
+    /// start for the variables that the line leaves out.
+    pub(crate) fn marking_at(&self, line: &str) -> Result<(Marking, Vec<PlaceId>)> {
+        let (first, rest) = line.split_once(',').unwrap_or((line, ""));
+        let state = self.named_states.iter().find(|(name, _)| name == first.trim());
+        let mut given = self.place_lookup().line(if state.is_some() { rest } else { line })?;
+        let mut marking = Marking::new(self.places.len(), given.iter().copied());
+        if self.is_logical() {
+            marking = self.start.clone();
+            for variable in &self.declared {
+                let among = |places: &[PlaceId]| -> Vec<_> {
+                    variable
+                        .places
+                        .iter()
+                        .copied()
+                        .filter(|p| places.binary_search(p).is_ok())
+                        .collect()
+                };
+                match (&among(&given)[..], state) {
+                    (&[place], _) => variable.assign(&mut marking, place),
+                    ([], Some((_, places))) => {
+                        among(places).into_iter().for_each(|p| variable.assign(&mut marking, p));
+                    }
+                    ([], None) => {}
+                    (&[p, q, ..], _) => {
+                        let (p, q) = (self.name(p), self.name(q));
+                        return Err(Error::input(format!("`{p}` and `{q}` contradict each other")));
+                    }
+                }
+            }
+            given.extend(state.into_iter().flat_map(|(_, places)| places));
+        }
+        self.complete(&mut marking);
+        Ok((marking, given))
+    }
+}
+
+/// What a transition does, without its condition: `x 0->1` for `x 0->1 when a=1`.
+pub(crate) fn action(name: &str) -> &str {
+    name.split_once(" when ").map_or(name, |(action, _)| action)
+}
+
+impl Net {
+    /// Each way to call a transition: by its name, or else by its action or its rule's label,
+    /// which stand for all their transitions.
+    fn aliases(&self) -> FxHashMap<&str, Vec<TransitionId>> {
+        let mut aliases: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let mut short: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for t in self.transition_ids() {
+            let name = self[t].name.as_str();
+            aliases.entry(name).or_default().push(t);
+            short.entry(action(name)).or_default().push(t);
+            if let Some((label, _)) = name.split_once(": ") {
+                short.entry(label).or_default().push(t);
+            }
+        }
+        short.extend(aliases);
+        short
+    }
+
+    /// For each entry of a comma-separated list, the transitions that it names.
+    pub fn lookup(&self, list: &str) -> Result<Vec<Vec<TransitionId>>> {
+        let aliases = self.aliases();
+        let entries = split_line(list, |name| aliases.contains_key(name));
+        let find = |entry: &String| {
+            aliases.get(entry.as_str()).cloned().ok_or_else(|| {
+                let known = self.transitions().iter().map(|transition| transition.name.as_str());
+                Error::unknown("transition", entry, known)
+            })
+        };
+        entries.iter().map(find).collect()
+    }
+
+    /// The firing sequence that `list` names, checked step by step from `start`.
+    pub fn run(&self, start: &Marking, list: &str) -> Result<Vec<TransitionId>> {
+        let mut marking = start.clone();
+        let mut run = Vec::new();
+        for (step, choices) in self.lookup(list)?.into_iter().enumerate() {
+            let missing = |&t: &TransitionId| -> Vec<_> {
+                self[t].pre.iter().filter(|&&p| !marking.contains(p)).collect()
+            };
+            let t =
+                *choices.iter().min_by_key(|t| missing(t).len()).expect("an alias names something");
+            if let Some(&&place) = missing(&t).first() {
+                let mut place = &self.places[place.index()];
+                if let super::Role::Copy(original) = place.role {
+                    place = &self.places[original.index()];
+                }
+                return Err(Error::input(format!(
+                    "step {} cannot fire: `{}` needs a token on `{}`",
+                    step + 1,
+                    excerpt(&self[t].name),
+                    place.name
+                )));
+            }
+            run.push(t);
+            self.fire(&mut marking, t);
+        }
+        self.after_safely(start, &run)?;
+        Ok(run)
+    }
+}
