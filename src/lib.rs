@@ -10,3 +10,5 @@ mod diagram;
 mod net;
 
 mod unfold;
+
+mod formats;

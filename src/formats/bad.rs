@@ -1,0 +1,38 @@
+//! Ecofolder's `.bad` files: one marking per line, its places separated by commas.
+
+use std::path::Path;
+
+use super::text;
+use crate::error::{Error, Position, Result};
+use crate::net::bad::Bad;
+
+impl Bad {
+    /// Adds the lines of a `.bad` file.
+    pub fn file(mut self, path: impl AsRef<Path>) -> Result<Self> {
+        let file = path.as_ref().display().to_string();
+        let text =
+            text::decode(&text::read_file(path.as_ref())?).map_err(|error| error.in_file(&file))?;
+        let before = self.lines.len();
+        for (number, line) in (1..).zip(text.lines()) {
+            let line = without_comment(line);
+            if line.contains(|c: char| c != ',' && !c.is_whitespace()) {
+                self.lines
+                    .push((line.into(), Position { file: Some(file.clone()), line: Some(number) }));
+            }
+        }
+        if self.lines.len() == before {
+            return Err(Error::input("the file lists no marking").in_file(file));
+        }
+        Ok(self)
+    }
+}
+
+/// A `#` starts a comment, except in the number of a duplicate name such as `p#2`.
+fn without_comment(line: &str) -> &str {
+    let is_numbering = |at: usize| {
+        line[..at].ends_with(|c: char| !c.is_whitespace() && c != ',')
+            && line[at + 1..].starts_with(|c: char| c.is_ascii_digit())
+    };
+    let comment = line.match_indices('#').map(|(at, _)| at).find(|&at| !is_numbering(at));
+    &line[..comment.unwrap_or(line.len())]
+}

@@ -1,0 +1,102 @@
+//! From bytes to text, in the one place that all readers share.
+//!
+//! Whatever the encoding and the line ends, readers see UTF-8 with `\n` and no byte-order mark.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// The largest file, and the largest member of an archive once unzipped.
+pub const MAX_BYTES: u64 = 64 << 20;
+
+/// The deepest nesting of parentheses or of XML elements.
+pub const MAX_NESTING: usize = 10_000;
+
+pub fn too_large() -> Error {
+    Error::input(format!("larger than the limit of {} MiB", MAX_BYTES >> 20))
+}
+
+pub fn too_deep(line: usize) -> Error {
+    Error::at(line, format!("nested deeper than the limit of {MAX_NESTING} levels"))
+}
+
+pub fn read_bounded(source: impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source
+        .take(MAX_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| Error::input(error.to_string()))?;
+    if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+pub fn read_file(path: &Path) -> Result<Vec<u8>> {
+    let file = std::fs::File::open(path).map_err(|error| Error::io(path, error))?;
+    read_bounded(file).map_err(|error| error.in_file(path.display()))
+}
+
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (sniff(bytes), 0));
+    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    // Some editors end a file with Ctrl-Z, and joining files leaves marks inside.
+    let text = text.trim_end_matches(['\u{1a}', '\0']).replace('\u{feff}', "");
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    match text
+        .find(['\0', char::REPLACEMENT_CHARACTER])
+        .filter(|&at| mark > 0 || text[at..].starts_with('\0'))
+    {
+        Some(at) => Err(Error::at(
+            text[..at].matches('\n').count() + 1,
+            "not text in UTF-8, UTF-16 or Latin-1",
+        )),
+        None => Ok(text),
+    }
+}
+
+/// The encoding of a file without a byte-order mark.
+fn sniff(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(200)];
+    let zeros =
+        |offset: usize| head.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    if zeros(1) > head.len() / 4 {
+        UTF_16LE
+    } else if zeros(0) > head.len() / 4 {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        encoding_rs::UTF_8
+    } else {
+        declared(&String::from_utf8_lossy(head)).unwrap_or(WINDOWS_1252)
+    }
+}
+
+/// The legacy encoding that an XML declaration names.
+fn declared(head: &str) -> Option<&'static Encoding> {
+    let label = head.strip_prefix("<?xml")?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes())
+        .filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8)
+}
+
+/// The lines that say something, trimmed, with their numbers and without `#` comments.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let content = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    (1..).zip(content).filter(|(_, line)| !line.is_empty())
+}
+
+/// Whether a character can be part of a variable's name in the rule-based formats.
+pub fn is_name_char(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | '.' | '\'')
+}
+
+/// Fails unless `name` can be written in a rule.
+pub fn require_name(name: &str, line: usize) -> Result<&str> {
+    if name.is_empty() || !name.chars().all(is_name_char) {
+        let name = crate::error::excerpt(name);
+        return Err(Error::at(
+            line,
+            format!("`{name}` is not a variable name; use letters, digits and `_`"),
+        ));
+    }
+    Ok(name)
+}
