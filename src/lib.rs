@@ -12,3 +12,5 @@ mod net;
 mod unfold;
 
 mod formats;
+
+mod solve;

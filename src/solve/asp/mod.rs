@@ -1,0 +1,241 @@
+//! The problems in ASP, solved in-process by clingo.
+
+mod hooks;
+pub mod program;
+
+use std::rc::Rc;
+
+use clingo::{ClingoError, GenericControl, Part, Signature, SolveMode, SolverLiteral, Symbol};
+use rustc_hash::FxHashMap;
+
+use super::{Atom, Backend, Choice, Literal, Problem, Solvers};
+use crate::error::{Error, Result};
+use hooks::{Context, Record};
+use program::Source;
+
+type Control = GenericControl<Context>;
+
+pub(super) struct Clingo {
+    /// Absent during a search, which takes it, and after a failed one.
+    control: Option<Control>,
+    record: Rc<Record>,
+    atoms: FxHashMap<(&'static str, usize), SolverLiteral>,
+    guards: Vec<SolverLiteral>,
+    /// The atoms that make up a choice, with their indices.
+    choices: Vec<(usize, SolverLiteral)>,
+    /// Constraints not yet passed on; passing them in one go is faster.
+    constraints: Vec<Vec<SolverLiteral>>,
+    has_heuristics: bool,
+}
+
+impl Record {
+    /// A limit if one made a hook stop clingo, else what clingo said about the program.
+    fn explain(&self, error: ClingoError) -> Error {
+        match (self.budget.check(), self.messages.take()) {
+            (Err(limit), _) => limit.into(),
+            (_, messages) if messages.is_empty() => Error::Solver(error.to_string()),
+            (_, messages) => {
+                Error::input(format!("clingo rejects the encoding:\n{}", messages.join("\n")))
+            }
+        }
+    }
+}
+
+fn start(
+    arguments: &[&str],
+    sources: &[Source],
+    options: &Solvers,
+) -> Result<(Control, Rc<Record>)> {
+    let (context, record) = Context::new(&options.budget);
+    let explain = |error| record.explain(error);
+    let arguments = arguments.iter().map(|&argument| argument.into()).collect();
+    let mut control = clingo::control_with_context(arguments, context).map_err(explain)?;
+    for source in sources {
+        match source {
+            Source::Embedded(text) => control.add("base", &[], text),
+            // Included by name, so that clingo's messages name the file.
+            Source::User(path) => control.add(
+                "base",
+                &[],
+                &format!("#include {}.", program::quoted(&path.to_string_lossy())),
+            ),
+        }
+        .map_err(explain)?;
+    }
+    Ok((control, record))
+}
+
+/// Parses every file of the user's, so that a fault shows even in one that goes unused.
+pub fn check_user_files(options: &Solvers) -> Result<()> {
+    let Some(directory) = &options.directory else { return Ok(()) };
+    let sources: Vec<_> = program::user_files(directory)?.into_iter().map(Source::User).collect();
+    start(&[], &sources, options).map(|_| ())
+}
+
+impl Clingo {
+    pub fn new(problem: &Problem, options: &Solvers) -> Result<Self> {
+        let has_heuristics = program::uses_heuristics(problem, options);
+        let mut arguments = vec!["--models=0", "--warn=none", "--eq=0"];
+        if has_heuristics {
+            arguments.push("--heuristic=Domain");
+        }
+        let (mut control, record) =
+            start(&arguments, &program::sources(problem, options)?, options)?;
+        let explain = |error| record.explain(error);
+        control.set_enable_cleanup(false);
+        {
+            let mut backend = control.backend().map_err(explain)?;
+            program::facts(problem, &mut |name, arguments| {
+                let arguments: Vec<_> =
+                    arguments.iter().map(|&n| Symbol::create_number(n as i32)).collect();
+                let fact = Symbol::create_function(name, &arguments, true)
+                    .and_then(|fact| backend.add_atom(Some(fact)));
+                fact.and_then(|fact| backend.rule(false, &[fact], &[])).map_err(explain)
+            })?;
+        }
+        let facts = record.rules.get();
+        Part::new("base", Vec::new()).and_then(|base| control.ground(&[base])).map_err(explain)?;
+        record.rules.update(|rules| rules - facts);
+
+        let atoms = read_atoms(&control).map_err(explain)?;
+        let (name, count) = match problem {
+            Problem::Configurations { prefix, .. } | Problem::Reach { prefix } => {
+                ("in", prefix.event_count())
+            }
+            Problem::Interventions { groups, .. } => ("pick", groups.len()),
+        };
+        let choices =
+            (0..count).filter_map(|i| Some((i, *atoms.get(&(name, i + 1))?))).collect::<Vec<_>>();
+        if choices.len() < count {
+            return Err(Error::input(format!("the encoding must be able to choose each {name}/1")));
+        }
+        let (guards, constraints) = Default::default();
+        Ok(Clingo {
+            control: Some(control),
+            record,
+            atoms,
+            guards,
+            choices,
+            constraints,
+            has_heuristics,
+        })
+    }
+
+    /// The conjunction of `literals`, or `None` if it asks for an atom that no rule derives.
+    fn conjunction(&self, literals: impl Iterator<Item = Literal>) -> Option<Vec<SolverLiteral>> {
+        let mut conjunction = Vec::new();
+        for (atom, value) in literals {
+            let known = match atom {
+                Atom::Guard(number) => Some(self.guards[number]),
+                _ => program::name_of(atom).and_then(|name| self.atoms.get(&name).copied()),
+            };
+            match known {
+                Some(literal) => conjunction.push(if value { literal } else { literal.negate() }),
+                None if value => return None,
+                None => {}
+            }
+        }
+        Some(conjunction)
+    }
+
+    fn take_control(&mut self) -> Result<Control> {
+        self.record.budget.check()?;
+        self.control.take().ok_or_else(|| Error::Solver("clingo was used after it failed".into()))
+    }
+
+    fn search(
+        &mut self,
+        mode: &str,
+        assumptions: &[Literal],
+        each: &mut dyn FnMut(Choice) -> bool,
+    ) -> Result<()> {
+        let Some(assumptions) = self.conjunction(assumptions.iter().copied()) else {
+            return Ok(());
+        };
+        let mut control = self.take_control()?;
+        let constraints = std::mem::take(&mut self.constraints);
+        let run = || {
+            if !constraints.is_empty() {
+                let mut backend = control.backend()?;
+                constraints.iter().try_for_each(|body| backend.rule(false, &[], body))?;
+            }
+            let configuration = control.configuration_mut()?;
+            let key = configuration.map_at(configuration.root()?, "solve.enum_mode")?;
+            configuration.value_set(key, mode)?;
+            let mut handle = control.solve(SolveMode::YIELD, &assumptions)?;
+            while let Some(model) = handle.model()? {
+                let mut choice = Vec::new();
+                for &(i, literal) in &self.choices {
+                    choice.extend(model.is_true(literal)?.then_some(i));
+                }
+                if !each(choice) {
+                    break;
+                }
+                handle.resume()?;
+            }
+            handle.close()
+        };
+        self.control = Some(run().map_err(|error| self.record.explain(error))?);
+        // A search that a hook ended may look exhausted.
+        Ok(self.record.budget.check()?)
+    }
+}
+
+fn read_atoms(
+    control: &Control,
+) -> Result<FxHashMap<(&'static str, usize), SolverLiteral>, ClingoError> {
+    let mut atoms = FxHashMap::default();
+    for name in ["in", "cut", "marked", "asked", "inside", "pick", "at_most"] {
+        for atom in control.symbolic_atoms()?.iter_with_signature(Signature::new(name, 1, true)?)? {
+            let literal = atom.literal()?;
+            if let Ok(number) = atom.symbol()?.arguments()?[0].number()
+                && literal.get_integer() != 0
+            {
+                atoms.insert((name, number as usize), literal);
+            }
+        }
+    }
+    Ok(atoms)
+}
+
+impl Backend for Clingo {
+    fn new_guard(&mut self) -> Result<Atom> {
+        let mut control = self.take_control()?;
+        let guard = control.backend().and_then(|mut backend| {
+            let guard = backend.add_atom(None)?;
+            backend.rule(true, &[guard], &[]).map(|()| guard)
+        });
+        self.control = Some(control);
+        self.guards.push(guard.map_err(|error| self.record.explain(error))?.into());
+        Ok(Atom::Guard(self.guards.len() - 1))
+    }
+
+    fn add_clause(&mut self, clause: &[Literal]) -> Result<()> {
+        let violated = self.conjunction(clause.iter().map(|&(atom, value)| (atom, !value)));
+        self.constraints.extend(violated);
+        Ok(())
+    }
+
+    fn solve(&mut self, assumptions: &[Literal]) -> Result<Option<Choice>> {
+        let mut first = None;
+        self.search("record", assumptions, &mut |choice| {
+            first = Some(choice);
+            false
+        })?;
+        Ok(first)
+    }
+
+    fn minimal(
+        &mut self,
+        assumptions: &[Literal],
+        each: &mut dyn FnMut(Choice) -> bool,
+    ) -> Option<Result<()>> {
+        // A prefix without events has no atom for the heuristic to record.
+        (self.has_heuristics && !self.choices.is_empty())
+            .then(|| self.search("domRec", assumptions, each))
+    }
+
+    fn size(&self) -> usize {
+        self.record.rules.get()
+    }
+}

@@ -1,0 +1,209 @@
+//! The questions asked of a solver. `asp` (clingo) and `sat` (varisat) answer the same ones.
+//!
+//! A [`Problem`] is grounded once into an [`Instance`], which is then queried under assumptions
+//! and refined by clauses. Both are written in [`Atom`]s, the vocabulary that the two share.
+
+pub mod asp;
+mod configurations;
+mod sat;
+pub mod standalone;
+
+use std::cell::Cell;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+pub use configurations::Configurations;
+
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::net::Decisions;
+use crate::net::{Marking, PlaceId};
+use crate::unfold::{ConditionId, EventId, Prefix};
+
+/// Which solver answers the questions about a prefix.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Solver {
+    /// Answer-set programming, by clingo
+    Asp,
+    /// Boolean satisfiability, by varisat
+    #[default]
+    Sat,
+}
+
+/// How "no two events consume one condition" is written.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Conflicts {
+    /// One constraint for each pair of events
+    Pairwise,
+    /// One at-most-one constraint for each condition
+    #[default]
+    Linear,
+}
+
+/// How clingo lists subset-minimal models. varisat always shrinks and blocks.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Minimal {
+    /// Domain heuristics, in one call
+    #[default]
+    Domain,
+    /// Find a model, shrink it, block it, and ask again
+    Shrink,
+}
+
+/// A set of markings that a solver can test for.
+#[derive(Debug, Clone)]
+pub enum MarkingSet {
+    /// Those that contain some line.
+    Lines(Vec<Vec<PlaceId>>),
+    Decisions(Decisions),
+    /// Those that the bad net, whose prefix this is, reaches with its flag. Its places are the
+    /// net's, then one that is marked until the flag is, then the flag.
+    BadNet(Prefix),
+}
+
+impl MarkingSet {
+    /// Whether one can tell without a solver that it is empty.
+    pub fn is_plainly_empty(&self) -> bool {
+        match self {
+            MarkingSet::Lines(lines) => lines.is_empty(),
+            MarkingSet::Decisions(decisions) => decisions.root == 0,
+            MarkingSet::BadNet(_) => false,
+        }
+    }
+}
+
+pub enum Problem<'a> {
+    /// The configurations of a prefix. `Inside(i)` implies that the marking is in `sets[i]`.
+    Configurations { prefix: &'a Prefix, sets: &'a [&'a MarkingSet] },
+    /// Whether the prefix reaches the marking given by `Asked`.
+    Reach { prefix: &'a Prefix },
+    /// Sets of candidates, with at most one from each group. `AtMost(k)` bounds their size.
+    Interventions { groups: &'a [usize], largest: usize },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Atom {
+    In(EventId),
+    Cut(ConditionId),
+    Marked(PlaceId),
+    Inside(usize),
+    Asked(PlaceId),
+    Pick(usize),
+    AtMost(usize),
+    /// A switch for clauses that only some queries want.
+    Guard(usize),
+}
+
+/// An atom and the value wanted of it.
+pub type Literal = (Atom, bool);
+
+/// The literals that say that `atom` holds of exactly the places of `marking`.
+pub fn exactly(marking: &Marking, atom: fn(PlaceId) -> Atom) -> impl Iterator<Item = Literal> {
+    (0..marking.width()).map(PlaceId::new).map(move |p| (atom(p), marking.contains(p)))
+}
+
+/// The clause that says that not all the literals hold.
+pub fn not_all(literals: impl IntoIterator<Item = Literal>) -> Vec<Literal> {
+    literals.into_iter().map(|(atom, value)| (atom, !value)).collect()
+}
+
+/// The events, or the candidates, that a model chooses.
+pub type Choice = Vec<usize>;
+
+trait Backend {
+    fn new_guard(&mut self) -> Result<Atom>;
+    fn add_clause(&mut self, clause: &[Literal]) -> Result<()>;
+    fn solve(&mut self, assumptions: &[Literal]) -> Result<Option<Choice>>;
+    /// Passes each subset-minimal choice to `each` until it returns false. `None` if the backend
+    /// leaves that to its caller.
+    fn minimal(
+        &mut self,
+        assumptions: &[Literal],
+        each: &mut dyn FnMut(Choice) -> bool,
+    ) -> Option<Result<()>>;
+    /// Ground rules, or clauses.
+    fn size(&self) -> usize;
+}
+
+/// Totals over all the instances of one analysis.
+#[derive(Debug, Default)]
+pub struct Tally {
+    pub calls: Cell<usize>,
+    pub size: Cell<usize>,
+}
+
+/// Makes instances, all with the same solver and encoding.
+#[derive(Clone)]
+pub struct Solvers {
+    pub solver: Solver,
+    pub conflicts: Conflicts,
+    pub minimal: Minimal,
+    /// The user's own `.lp` files.
+    pub directory: Option<PathBuf>,
+    pub budget: Budget,
+    pub tally: Rc<Tally>,
+}
+
+impl Solvers {
+    pub fn ground(&self, problem: &Problem) -> Result<Instance> {
+        self.budget.check()?;
+        let backend: Box<dyn Backend> = match self.solver {
+            Solver::Asp => Box::new(asp::Clingo::new(problem, self)?),
+            Solver::Sat => Box::new(sat::Varisat::new(problem, self)?),
+        };
+        self.tally.size.update(|size| size + backend.size());
+        Ok(Instance { backend, budget: self.budget.clone(), tally: self.tally.clone() })
+    }
+}
+
+pub struct Instance {
+    backend: Box<dyn Backend>,
+    budget: Budget,
+    tally: Rc<Tally>,
+}
+
+impl Instance {
+    pub fn new_guard(&mut self) -> Result<Atom> {
+        self.backend.new_guard()
+    }
+
+    pub fn add_clause(&mut self, clause: &[Literal]) -> Result<()> {
+        self.backend.add_clause(clause)
+    }
+
+    /// Adds a clause that holds only while `guard` is assumed.
+    pub fn add_guarded(
+        &mut self,
+        guard: Atom,
+        clause: impl IntoIterator<Item = Literal>,
+    ) -> Result<()> {
+        self.add_clause(&clause.into_iter().chain([(guard, false)]).collect::<Vec<_>>())
+    }
+
+    /// Switches a guard off for good, so that the solver can drop its clauses.
+    pub fn retire(&mut self, guard: Atom) -> Result<()> {
+        self.add_clause(&[(guard, false)])
+    }
+
+    fn minimal(
+        &mut self,
+        assumptions: &[Literal],
+        each: &mut dyn FnMut(Choice) -> bool,
+    ) -> Option<Result<()>> {
+        self.backend
+            .minimal(assumptions, each)
+            .inspect(|_| self.tally.calls.update(|calls| calls + 1))
+    }
+
+    pub fn solve(&mut self, assumptions: &[Literal]) -> Result<Option<Choice>> {
+        self.budget.check()?;
+        self.tally.calls.update(|calls| calls + 1);
+        self.backend.solve(assumptions)
+    }
+}

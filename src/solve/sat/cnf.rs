@@ -1,0 +1,219 @@
+//! The clauses of each problem. They say what the files in `encodings/` say.
+//!
+//! The first variables are the choices: variable `i + 1` is event or candidate `i`.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use varisat::{CnfFormula, ExtendFormula, Lit};
+
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::net::PlaceId;
+use crate::solve::{Atom, Choice, Conflicts, Literal, MarkingSet, Problem};
+use crate::unfold::Prefix;
+
+pub struct Cnf {
+    pub formula: CnfFormula,
+    choices: usize,
+    truth: Lit,
+    cut: Vec<Lit>,
+    marked: Vec<Lit>,
+    others: FxHashMap<Atom, Lit>,
+    conflicts: Conflicts,
+}
+
+impl Cnf {
+    pub fn new(problem: &Problem, conflicts: Conflicts, budget: &Budget) -> Result<Self> {
+        let choices = match problem {
+            Problem::Configurations { prefix, .. } | Problem::Reach { prefix } => {
+                prefix.event_count()
+            }
+            Problem::Interventions { groups, .. } => groups.len(),
+        };
+        let mut formula = CnfFormula::new();
+        let chosen = formula.new_lit_iter(choices).collect_vec();
+        let truth = formula.new_lit();
+        formula.add_clause(&[truth]);
+        let (cut, marked, others) = Default::default();
+        let mut cnf = Cnf { formula, choices, truth, cut, marked, others, conflicts };
+        match *problem {
+            Problem::Configurations { prefix, sets } => {
+                (cnf.cut, cnf.marked) = cnf.configuration(prefix, &chosen, budget)?;
+                for (i, set) in sets.iter().enumerate() {
+                    let inside = cnf.inside(set, budget)?;
+                    cnf.others.insert(Atom::Inside(i), inside);
+                }
+            }
+            Problem::Reach { prefix } => {
+                (cnf.cut, cnf.marked) = cnf.configuration(prefix, &chosen, budget)?
+            }
+            Problem::Interventions { groups, largest } => {
+                cnf.interventions(&chosen, groups, largest)
+            }
+        }
+        Ok(cnf)
+    }
+
+    pub fn literal(&self, (atom, value): Literal) -> Lit {
+        let positive = match atom {
+            Atom::In(e) => Lit::from_index(e.index(), true),
+            Atom::Pick(i) => Lit::from_index(i, true),
+            Atom::Cut(c) => self.cut[c.index()],
+            Atom::Marked(p) | Atom::Asked(p) => self.marked[p.index()],
+            Atom::Inside(_) | Atom::AtMost(_) | Atom::Guard(_) => self.others[&atom],
+        };
+        positive ^ !value
+    }
+
+    pub fn new_guard(&mut self) -> Atom {
+        let guard = Atom::Guard(self.others.len());
+        self.others.insert(guard, self.formula.new_lit());
+        guard
+    }
+
+    pub fn choice(&self, model: &[Lit]) -> Choice {
+        model
+            .iter()
+            .filter(|lit| lit.is_positive() && lit.index() < self.choices)
+            .map(|lit| lit.index())
+            .collect()
+    }
+
+    /// A literal that is true exactly when one of `parts` is.
+    fn any(&mut self, parts: &[Lit]) -> Lit {
+        match *parts {
+            [] => !self.truth,
+            [only] => only,
+            _ => {
+                let any = self.formula.new_lit();
+                parts.iter().for_each(|&part| self.formula.add_clause(&[!part, any]));
+                self.formula.add_clause(&[parts, &[!any]].concat());
+                any
+            }
+        }
+    }
+
+    fn at_most_one(&mut self, parts: &[Lit], budget: &Budget) -> Result<()> {
+        /// Up to this many, the pairs are no more clauses than a ladder.
+        const RUNG: usize = 4;
+        let mut group = Vec::new();
+        for (i, &part) in parts.iter().enumerate() {
+            if self.conflicts == Conflicts::Linear && group.len() == RUNG && i + 1 < parts.len() {
+                let some = self.formula.new_lit();
+                group.drain(..).for_each(|earlier: Lit| self.formula.add_clause(&[!earlier, some]));
+                group.push(some);
+            }
+            if group.len() > 256 {
+                budget.check()?;
+            }
+            group.iter().for_each(|&earlier| self.formula.add_clause(&[!earlier, !part]));
+            group.push(part);
+        }
+        Ok(())
+    }
+
+    /// Makes `events` a configuration, and returns the literals of its cut and its marking.
+    fn configuration(
+        &mut self,
+        prefix: &Prefix,
+        events: &[Lit],
+        budget: &Budget,
+    ) -> Result<(Vec<Lit>, Vec<Lit>)> {
+        for e in prefix.events() {
+            for cause in prefix.causes(e).sorted_unstable().dedup() {
+                self.formula.add_clause(&[!events[e.index()], events[cause.index()]]);
+            }
+        }
+        let mut cut = Vec::new();
+        let mut on_place = vec![Vec::new(); prefix.start().width()];
+        for (c, consumers) in prefix.conditions().zip(prefix.consumers()) {
+            if c.index().is_multiple_of(1024) {
+                budget.check()?;
+            }
+            let mut absent = consumers.iter().map(|e| events[e.index()]).collect_vec();
+            self.at_most_one(&absent, budget)?;
+            absent.extend(prefix.producer(c).map(|e| !events[e.index()]));
+            let holds = match absent[..] {
+                [] | [_] => !self.any(&absent),
+                // Solvers try false first, and most conditions are not in the cut.
+                _ => {
+                    let holds = self.formula.new_lit();
+                    absent.iter().for_each(|&reason| self.formula.add_clause(&[!reason, !holds]));
+                    absent.push(holds);
+                    self.formula.add_clause(&absent);
+                    holds
+                }
+            };
+            cut.push(holds);
+            on_place[prefix.place(c).index()].push(holds);
+        }
+        Ok((cut, on_place.iter().map(|conditions| self.any(conditions)).collect()))
+    }
+
+    /// A literal that implies that the marking is in the set.
+    fn inside(&mut self, set: &MarkingSet, budget: &Budget) -> Result<Lit> {
+        let marked = self.marked.clone();
+        let marked = |p: PlaceId| marked[p.index()];
+        match set {
+            MarkingSet::Lines(lines) => {
+                let matched = self.formula.new_lit_iter(lines.len()).collect_vec();
+                for (line, &matched) in lines.iter().zip(&matched) {
+                    line.iter().for_each(|&p| self.formula.add_clause(&[!matched, marked(p)]));
+                }
+                Ok(self.any(&matched))
+            }
+            MarkingSet::Decisions(decisions) => {
+                let mut accepts = vec![!self.truth, self.truth];
+                for node in &decisions.nodes {
+                    let (here, yes, no) =
+                        (self.formula.new_lit(), accepts[node.if_marked], accepts[node.if_empty]);
+                    self.formula.add_clause(&[!here, !marked(node.place), yes]);
+                    self.formula.add_clause(&[!here, marked(node.place), no]);
+                    self.formula.add_clause(&[!here, yes, no]);
+                    accepts.push(here);
+                }
+                Ok(accepts[decisions.root])
+            }
+            MarkingSet::BadNet(shadow) => {
+                let events = self.formula.new_lit_iter(shadow.event_count()).collect_vec();
+                let (_, twins) = self.configuration(shadow, &events, budget)?;
+                let inside = self.formula.new_lit();
+                self.formula.add_clause(&[!inside, twins[twins.len() - 1]]);
+                for (&own, &twin) in self.marked.iter().zip(&twins) {
+                    self.formula.add_clause(&[!inside, !own, twin]);
+                    self.formula.add_clause(&[!inside, own, !twin]);
+                }
+                Ok(inside)
+            }
+        }
+    }
+
+    /// Sinz's sequential counter: `more_than[k]` is implied once over `k` picks have been seen.
+    fn interventions(&mut self, picks: &[Lit], groups: &[usize], largest: usize) {
+        for members in groups
+            .iter()
+            .zip(picks)
+            .into_group_map()
+            .into_iter()
+            .sorted()
+            .map(|(_, members)| members)
+        {
+            members
+                .iter()
+                .array_combinations()
+                .for_each(|[&&a, &&b]| self.formula.add_clause(&[!a, !b]));
+        }
+        let mut more_than = vec![!self.truth; largest + 1];
+        for &pick in picks {
+            let next = self.formula.new_lit_iter(largest + 1).collect_vec();
+            for k in 0..=largest {
+                let one_short = k.checked_sub(1).map_or(self.truth, |k| more_than[k]);
+                self.formula.add_clause(&[!more_than[k], next[k]]);
+                self.formula.add_clause(&[!pick, !one_short, next[k]]);
+            }
+            more_than = next;
+        }
+        self.others
+            .extend(more_than.into_iter().enumerate().map(|(k, more)| (Atom::AtMost(k), !more)));
+    }
+}

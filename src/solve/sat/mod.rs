@@ -1,0 +1,83 @@
+//! The problems in SAT, solved by varisat.
+
+mod cnf;
+
+use std::io;
+
+use varisat::{ExtendFormula, Lit, ProofFormat};
+
+pub use cnf::Cnf;
+
+use super::{Atom, Backend, Choice, Literal, Problem, Solvers};
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+
+pub(super) struct Varisat {
+    solver: varisat::Solver<'static>,
+    cnf: Cnf,
+    budget: Budget,
+}
+
+/// varisat cannot be interrupted, but it stops when its proof cannot be written. So the proof
+/// goes to this sink, which fails once the budget is spent.
+struct Tripwire(Budget);
+
+impl io::Write for Tripwire {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.check().map(|()| bytes.len()).map_err(|limit| io::Error::other(limit.to_string()))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Varisat {
+    pub fn new(problem: &Problem, options: &Solvers) -> Result<Self> {
+        let budget = options.budget.clone();
+        let cnf = Cnf::new(problem, options.conflicts, &budget)?;
+        let mut solver = varisat::Solver::new();
+        solver.write_proof(Tripwire(budget.clone()), ProofFormat::Varisat);
+        // A variable that is in no clause must still appear in the models.
+        solver.new_var_iter(cnf.formula.var_count()).for_each(drop);
+        for (i, clause) in cnf.formula.iter().enumerate() {
+            if i.is_multiple_of(4096) {
+                budget.check()?;
+            }
+            solver.add_clause(clause);
+        }
+        Ok(Varisat { solver, cnf, budget })
+    }
+
+    fn literals(&self, literals: &[Literal]) -> Vec<Lit> {
+        literals.iter().map(|&literal| self.cnf.literal(literal)).collect()
+    }
+}
+
+impl Backend for Varisat {
+    fn new_guard(&mut self) -> Result<Atom> {
+        Ok(self.cnf.new_guard())
+    }
+
+    fn add_clause(&mut self, clause: &[Literal]) -> Result<()> {
+        self.solver.add_clause(&self.literals(clause));
+        Ok(())
+    }
+
+    fn solve(&mut self, assumptions: &[Literal]) -> Result<Option<Choice>> {
+        self.solver.assume(&self.literals(assumptions));
+        if let Err(error) = self.solver.solve() {
+            self.budget.check()?;
+            return Err(Error::Solver(error.to_string()));
+        }
+        Ok(self.solver.model().map(|model| self.cnf.choice(&model)))
+    }
+
+    fn minimal(&mut self, _: &[Literal], _: &mut dyn FnMut(Choice) -> bool) -> Option<Result<()>> {
+        None
+    }
+
+    fn size(&self) -> usize {
+        self.cnf.formula.len()
+    }
+}
