@@ -14,3 +14,7 @@ mod unfold;
 mod formats;
 
 mod solve;
+
+mod symbolic;
+
+mod fate;

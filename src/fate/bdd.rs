@@ -1,0 +1,139 @@
+//! The bad, doomed and free markings as decision diagrams.
+//!
+//! What is free under `situation` is free under every notion, and needs reachability alone.
+//! Cycles are sought only in what remains.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Engine, Fairness, Fate};
+use crate::diagram::Bdd;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::net::bad::{Listed, Remarks};
+use crate::net::{Lasso, Marking, Model, PlaceId};
+use crate::solve::MarkingSet;
+use crate::symbolic::Space;
+
+/// The reachable markings of a model, and the bad ones among them.
+pub struct Landscape {
+    pub space: Rc<Space>,
+    pub bad: Bdd,
+    pub remarks: Remarks,
+    doomed: RefCell<FxHashMap<Fairness, Bdd>>,
+}
+
+/// The listed markings, and the lines that match none.
+pub fn listed_markings(space: &Space, listed: &Listed) -> Result<(Bdd, Remarks)> {
+    let reachable = &space.reachable;
+    let mut remarks = Remarks::default();
+    let mut parts = Vec::new();
+    for line in &listed.lines {
+        let covering = space.encoding.covering(&line.places)?;
+        remarks.unmatched.extend((!reachable.meets(&covering)?).then(|| line.clone()));
+        parts.push(covering);
+    }
+    for line in &listed.phenotypes {
+        let elsewhere = reachable.minus(&space.encoding.covering(&line.places)?)?;
+        let for_ever = reachable.minus(&space.backward(&elsewhere, reachable)?)?;
+        remarks.unmatched.extend(for_ever.is_empty().then(|| line.clone()));
+        parts.push(for_ever);
+    }
+    parts.extend(
+        listed.attractors.as_ref().map(|markings| space.encoding.import(markings)).transpose()?,
+    );
+    Ok((space.diagrams.any(parts)?.and(reachable)?, remarks))
+}
+
+impl Landscape {
+    /// Tries at most `attempts` variable orders.
+    pub fn new(model: &Model, listed: &Listed, attempts: usize, budget: &Budget) -> Result<Self> {
+        let (space, (bad, remarks, basin)) = Space::explore(model, attempts, budget, |space| {
+            let (listed, mut remarks) = listed_markings(space, listed)?;
+            let bad = space.forward(&listed)?;
+            remarks.closure_adds = bad != listed;
+            remarks.start_is_bad = space.contains(&bad, &model.start);
+            space.strong_basin(&bad).map(|basin| (bad, remarks, basin))
+        })?;
+        let doomed = RefCell::new(FxHashMap::from_iter([(Fairness::Situation, basin)]));
+        Ok(Landscape { space, bad, remarks, doomed })
+    }
+
+    /// The doomed markings, the bad among them.
+    pub fn doomed(&self, fairness: Fairness) -> Result<Bdd> {
+        let mut known = self.doomed.borrow_mut();
+        if !known.contains_key(&fairness) {
+            let basin = known.get(&Fairness::Progress).unwrap_or(&known[&Fairness::Situation]);
+            let doomed = without_cycles(&self.space, basin, &self.bad, fairness)?;
+            known.insert(fairness, doomed);
+        }
+        Ok(known[&fairness].clone())
+    }
+
+    pub fn export(&self, set: &Bdd) -> Result<MarkingSet> {
+        self.space.export(set).map(MarkingSet::Decisions)
+    }
+}
+
+/// What remains doomed under `fairness` of a set that is doomed under a stricter notion.
+fn without_cycles(space: &Space, doomed: &Bdd, bad: &Bdd, fairness: Fairness) -> Result<Bdd> {
+    match fairness {
+        Fairness::Situation => Ok(doomed.clone()),
+        _ => doomed
+            .minus(&space.reaching_cycles(&doomed.minus(bad)?, fairness == Fairness::Progress)?),
+    }
+}
+
+/// The doomed markings when just `bad`, a set closed under firing, is bad.
+pub fn doomed_by(space: &Space, bad: &Bdd, fairness: Fairness) -> Result<Bdd> {
+    without_cycles(space, &space.strong_basin(bad)?, bad, fairness)
+}
+
+#[derive(Clone)]
+pub struct BddEngine {
+    pub landscape: Rc<Landscape>,
+    pub doomed: Bdd,
+}
+
+impl Fate for BddEngine {
+    fn engine(&self) -> Engine {
+        Engine::Bdd
+    }
+
+    fn remarks(&self) -> &Remarks {
+        &self.landscape.remarks
+    }
+
+    fn is_reachable(&mut self, marking: &Marking) -> Result<bool> {
+        let space = &self.landscape.space;
+        space.reachable.meets(&space.encoding.singleton(marking)?)
+    }
+
+    fn can_cover(&mut self, places: &[PlaceId]) -> Result<bool> {
+        let space = &self.landscape.space;
+        space.reachable.meets(&space.encoding.covering(places)?)
+    }
+
+    fn is_bad(&mut self, marking: &Marking) -> Result<bool> {
+        Ok(self.landscape.space.contains(&self.landscape.bad, marking))
+    }
+
+    fn is_free(&mut self, marking: &Marking) -> Result<bool> {
+        Ok(!self.landscape.space.contains(&self.doomed, marking))
+    }
+
+    fn witness(&mut self, marking: &Marking) -> Result<Lasso> {
+        let space = &self.landscape.space;
+        space.lasso(marking, &space.reachable.minus(&self.doomed)?)
+    }
+
+    fn bad_set(&self) -> Result<Rc<MarkingSet>> {
+        self.landscape.export(&self.landscape.bad).map(Rc::new)
+    }
+
+    fn doomed_set(&self) -> Result<Option<MarkingSet>> {
+        self.landscape.export(&self.doomed).map(Some)
+    }
+}

@@ -1,0 +1,92 @@
+//! Bad, doomed or free: one interface over the two engines.
+//!
+//! A marking is *bad* if it can be reached from a listed one. It is *free* if it can reach a
+//! refuge, a non-bad strongly connected component in which a run may stay for good, and *doomed*
+//! otherwise. [`Fairness`] says which components are refuges.
+
+pub mod bdd;
+pub mod prefix;
+
+use std::rc::Rc;
+
+use crate::error::Result;
+use crate::net::bad::Remarks;
+use crate::net::{Lasso, Marking, PlaceId};
+use crate::solve::MarkingSet;
+
+/// Which runs count as staying away from the bad states for good. Each notion dooms at least
+/// what the one before it does.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Fairness {
+    /// Any cycle or deadlock will do (the paper's "strongly doomed")
+    None,
+    /// An enabled transition must fire or lose a token in the end (the paper's "doomed")
+    #[default]
+    Progress,
+    /// Only an attractor will do (the "strong basin")
+    Situation,
+}
+
+/// What decides whether a marking is doomed.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// Decision diagrams, unless they prove hard and the prefix small
+    #[default]
+    Auto,
+    /// Unfolding prefixes and the solver
+    Prefix,
+    /// Binary decision diagrams
+    Bdd,
+}
+
+/// The fate of a marking.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// Some fair run never meets a bad marking.
+    Free,
+    /// Not bad yet, but every fair run gets there.
+    Doomed,
+    /// Listed as bad, or reachable from a marking that is.
+    Bad,
+}
+
+/// Every marking passed in must be reachable, except to [`Fate::is_reachable`].
+pub(crate) trait Fate {
+    fn engine(&self) -> Engine;
+
+    fn remarks(&self) -> &Remarks;
+
+    fn is_reachable(&mut self, marking: &Marking) -> Result<bool>;
+
+    /// Whether some reachable marking has all these places.
+    fn can_cover(&mut self, places: &[PlaceId]) -> Result<bool>;
+
+    fn is_bad(&mut self, marking: &Marking) -> Result<bool>;
+
+    /// The paper's FreeCheck.
+    fn is_free(&mut self, marking: &Marking) -> Result<bool>;
+
+    /// A run from a free marking into a refuge, and once around it.
+    fn witness(&mut self, marking: &Marking) -> Result<Lasso>;
+
+    fn bad_set(&self) -> Result<Rc<MarkingSet>>;
+
+    /// The doomed markings, if the engine knows them all.
+    fn doomed_set(&self) -> Result<Option<MarkingSet>>;
+
+    fn status(&mut self, marking: &Marking) -> Result<Status> {
+        Ok(if self.is_bad(marking)? {
+            Status::Bad
+        } else if self.is_free(marking)? {
+            Status::Free
+        } else {
+            Status::Doomed
+        })
+    }
+}

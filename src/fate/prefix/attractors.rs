@@ -1,0 +1,109 @@
+//! Doom under `situation`: a marking is free exactly if it reaches an attractor that is not bad.
+//!
+//! The maximal cut-off-free configurations of a complete prefix meet every attractor (Chatain,
+//! Haar, Jezequel, Paulevé and Schwoon 2014). Among their markings, drop each that reaches a bad
+//! marking or another one still kept; one marking of each good attractor is left.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::PrefixEngine;
+use crate::error::Result;
+use crate::net::{Marking, Net};
+use crate::solve::{Atom, Configurations};
+use crate::unfold::{Cutoffs, Flow, Unfolder};
+
+/// Whether a short random run from `start` meets a goal. That often spares an unfolding.
+fn stumbles_on(net: &Net, start: &Marking, is_goal: impl Fn(&Marking) -> bool) -> bool {
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut marking = start.clone();
+    for _ in 0..4 * net.places.len() {
+        let Some(t) = random.choice(net.enabled(&marking).collect_vec()) else { break };
+        net.fire(&mut marking, t);
+        if is_goal(&marking) {
+            return true;
+        }
+    }
+    false
+}
+
+impl PrefixEngine {
+    /// Whether a marking of unknown fate is free. Records the proof if it is.
+    pub(super) fn reaches_good_attractor(&mut self, start: &Marking) -> Result<bool> {
+        if self.good_attractors.is_none() {
+            let found = self.find_good_attractors()?;
+            for marking in &found {
+                // The game cannot leave the attractor, so it supplies a loop inside.
+                self.play(marking)?;
+            }
+            self.good_attractors = Some(found);
+        }
+        let attractors = self.good_attractors.clone().unwrap_or_default();
+        if attractors.is_empty() || attractors.contains(start) {
+            return Ok(!attractors.is_empty());
+        }
+        let mut escape = None;
+        let prefix = Unfolder::new(&self.net, Cutoffs::Erv, &self.solvers.budget).explore(
+            start,
+            |seen| {
+                escape = (self.verdicts.get(seen.marking) == Some(true)).then(|| seen.run());
+                Ok(match escape {
+                    Some(_) => Flow::Stop,
+                    None if self.is_known_doomed(seen.marking) => Flow::Prune,
+                    None => Flow::Continue,
+                })
+            },
+        )?;
+        let ever_marked = Marking::new(start.width(), prefix.conditions().map(|c| prefix.place(c)));
+        let in_sight = attractors
+            .iter()
+            .filter(|marking| marking.places().all(|p| ever_marked.contains(p)))
+            .collect_vec();
+        if escape.is_none() && !in_sight.is_empty() {
+            let mut future = Configurations::of_markings(&self.net, &prefix, &[], &self.solvers)?;
+            let found = in_sight
+                .into_iter()
+                .find_map(|marking| future.reaching(marking).transpose())
+                .transpose()?;
+            escape = found.map(|found| found.run(&future.prefix));
+        }
+        Ok(escape.inspect(|run| self.verdicts.escape(&self.net, start, run)).is_some())
+    }
+
+    fn find_good_attractors(&mut self) -> Result<Vec<Marking>> {
+        let prefix = self.whole.prefix.clone();
+        let maximal =
+            prefix.events().map(|e| prefix.pre(e).iter().map(|&c| (Atom::Cut(c), false)).collect());
+        let mut kept = FxHashSet::default();
+        self.whole.each_marking(maximal, |_, marking| {
+            let is_covered =
+                |other: &Marking| kept.contains(other) || self.bad.known(other) == Some(true);
+            if !stumbles_on(&self.net, &marking, is_covered) && !self.bad.contains(&marking)? {
+                kept.insert(marking);
+            }
+            Ok(true)
+        })?;
+
+        for marking in kept.iter().cloned().sorted() {
+            kept.remove(&marking);
+            if self.net.enabled(&marking).next().is_none() || !self.reaches_any(&marking, &kept)? {
+                kept.insert(marking);
+            }
+        }
+        Ok(kept.into_iter().sorted().collect())
+    }
+
+    /// Whether `start` reaches a bad marking or one of `others`.
+    fn reaches_any(&self, start: &Marking, others: &FxHashSet<Marking>) -> Result<bool> {
+        let prefix = Unfolder::new(&self.net, Cutoffs::Erv, &self.solvers.budget).unfold(start)?;
+        let mut future =
+            Configurations::of_markings(&self.net, &prefix, &[&self.bad.set], &self.solvers)?;
+        let mut found = future.find(&[(Atom::Inside(0), true)])?;
+        for other in others {
+            if found.is_none() {
+                found = future.reaching(other)?;
+            }
+        }
+        Ok(found.is_some())
+    }
+}

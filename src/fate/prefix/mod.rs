@@ -1,0 +1,148 @@
+//! FreeCheck on prefixes and the solver, exact for all three notions of fairness.
+//!
+//! A check begins with the `tableau`, which finds a loop outside the bad markings if there is
+//! one. Without a loop the notions agree, and the marking is free exactly if the solver finds a
+//! good deadlock. With one, `none` is settled; `progress` goes on to the `game`, and `situation`
+//! to the `attractors`. Every search stops at markings whose verdict is known.
+
+mod attractors;
+pub mod badness;
+mod game;
+mod tableau;
+mod verdicts;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::{Engine, Fairness, Fate};
+use crate::error::Result;
+use crate::net::bad::{Line, Remarks};
+use crate::net::{Lasso, Marking, Net, PlaceId};
+use crate::solve::{Configurations, MarkingSet, Solvers};
+use crate::unfold::Prefix;
+use badness::Badness;
+use tableau::Finding;
+use verdicts::Verdicts;
+
+pub struct PrefixEngine {
+    net: Arc<Net>,
+    fairness: Fairness,
+    solvers: Solvers,
+    /// The configurations of the complete prefix from the initial marking, without cut-offs.
+    whole: Configurations,
+    bad: Badness,
+    remarks: Remarks,
+    verdicts: Verdicts,
+    has_good_deadlock: Option<bool>,
+    /// One marking of each attractor that is not bad.
+    good_attractors: Option<Vec<Marking>>,
+}
+
+/// Where the engine gets its bad markings.
+pub enum BadSource<'a> {
+    Lines(&'a [Line]),
+    /// A set that is closed under firing, with what was noticed in closing it.
+    Closed(Rc<MarkingSet>, Remarks),
+}
+
+impl PrefixEngine {
+    pub fn new(
+        net: Arc<Net>,
+        prefix: &Prefix,
+        bad: BadSource,
+        fairness: Fairness,
+        solvers: &Solvers,
+    ) -> Result<Self> {
+        let mut whole = Configurations::of_markings(&net, prefix, &[], solvers)?;
+        let (bad, remarks) = match bad {
+            BadSource::Lines(lines) => Badness::of_lines(&net, lines, &mut whole, solvers)?,
+            BadSource::Closed(set, remarks) => (Badness::of_closed(set), remarks),
+        };
+        let (verdicts, has_good_deadlock, good_attractors) = Default::default();
+        let solvers = solvers.clone();
+        Ok(PrefixEngine {
+            net,
+            fairness,
+            solvers,
+            whole,
+            bad,
+            remarks,
+            verdicts,
+            has_good_deadlock,
+            good_attractors,
+        })
+    }
+
+    /// Whether the marking is free, if that is known or it is bad.
+    fn verdict(&mut self, marking: &Marking) -> Result<Option<bool>> {
+        match self.verdicts.get(marking) {
+            None => Ok(self.bad.contains(marking)?.then_some(false)),
+            known => Ok(known),
+        }
+    }
+
+    /// Like [`PrefixEngine::verdict`], without a call to the solver.
+    fn is_known_doomed(&self, marking: &Marking) -> bool {
+        self.verdicts.get(marking) == Some(false) || self.bad.known(marking) == Some(true)
+    }
+
+    fn decide(&mut self, marking: &Marking) -> Result<bool> {
+        if let Some(known) = self.verdict(marking)? {
+            return Ok(known);
+        }
+        let is_free = match (self.tableau(marking)?, self.fairness) {
+            (Finding::Free, _) => true,
+            (Finding::NoLoop(tableau), _) => self.reaches_good_deadlock(&tableau)?,
+            (Finding::Loop(lasso), Fairness::None) => {
+                self.verdicts.refuge(&self.net, marking, &lasso);
+                true
+            }
+            (Finding::Loop(_), Fairness::Progress) => self.play(marking)?,
+            (Finding::Loop(_), Fairness::Situation) => self.reaches_good_attractor(marking)?,
+        };
+        if !is_free {
+            self.verdicts.doom(marking);
+        }
+        Ok(is_free)
+    }
+}
+
+impl Fate for PrefixEngine {
+    fn engine(&self) -> Engine {
+        Engine::Prefix
+    }
+
+    fn remarks(&self) -> &Remarks {
+        &self.remarks
+    }
+
+    fn is_reachable(&mut self, marking: &Marking) -> Result<bool> {
+        Ok(self.whole.reaching(marking)?.is_some())
+    }
+
+    fn can_cover(&mut self, places: &[PlaceId]) -> Result<bool> {
+        Ok(self.whole.find(&badness::marked(places))?.is_some())
+    }
+
+    fn is_bad(&mut self, marking: &Marking) -> Result<bool> {
+        self.bad.contains(marking)
+    }
+
+    fn is_free(&mut self, marking: &Marking) -> Result<bool> {
+        // Every marking reaches an attractor, which is a refuge unless it is bad.
+        Ok(self.bad.set.is_plainly_empty() || self.decide(marking)?)
+    }
+
+    fn witness(&mut self, marking: &Marking) -> Result<Lasso> {
+        self.decide(marking)?;
+        Ok(self.verdicts.witness(&self.net, marking))
+    }
+
+    fn bad_set(&self) -> Result<Rc<MarkingSet>> {
+        Ok(self.bad.set.clone())
+    }
+
+    fn doomed_set(&self) -> Result<Option<MarkingSet>> {
+        Ok(None)
+    }
+}

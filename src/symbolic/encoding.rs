@@ -1,0 +1,304 @@
+//! Which diagram levels stand for which places.
+//!
+//! Each slot has its bits, then one *lane* level, and one more for each replica of its places. Sets
+//! of markings ignore the lanes; the search for ridges uses them to name a set of tokens.
+
+use itertools::Itertools;
+use num_bigint::BigUint;
+
+use super::slots::{Purpose, Slots};
+use crate::diagram::{Bdd, Code, Diagrams, Level, Rule};
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::net::{Decision, Decisions};
+use crate::net::{Marking, Model, PlaceId, Transition};
+
+pub struct Encoding {
+    pub diagrams: Diagrams,
+    pub slots: Slots,
+    codes: Vec<Code>,
+    /// The slot whose bit each level is; `None` for a lane.
+    owner: Vec<Option<usize>>,
+    /// For each level, the places whose being marked sets it.
+    setters: Vec<Vec<PlaceId>>,
+    lanes: Vec<Level>,
+    /// The number of places.
+    width: usize,
+}
+
+impl Encoding {
+    /// Each `attempt` has another variable order.
+    pub fn new(model: &Model, purpose: Purpose, attempt: usize, budget: &Budget) -> Result<Self> {
+        let slots = Slots::new(model);
+        let mut codes = vec![Code::new(0, 1); slots.slots.len()];
+        let mut slot_lanes = vec![0; slots.slots.len()];
+        let mut lanes = vec![None; model.places.len()];
+        let mut owner = Vec::new();
+        for slot in slots.order(model, purpose, attempt, budget)? {
+            codes[slot] = Code::new(owner.len() as Level, slots.slots[slot].values.len());
+            owner.extend(codes[slot].bits().map(|_| Some(slot)));
+            slot_lanes[slot] = owner.len() as Level;
+            owner.push(None);
+            for replica in &slots.replicas[slot] {
+                lanes[replica.index()] = Some(owner.len() as Level);
+                owner.push(None);
+            }
+        }
+        let lanes = lanes
+            .iter()
+            .zip(&slots.of_place)
+            .map(|(own, &(slot, _))| own.unwrap_or(slot_lanes[slot]))
+            .collect();
+        let diagrams = Diagrams::new(owner.len() as Level, budget);
+        let setters_of = |(level, slot): (Level, &Option<usize>)| {
+            let values = slot.iter().flat_map(|&slot| {
+                slots.slots[slot].values.iter().enumerate().map(move |value| (slot, value))
+            });
+            values
+                .filter_map(|(slot, (value, place))| {
+                    place.filter(|_| codes[slot].bit(value, level))
+                })
+                .collect()
+        };
+        let setters = (0..).zip(&owner).map(setters_of).collect();
+        Ok(Encoding { diagrams, slots, codes, owner, setters, lanes, width: model.places.len() })
+    }
+
+    /// The slots that a set depends on, from the root down.
+    pub fn slots_of(&self, set: &Bdd) -> Vec<usize> {
+        set.support().into_iter().filter_map(|level| self.owner[level as usize]).dedup().collect()
+    }
+
+    /// The markings in which each slot has its value.
+    pub fn valued(&self, values: impl IntoIterator<Item = (usize, usize)>) -> Result<Bdd> {
+        self.diagrams
+            .cube(values.into_iter().flat_map(|(slot, value)| self.codes[slot].literals(value)))
+    }
+
+    /// The slots and values that a diagram looks at to accept or reject `marking`.
+    pub fn reasons(&self, set: &Bdd, marking: &Marking) -> Vec<(usize, usize)> {
+        let mut tested = Vec::new();
+        set.contains(|level| {
+            tested.extend(self.owner[level as usize]);
+            self.bit(marking, level)
+        });
+        let slots = tested.into_iter().dedup();
+        slots.map(|slot| (slot, self.slots.slots[slot].value(marking))).collect()
+    }
+
+    pub fn lane(&self, place: PlaceId) -> Level {
+        self.lanes[place.index()]
+    }
+
+    /// The markings that contain all these places.
+    pub fn covering(&self, places: &[PlaceId]) -> Result<Bdd> {
+        let mut literals = Vec::new();
+        for place in places {
+            let (slot, Some(value)) = self.slots.of_place[place.index()] else {
+                return Ok(self.diagrams.constant(false));
+            };
+            literals.extend(self.codes[slot].literals(value));
+        }
+        self.diagrams.cube(literals)
+    }
+
+    /// The set of one marking, which is empty if the start rules the marking out.
+    pub fn singleton(&self, marking: &Marking) -> Result<Bdd> {
+        let values: Vec<_> = self.slots.slots.iter().map(|slot| slot.value(marking)).collect();
+        if self.marking_of(&values) != *marking {
+            return Ok(self.diagrams.constant(false));
+        }
+        self.valued(values.into_iter().enumerate())
+    }
+
+    /// The bit that a marking has at a level; false on a lane.
+    pub fn bit(&self, marking: &Marking, level: Level) -> bool {
+        self.setters[level as usize].iter().any(|&place| marking.contains(place))
+    }
+
+    /// Whether a reachable marking is in the set.
+    pub fn contains(&self, set: &Bdd, marking: &Marking) -> bool {
+        set.contains(|level| self.bit(marking, level))
+    }
+
+    /// A member of a set of reachable markings, which agrees with `like` where that is easy.
+    pub fn pick(&self, set: &Bdd, like: &Marking) -> Option<Marking> {
+        let mut bits: Vec<_> =
+            (0..self.owner.len() as Level).map(|level| self.bit(like, level)).collect();
+        for (level, bit) in set.path(|level| self.bit(like, level))? {
+            bits[level as usize] = bit;
+        }
+        Some(self.decode(&bits))
+    }
+
+    fn decode(&self, bits: &[bool]) -> Marking {
+        let decode = |code: &Code| {
+            let fits = |&value: &usize| {
+                code.literals(value).all(|(level, bit)| bits[level as usize] == bit)
+            };
+            (0..code.values()).find(fits).expect("reachable markings have valid codes")
+        };
+        self.marking_of(&self.codes.iter().map(decode).collect_vec())
+    }
+
+    fn marking_of(&self, values: &[usize]) -> Marking {
+        let places =
+            self.slots.of_place.iter().positions(|&(slot, value)| value == Some(values[slot]));
+        Marking::new(self.width, places.map(PlaceId::new))
+    }
+
+    /// Applies an effect to a marking.
+    pub fn apply(&self, effect: &[(usize, usize)], marking: &mut Marking) {
+        for &(slot, value) in effect {
+            for (k, place) in self.slots.slots[slot].values.iter().enumerate() {
+                place.iter().for_each(|&p| marking.set(p, k == value));
+            }
+            for &replica in &self.slots.replicas[slot] {
+                marking.set(replica, self.slots.entry(replica) == Some((slot, value)));
+            }
+        }
+    }
+
+    pub fn count(&self, set: &Bdd) -> BigUint {
+        set.count() >> self.owner.iter().filter(|slot| slot.is_none()).count()
+    }
+
+    /// For each slot, the value that it has throughout a non-empty set, if it has one.
+    pub fn constant_values(&self, set: &Bdd) -> Vec<Option<usize>> {
+        let fixed = set.fixed_levels();
+        let fits = |code: &Code, value| {
+            code.literals(value).all(|(level, bit)| fixed[level as usize] == Some(bit))
+        };
+        self.codes.iter().map(|code| (0..code.values()).find(|&value| fits(code, value))).collect()
+    }
+
+    /// The places marked throughout a non-empty set.
+    pub fn constant_places(&self, set: &Bdd) -> Marking {
+        self.marking_of(
+            &self
+                .constant_values(set)
+                .into_iter()
+                .map(|value| value.unwrap_or(usize::MAX))
+                .collect_vec(),
+        )
+    }
+
+    /// Passes the members of a set to `each` until that returns false.
+    pub fn each_member(
+        &self,
+        set: &Bdd,
+        each: &mut dyn FnMut(Marking) -> Result<bool>,
+    ) -> Result<()> {
+        let (nodes, root) = set.nodes();
+        let mut bits = vec![false; self.owner.len()];
+        // The level to decide next, the node there, and the bit decided just above it.
+        let mut stack = vec![(0, root, false)];
+        while let Some((level, node, bit)) = stack.pop() {
+            if let Some(above) = usize::checked_sub(level, 1) {
+                bits[above] = bit;
+            }
+            let branches = match node.checked_sub(2).map(|n| nodes[n as usize]) {
+                _ if node == 0 => continue,
+                _ if level == bits.len() && each(self.decode(&bits))? => continue,
+                _ if level == bits.len() => break,
+                Some((own, branches)) if own as usize == level => branches,
+                _ => [node; 2],
+            };
+            stack.extend(self.owner[level].map(|_| (level + 1, branches[1], true)));
+            stack.push((level + 1, branches[0], false));
+        }
+        Ok(())
+    }
+
+    /// A set as a diagram over places, for a solver or for another encoding.
+    pub fn export(&self, set: &Bdd) -> Decisions {
+        let (nodes, root) = set.nodes();
+        let mut decisions = Decisions::default();
+        let mut exported = vec![0, 1];
+        for (n, &(level, _)) in nodes.iter().enumerate() {
+            let slot = self.owner[level as usize].expect("a set of markings has no lanes");
+            let code = self.codes[slot];
+            let target = |value: usize| {
+                let mut at = n + 2;
+                while let Some(&(level, branches)) = at.checked_sub(2).map(|n| &nodes[n])
+                    && code.bits().contains(&level)
+                {
+                    at = branches[usize::from(code.bit(value, level))] as usize;
+                }
+                exported[at]
+            };
+            let mut otherwise = target(0);
+            for (value, place) in self.slots.slots[slot].values.iter().enumerate().skip(1) {
+                let place = place.expect("only value 0 is an empty place");
+                decisions.nodes.push(Decision {
+                    place,
+                    if_marked: target(value),
+                    if_empty: otherwise,
+                });
+                otherwise = decisions.nodes.len() + 1;
+            }
+            exported.push(otherwise);
+        }
+        decisions.root = exported[root as usize];
+        decisions
+    }
+
+    /// Like [`Encoding::export`], but also exact on markings that this start rules out, so that
+    /// it holds for a mutant. Those have a place marked that is never marked here, or a place
+    /// empty that is never empty.
+    pub fn export_exactly(&self, set: &Bdd) -> Decisions {
+        let mut decisions = self.export(set);
+        for (p, &(slot, value)) in self.slots.of_place.iter().enumerate() {
+            if value.is_none() || !self.slots.varies(slot) {
+                let (if_marked, if_empty) =
+                    if value.is_none() { (0, decisions.root) } else { (decisions.root, 0) };
+                decisions.nodes.push(Decision { place: PlaceId::new(p), if_marked, if_empty });
+                decisions.root = decisions.nodes.len() + 1;
+            }
+        }
+        decisions
+    }
+
+    /// The set that a diagram over places describes. It may hold markings that are not reachable.
+    pub fn import(&self, decisions: &Decisions) -> Result<Bdd> {
+        let mut sets = vec![self.diagrams.constant(false), self.diagrams.constant(true)];
+        for node in &decisions.nodes {
+            let marked = self.covering(&[node.place])?;
+            sets.push(sets[node.if_marked].and(&marked)?.or(&sets[node.if_empty].minus(&marked)?)?);
+        }
+        Ok(sets.swap_remove(decisions.root))
+    }
+
+    /// The rule that has this effect on the markings of `guard`.
+    pub fn rule(&self, guard: Bdd, effect: &[(usize, usize)]) -> Result<Rule> {
+        // A bit that the guard already fixes at its new value is read, not written.
+        let mut written = Vec::new();
+        for &(slot, value) in effect {
+            for (level, bit) in self.codes[slot].literals(value) {
+                if self.codes[slot].bits().len() == 1
+                    || guard.meets(&self.diagrams.cube([(level, !bit)])?)?
+                {
+                    written.push((level, bit));
+                }
+            }
+        }
+        let after = self.diagrams.cube(written)?;
+        Ok(Rule { before: guard, writes: after.clone(), after })
+    }
+
+    /// The rule of one transition, unless the start rules it out.
+    pub fn rule_of(&self, transition: &Transition) -> Result<Option<Rule>> {
+        self.slots
+            .effect(transition)
+            .map(|effect| self.rule(self.guard(transition)?, &effect))
+            .transpose()
+    }
+
+    /// The markings at which a transition fires without doubling a token.
+    pub fn guard(&self, transition: &Transition) -> Result<Bdd> {
+        let mut filled = transition.added().unique_by(|p| self.slots.of_place[p.index()]);
+        filled.try_fold(self.covering(&transition.pre)?, |guard, p| {
+            guard.minus(&self.covering(&[p])?)
+        })
+    }
+}
