@@ -18,3 +18,5 @@ mod solve;
 mod symbolic;
 
 mod fate;
+
+mod analysis;

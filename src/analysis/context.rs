@@ -1,0 +1,58 @@
+//! A short condition on the model's variables that tells one set of markings from another.
+//!
+//! Markings in neither set are free to go either way, which is what makes the condition short.
+//! Each alternative starts as the tests that lead a simplified diagram to one marking, and then
+//! drops every test that it can without letting in a marking of the other set.
+
+use crate::diagram::Bdd;
+use crate::error::Result;
+use crate::symbolic::Space;
+
+/// A longer condition is no longer read.
+const MOST_ALTERNATIVES: usize = 6;
+
+/// Alternatives, each a list of places (`!p` for an empty one), that no marking of `outside`
+/// meets; and whether every marking of `inside` meets one.
+pub fn separate(space: &Space, inside: &Bdd, outside: &Bdd) -> Result<(Vec<Vec<String>>, bool)> {
+    let encoding = &space.encoding;
+    let mut cubes: Vec<Vec<(usize, usize)>> = Vec::new();
+    let mut uncovered = inside.clone();
+    while cubes.len() < MOST_ALTERNATIVES
+        && let Some(marking) = encoding.pick(&uncovered, &space.model.start)
+    {
+        let mut cube = encoding.reasons(outside, &marking);
+        // Tests that the uncovered markings share are kept in preference to the others.
+        let shared = encoding.constant_values(&uncovered);
+        cube.sort_by_key(|&(slot, _)| shared[slot].is_none());
+        let common: Vec<_> =
+            shared.iter().enumerate().filter_map(|(slot, value)| Some((slot, (*value)?))).collect();
+        if !outside.meets(&encoding.valued(common.iter().copied())?)? {
+            cube = common.into_iter().filter(|&(slot, _)| encoding.slots.varies(slot)).collect();
+        }
+        // Whole blocks of tests go first, as most are idle.
+        for block in (0..=cube.len().next_power_of_two().ilog2()).rev().map(|power| 1 << power) {
+            for first in (0..cube.len()).step_by(block).rev() {
+                let fewer =
+                    [&cube[..first], cube.get(first + block..).unwrap_or_default()].concat();
+                if !outside.meets(&encoding.valued(fewer.iter().copied())?)? {
+                    cube = fewer;
+                }
+            }
+        }
+        uncovered = uncovered.minus(&encoding.valued(cube.iter().copied())?)?;
+        cube.sort_unstable();
+        cubes.push(cube);
+    }
+    cubes.sort_by_key(|cube| (cube.len(), cube.clone()));
+    let name = |&(slot, value): &(usize, usize)| {
+        let values = &encoding.slots.slots[slot].values;
+        match values[value].filter(|&p| space.model.is_user(p)) {
+            Some(place) => space.model.name(place).to_string(),
+            None => {
+                let other = values.iter().flatten().find(|&&p| Some(p) != values[value]);
+                other.map_or_else(String::new, |&p| format!("!{}", space.model.name(p)))
+            }
+        }
+    };
+    Ok((cubes.iter().map(|cube| cube.iter().map(name).collect()).collect(), uncovered.is_empty()))
+}

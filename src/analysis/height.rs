@@ -1,0 +1,146 @@
+//! Decisional height (paper, "Measuring the Distance from Doom").
+//!
+//! An event of `C` is a decision if another event of the unfolding shares a pre-condition with
+//! it and has its stump in `C`. Such a rival is a transition together with pairwise concurrent
+//! conditions of `C`, so the configuration alone says which there are, whatever the prefix.
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::diagram::with_stack;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::unfold::{ConditionId, EventId, Prefix};
+
+/// What decisional height counts.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Counting {
+    /// The events that were decisions, as in the paper's formula
+    #[default]
+    #[value(alias = "events")]
+    Decisions,
+    /// The rival events decided against, as in the paper's worked example
+    Rivals,
+}
+
+/// The configuration of one run.
+pub struct Height<'a> {
+    net: &'a Net,
+    budget: &'a Budget,
+    process: Prefix,
+    /// Each event's local configuration.
+    past: Vec<FixedBitSet>,
+    consumer: Vec<Option<EventId>>,
+    on_place: FxHashMap<PlaceId, Vec<ConditionId>>,
+}
+
+impl<'a> Height<'a> {
+    pub fn new(net: &'a Net, start: &Marking, run: &[TransitionId], budget: &'a Budget) -> Self {
+        let process = Prefix::of_run(net, start, run);
+        let mut past: Vec<FixedBitSet> = Vec::new();
+        let mut consumer = vec![None; process.condition_count()];
+        for e in process.events() {
+            let mut own = FixedBitSet::with_capacity(run.len());
+            own.insert(e.index());
+            process.causes(e).for_each(|cause| own.union_with(&past[cause.index()]));
+            past.push(own);
+            process.pre(e).iter().for_each(|c| consumer[c.index()] = Some(e));
+        }
+        let mut on_place: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        process.conditions().for_each(|c| on_place.entry(process.place(c)).or_default().push(c));
+        Height { net, budget, process, past, consumer, on_place }
+    }
+
+    pub fn count(&self, counting: Counting) -> Result<usize> {
+        match counting {
+            Counting::Decisions => Ok(self.decisions()?.len()),
+            Counting::Rivals => self.rivals(),
+        }
+    }
+
+    /// The steps of the run that were decisions.
+    pub fn decisions(&self) -> Result<Vec<usize>> {
+        let is_decision = |e: EventId| -> Result<bool> {
+            let (t, pre) = (self.process.transition(e), self.process.pre(e));
+            for &c in pre {
+                for &u in self.net.consumers(self.process.place(c)) {
+                    let mut is_no_rival =
+                        |other: &[ConditionId]| u == t && other.iter().all(|d| pre.contains(d));
+                    if !self.each_preset(u, Some(c), &mut is_no_rival)? {
+                        return Ok(true);
+                    }
+                }
+            }
+            Ok(false)
+        };
+        self.process
+            .events()
+            .filter_map(|e| is_decision(e).map(|is| is.then_some(e.index())).transpose())
+            .collect()
+    }
+
+    fn rivals(&self) -> Result<usize> {
+        let fired = self.process.events().map(|e| self.process.transition(e));
+        let mut contenders = 0;
+        for u in fired.unique().flat_map(|t| self.net.rivals(t)).unique() {
+            self.each_preset(u, None, &mut |preset| {
+                contenders +=
+                    usize::from(preset.iter().any(|c| self.consumer[c.index()].is_some()));
+                true
+            })?;
+        }
+        // The run's own events were counted along with their rivals.
+        Ok(contenders - self.process.event_count())
+    }
+
+    fn are_concurrent(&self, c: ConditionId, d: ConditionId) -> bool {
+        let precedes = |c: ConditionId, d| {
+            self.consumer[c.index()]
+                .zip(self.process.producer(d))
+                .is_some_and(|(e, f)| self.past[f.index()].contains(e.index()))
+        };
+        !precedes(c, d) && !precedes(d, c)
+    }
+
+    /// Passes each co-set on which `u` can fire, and which holds `with`, to `each` until that
+    /// returns false. Returns whether it saw them all.
+    fn each_preset(
+        &self,
+        u: TransitionId,
+        with: Option<ConditionId>,
+        each: &mut dyn FnMut(&[ConditionId]) -> bool,
+    ) -> Result<bool> {
+        let open =
+            self.net[u].pre.iter().filter(|&&p| with.is_none_or(|c| self.process.place(c) != p));
+        let Some(slots) = open.map(|p| self.on_place.get(p)).collect::<Option<Vec<_>>>() else {
+            return Ok(true);
+        };
+        with_stack(slots.len(), || self.fill(&slots, &mut Vec::from_iter(with), each))
+    }
+
+    fn fill(
+        &self,
+        slots: &[&Vec<ConditionId>],
+        chosen: &mut Vec<ConditionId>,
+        each: &mut dyn FnMut(&[ConditionId]) -> bool,
+    ) -> Result<bool> {
+        let [slot, rest @ ..] = slots else { return Ok(each(chosen)) };
+        if rest.len() % 4 == 3 {
+            self.budget.check()?;
+        }
+        for &c in *slot {
+            if chosen.iter().all(|&d| self.are_concurrent(c, d)) {
+                chosen.push(c);
+                if !self.fill(rest, chosen, each)? {
+                    return Ok(false);
+                }
+                chosen.pop();
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,145 @@
+//! A* over the configurations of the unfolding.
+//!
+//! Height only grows with the configuration, and the distance counts decisions still to come,
+//! so their sum never overestimates. The least sum among the open configurations is therefore a
+//! lower bound at all times, and the first doomed one to come up is a lowest.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Bounds, Gauge};
+use crate::analysis::Counting;
+use crate::analysis::height::Height;
+use crate::error::Result;
+use crate::net::{Marking, TransitionId};
+use crate::unfold::Prefix;
+
+/// An open configuration. The greatest comes up first: lowest estimate, then nearest to doom.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Open {
+    estimate: Reverse<usize>,
+    distance: Reverse<usize>,
+    node: Reverse<usize>,
+    /// Until it is measured, the estimate counts only the rivals enabled at the last step.
+    is_measured: bool,
+}
+
+pub struct Search<'a, 'g> {
+    gauge: &'a Gauge<'g>,
+    start: &'a Marking,
+    /// Each configuration but the empty one, as an earlier one and a further step.
+    nodes: Vec<Option<(usize, TransitionId)>>,
+    open: BinaryHeap<Open>,
+    /// Numbers for the events of the unfolding, by transition and causes.
+    events: FxHashMap<(TransitionId, Vec<usize>), usize>,
+    seen: FxHashSet<Vec<usize>>,
+    /// About the time taken, in events measured. A long run costs more than in proportion.
+    work: usize,
+}
+
+impl<'a, 'g> Search<'a, 'g> {
+    pub fn new(gauge: &'a Gauge<'g>, start: &'a Marking) -> Self {
+        let root = Open {
+            estimate: Reverse(0),
+            distance: Reverse(0),
+            node: Reverse(0),
+            is_measured: true,
+        };
+        let (events, seen) = Default::default();
+        Search {
+            gauge,
+            start,
+            nodes: vec![None],
+            open: BinaryHeap::from([root]),
+            events,
+            seen,
+            work: 0,
+        }
+    }
+
+    /// Goes on until the bounds meet, or `most` work has been done in all.
+    pub fn advance(&mut self, most: usize, bounds: &mut Bounds) -> Result<()> {
+        let Gauge { landscape, net, doomed, counting, .. } = *self.gauge;
+        let budget = landscape.space.budget();
+        while !bounds.is_tight() && self.work < most {
+            budget.check()?;
+            let Some(top) = self.open.pop() else {
+                bounds.lower = bounds.upper();
+                break;
+            };
+            let (Reverse(estimate), Reverse(distance), Reverse(node)) =
+                (top.estimate, top.distance, top.node);
+            bounds.lower = bounds.lower.max(estimate);
+            let run = self.run(node);
+            self.work += 8 + run.len() + run.len() * run.len() / 16;
+            if !top.is_measured {
+                if self.is_new(&run) {
+                    let estimate =
+                        Height::new(net, self.start, &run, &budget).count(counting)? + distance;
+                    self.open.extend((estimate < bounds.upper()).then_some(Open {
+                        estimate: Reverse(estimate),
+                        is_measured: true,
+                        ..top
+                    }));
+                }
+                continue;
+            }
+            let marking = net.after(self.start, &run);
+            if landscape.space.contains(doomed, &marking) {
+                self.gauge.offer(self.start, &run, bounds)?;
+            } else {
+                self.expand(node, &marking, estimate - distance, bounds.upper());
+            }
+        }
+        Ok(())
+    }
+
+    fn expand(&mut self, node: usize, marking: &Marking, height: usize, upper: usize) {
+        let (net, distances) =
+            (self.gauge.net, self.gauge.distance.as_ref().expect("it comes first"));
+        let enabled = net.enabled(marking).collect_vec();
+        for &t in &enabled {
+            let rivals = enabled.iter().filter(|&&u| u != t && net[u].disturbs(&net[t]));
+            let cost = rivals
+                .take(if self.gauge.counting == Counting::Rivals { usize::MAX } else { 1 })
+                .count();
+            if let Some(distance) = distances
+                .at_least(&net.after(marking, &[t]))
+                .filter(|distance| height + cost + distance < upper)
+            {
+                let (estimate, node_number) =
+                    (Reverse(height + cost + distance), Reverse(self.nodes.len()));
+                self.open.push(Open {
+                    estimate,
+                    distance: Reverse(distance),
+                    node: node_number,
+                    is_measured: false,
+                });
+                self.nodes.push(Some((node, t)));
+            }
+        }
+    }
+
+    fn run(&self, node: usize) -> Vec<TransitionId> {
+        let steps = std::iter::successors(self.nodes[node], |&(parent, _)| self.nodes[parent]);
+        let mut run = steps.map(|(_, t)| t).collect_vec();
+        run.reverse();
+        run
+    }
+
+    /// Whether no other order of the same events has come up.
+    fn is_new(&mut self, run: &[TransitionId]) -> bool {
+        let process = Prefix::of_run(self.gauge.net, self.start, run);
+        let mut numbers: Vec<usize> = Vec::new();
+        for e in process.events() {
+            let causes = process.causes(e).map(|cause| numbers[cause.index()]).collect();
+            let next = self.events.len();
+            numbers.push(*self.events.entry((process.transition(e), causes)).or_insert(next));
+        }
+        numbers.sort_unstable();
+        self.seen.insert(numbers)
+    }
+}

@@ -1,0 +1,328 @@
+//! Ridges and cliffs of the whole unfolding (paper, "Cliff-Edges and Ridges").
+//!
+//! A concurrent step χ at `M` is a ridge exactly if `M·χ` is doomed, each `M·(χ∖t)` is free, and
+//! some configuration reaches `M` with its whole crest under `•χ` ([`Need`]). Seen from the doomed
+//! marking, the first two say that each `t` of χ, undone alone, leads back to freedom. So steps
+//! are built one transition at a time, by intersecting the markings that each can tip into.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::{Analysis, Count, context};
+use crate::diagram::{Bdd, Rule, with_stack};
+use crate::error::{Result, until_limit};
+use crate::fate::Status;
+use crate::limits::Limit;
+use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::symbolic::{Need, Space};
+
+/// The answer of [`Analysis::ridges`].
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Ridges {
+    /// The fate of the start. Unless it is free, the only ridge is the empty one.
+    pub initial: Status,
+    /// The ridges, sorted by size and then by name.
+    pub ridges: Vec<Ridge>,
+    /// The limit that left ridges, contexts or runs out.
+    #[serde(skip)]
+    pub limit: Option<Limit>,
+}
+
+/// The transitions on the crest of a minimal doomed configuration.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Ridge {
+    /// Sorted. Several are concurrent, and fatal only together.
+    pub transitions: Vec<String>,
+    /// How many doomed markings it tips into.
+    pub cliffs: Count,
+    /// Firing it at a free marking is fatal if that meets one of these alternatives, each a list
+    /// of places, with `!p` for an empty one. An empty alternative always holds.
+    pub context: Option<Vec<Vec<String>>>,
+    /// Whether the alternatives cover all its cliffs.
+    pub context_covers_all: bool,
+    /// A shortest run whose configuration is minimal doomed with this crest, which comes last.
+    pub run: Option<Vec<String>>,
+}
+
+/// A ridge, with the markings before and after it.
+pub struct Cliffs {
+    pub step: Vec<TransitionId>,
+    pub sources: Bdd,
+    pub targets: Bdd,
+}
+
+/// A transition, and the doomed markings that it reaches from free ones.
+struct Tipping {
+    transition: TransitionId,
+    undo: Rule,
+    into: Bdd,
+}
+
+pub struct Edge<'a> {
+    space: Rc<Space>,
+    net: &'a Net,
+    free: Bdd,
+    tipping: Vec<Tipping>,
+    /// What each one, each two, each four and so on of `tipping` tip into.
+    unions: Vec<Vec<Bdd>>,
+    need: Need,
+}
+
+fn tokens<'n>(
+    step: impl IntoIterator<Item = TransitionId>,
+    side: impl Fn(TransitionId) -> &'n Vec<PlaceId>,
+) -> Vec<PlaceId> {
+    step.into_iter().flat_map(side).copied().collect()
+}
+
+/// The markings on the way to doom, up to the first doomed one.
+fn approach(space: &Space, doomed: &Bdd) -> Result<Bdd> {
+    let exposed = space.backward(doomed, &space.reachable)?.minus(doomed)?;
+    space.image(&exposed)?.and(doomed)?.or(&exposed)
+}
+
+impl<'a> Edge<'a> {
+    /// The edge as seen from `start`, a free marking, in the variable order of `space`.
+    pub fn at(space: &Rc<Space>, net: &'a Net, start: &Marking, doomed: &Bdd) -> Result<Self> {
+        let mut need = Need::new(space, start, &approach(space, doomed)?)?;
+        need.saturate()?;
+        Edge::new(need, net, doomed)
+    }
+
+    /// The edge as seen from the model's start, in a variable order of its own.
+    fn reordered(space: &Space, net: &'a Net, doomed: &Bdd) -> Result<Self> {
+        let need = space.with_need(&approach(space, doomed)?)?;
+        let doomed =
+            need.space.encoding.import(&space.export(doomed)?)?.and(&need.space.reachable)?;
+        Edge::new(need, net, &doomed)
+    }
+
+    fn new(need: Need, net: &'a Net, doomed: &Bdd) -> Result<Self> {
+        let space = need.space.clone();
+        let free = space.reachable.minus(doomed)?;
+        let threatened = space.predecessors(doomed)?.and(&free)?;
+        let mut tipping = Vec::new();
+        for transition in net.transition_ids() {
+            if let Some(rule) = space.encoding.rule_of(&net[transition])? {
+                let into = rule.apply(&threatened)?.and(doomed)?;
+                tipping.extend((!into.is_empty()).then(|| Tipping {
+                    transition,
+                    undo: rule.reversed(),
+                    into,
+                }));
+            }
+        }
+        let mut unions = vec![tipping.iter().map(|one| one.into.clone()).collect_vec()];
+        while let Some(lower) = unions.last().filter(|lower| lower.len() > 1) {
+            unions.push(
+                lower
+                    .chunks(2)
+                    .map(|pair| space.diagrams.any(pair.iter().cloned()))
+                    .try_collect()?,
+            );
+        }
+        Ok(Edge { space, net, free, tipping, unions, need })
+    }
+
+    /// Passes each ridge to `each` until that returns false.
+    pub fn each_ridge(&self, each: &mut dyn FnMut(Cliffs) -> bool) -> Result<()> {
+        let all = self.tipping.iter().collect_vec();
+        with_stack(all.len(), || self.extend(&mut Vec::new(), &self.space.reachable, &all, each))
+            .map(|_| ())
+    }
+
+    /// Tries the steps made of `step`, which tips into `targets`, and some of `options`.
+    fn extend<'t>(
+        &'t self,
+        step: &mut Vec<&'t Tipping>,
+        targets: &Bdd,
+        options: &[&'t Tipping],
+        each: &mut dyn FnMut(Cliffs) -> bool,
+    ) -> Result<bool> {
+        let net = self.net;
+        for (i, &next) in options.iter().enumerate() {
+            self.space.budget().check()?;
+            if !step.is_empty()
+                && i > 0
+                && options.len() - i > 2
+                && !self.may_crest(step.iter().chain(&options[i..]))?.meets(targets)?
+            {
+                break;
+            }
+            let mut targets = targets.and(&next.into)?;
+            let is_independent =
+                |other: &&Tipping| net[next.transition].is_independent_of(&net[other.transition]);
+            let mut later = Vec::new();
+            if step.is_empty() {
+                self.partners(&targets, i + 1, (self.unions.len() - 1, 0), &mut later)?;
+                later.retain(is_independent);
+            } else {
+                for other in options[i + 1..].iter().copied().filter(is_independent) {
+                    later.extend(targets.meets(&other.into)?.then_some(other));
+                }
+            }
+            step.push(next);
+            if later.len() > 2 {
+                targets = targets.and(&self.may_crest(step.iter().chain(&later))?)?;
+            }
+            if !targets.is_empty()
+                && !(self.cliffs(step, &targets)?.is_none_or(&mut *each)
+                    && self.extend(step, &targets, &later, each)?)
+            {
+                return Ok(false);
+            }
+            step.pop();
+        }
+        Ok(true)
+    }
+
+    /// At least the markings of the configurations whose crest is among `parts`.
+    fn may_crest<'t>(&self, parts: impl Iterator<Item = &'t &'t Tipping> + Clone) -> Result<Bdd> {
+        match parts.clone().any(|part| self.net[part.transition].post.is_empty()) {
+            true => Ok(self.space.reachable.clone()),
+            false => self
+                .need
+                .markings(&tokens(parts.map(|part| part.transition), |t| &self.net[t].post)),
+        }
+    }
+
+    /// Collects those of `tipping`, from `first` on and under one union, that tip into `targets`.
+    /// Going down the unions spares most of the pairs.
+    fn partners<'t>(
+        &'t self,
+        targets: &Bdd,
+        first: usize,
+        (height, index): (usize, usize),
+        found: &mut Vec<&'t Tipping>,
+    ) -> Result<()> {
+        let Some(union) = self.unions[height].get(index).filter(|_| (index + 1) << height > first)
+        else {
+            return Ok(());
+        };
+        match height {
+            _ if !targets.meets(union)? => {}
+            0 => found.push(&self.tipping[index]),
+            _ => [0, 1].into_iter().try_for_each(|half| {
+                self.partners(targets, first, (height - 1, 2 * index + half), found)
+            })?,
+        }
+        Ok(())
+    }
+
+    fn cliffs(&self, parts: &[&Tipping], targets: &Bdd) -> Result<Option<Cliffs>> {
+        let step = parts.iter().map(|part| part.transition).collect_vec();
+        let before = parts.iter().try_fold(targets.clone(), |set, part| part.undo.apply(&set))?;
+        let sources =
+            before.and(&self.need.markings(&tokens(step.clone(), |t| &self.net[t].pre))?)?;
+        let targets =
+            parts.iter().try_fold(sources.clone(), |set, part| part.undo.reversed().apply(&set))?;
+        Ok((!sources.is_empty()).then_some(Cliffs { step, sources, targets }))
+    }
+
+    /// The free markings at which the step is enabled and leaves the system free.
+    fn harmless(&self, step: &[TransitionId]) -> Result<Bdd> {
+        let parts = self.tipping.iter().filter(|one| step.contains(&one.transition));
+        parts
+            .into_iter()
+            .try_fold(self.free.clone(), |set, part| part.undo.apply(&set))?
+            .and(&self.free)
+    }
+
+    fn shortest_run(&mut self, variants: &[Cliffs]) -> Result<Vec<TransitionId>> {
+        let mut runs = Vec::new();
+        for Cliffs { step, sources, .. } in variants {
+            let before =
+                self.need.shortest_run(sources, &tokens(step.clone(), |t| &self.net[t].pre))?;
+            runs.push([&before[..], step].concat());
+        }
+        Ok(runs.into_iter().min_by_key(Vec::len).unwrap_or_default())
+    }
+}
+
+impl Analysis {
+    /// The ridges of the whole unfolding, or the first `most` that are found. Needs no prefix.
+    pub fn ridges(&mut self, most: Option<usize>) -> Result<Ridges> {
+        let (landscape, doomed) = self.doomed_markings(self.options.fairness)?;
+        let initial = super::basin::status(&landscape, &doomed, &self.model.start);
+        let mut answer = Ridges { initial, ridges: Vec::new(), limit: None };
+        if initial != Status::Free {
+            let (context, run) = (Some(vec![Vec::new()]), Some(Vec::new()));
+            answer.ridges.push(Ridge {
+                transitions: Vec::new(),
+                cliffs: Count(1u8.into()),
+                context,
+                context_covers_all: true,
+                run,
+            });
+        } else if !doomed.is_empty() {
+            let outcome = self.map_edge(
+                &landscape.space,
+                &doomed,
+                most.unwrap_or(usize::MAX),
+                &mut answer.ridges,
+            );
+            answer.limit = until_limit(outcome)?.err();
+        }
+        Ok(answer)
+    }
+
+    /// Fills in `ridges`: first the counts, then the contexts and the runs.
+    fn map_edge(
+        &self,
+        space: &Space,
+        doomed: &Bdd,
+        most: usize,
+        ridges: &mut Vec<Ridge>,
+    ) -> Result<()> {
+        let net = self.net()?;
+        let mut edge = Edge::reordered(space, &net, doomed)?;
+        let space = &edge.space.clone();
+        // The variants of a transition with reset arcs share its name, and so their ridges.
+        let mut by_name: BTreeMap<(usize, Vec<String>), Vec<Cliffs>> = BTreeMap::new();
+        let mut is_cut = false;
+        let search = edge.each_ridge(&mut |cliffs| {
+            let key = (cliffs.step.len(), net.names(&cliffs.step).into_iter().sorted().collect());
+            is_cut |= by_name.len() == most && !by_name.contains_key(&key);
+            if by_name.len() < most || by_name.contains_key(&key) {
+                by_name.entry(key).or_default().push(cliffs);
+            }
+            space.budget().report("ridges", by_name.len());
+            !is_cut || net.has_variants()
+        });
+        if search.is_err() && net.has_variants() {
+            return search;
+        }
+        for ((_, transitions), variants) in &by_name {
+            let targets = variants[1..]
+                .iter()
+                .try_fold(variants[0].targets.clone(), |all, one| all.or(&one.targets))?;
+            let cliffs = Count(space.count(&targets));
+            ridges.push(Ridge {
+                transitions: transitions.clone(),
+                cliffs,
+                context: None,
+                context_covers_all: false,
+                run: None,
+            });
+        }
+        search?;
+
+        for (ridge, variants) in ridges.iter_mut().zip(by_name.values()) {
+            let fatal = space.diagrams.any(variants.iter().map(|one| one.sources.clone()))?;
+            let harmless: Vec<_> =
+                variants.iter().map(|one| edge.harmless(&one.step)).try_collect()?;
+            let (alternatives, covers_all) =
+                context::separate(space, &fatal, &space.diagrams.any(harmless)?)?;
+            (ridge.context, ridge.context_covers_all) = (Some(alternatives), covers_all);
+        }
+        for (ridge, variants) in ridges.iter_mut().zip(by_name.values()) {
+            ridge.run = Some(net.names(&edge.shortest_run(variants)?));
+        }
+        if is_cut { Err(Limit::Listing(most).into()) } else { Ok(()) }
+    }
+}
