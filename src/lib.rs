@@ -1,6 +1,33 @@
 //! Finds the points of no return in a concurrent system.
-#![allow(dead_code, unused_imports)]
+//!
+//! Given a safe Petri net, or a gene network or ecosystem model that translates to one, and the
+//! states that are bad, cliffedge tells which states are already doomed, which smallest
+//! combinations of events doom them, how many decisions away that is, and how to prevent it.
+//!
+//! Read a [`Model`], say what is [`Bad`], and put questions to an [`Analysis`]:
+//!
+//! ```
+//! use cliffedge::{Analysis, At, Bad, Margin, Method, Model, Options, Status};
+//!
+//! // Two genes that repress each other; once `b` has won, it stays.
+//! let model = Model::parse("a, !b\nb, !a\n", None)?;
+//! let bad = Bad::new().phenotype("b=1");
+//! let mut analysis = Analysis::new(&model, &bad, &Options::default())?;
+//!
+//! let doom = analysis.doom(Method::Complete)?;
+//! assert_eq!(doom.initial, Some(Status::Free));
+//! assert_eq!(doom.minimal_doomed[0].crest, ["b 0->1 when a=0"]);
+//!
+//! let margin = analysis.protectedness(At::Start)?;
+//! assert_eq!(margin.protectedness, Some(Margin::Finite(1)));
+//! # Ok::<(), cliffedge::Error>(())
+//! ```
+//!
+//! The definitions are those of Aguirre-Samboní, Haar, Paulevé, Schwoon and Würdemann,
+//! *Attractor Basins in Concurrent Systems* (arXiv:2409.01079).
+#![warn(missing_docs)]
 
+// Each module imports only from those listed before it.
 mod limits;
 
 mod error;
@@ -20,3 +47,23 @@ mod symbolic;
 mod fate;
 
 mod analysis;
+
+mod report;
+
+mod cli;
+
+pub use analysis::{
+    Analysis, At, Attractor, Attractors, Avoidance, Basin, CandidateKind, Check, Count, Counting,
+    Doom, DoomedConfiguration, Goal, Intervention, Margin, Method, Options, PrefixOrder,
+    PrefixSize, Protectedness, Reads, Ridge, Ridges, Selection, Stats, Witness,
+};
+/// The entry point of the `cliffedge` binary; not part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use error::{Error, Position, Result};
+pub use fate::{Engine, Fairness, Status};
+pub use formats::Format;
+pub use limits::{Limit, Limits};
+pub use net::Model;
+pub use net::bad::Bad;
+pub use solve::{Conflicts, Minimal, Solver};

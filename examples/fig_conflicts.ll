@@ -1,0 +1,36 @@
+PEP
+PTNet
+FORMAT_N
+% A figure of arXiv:2409.01079.
+% Which direct conflicts count as decisions.
+PL
+"b1"M1
+"b2"M1
+"b3"
+"b4"
+"b5"
+"b6"
+"b7"
+"b8"
+TR
+"x"
+"y"
+"z"
+"alpha"
+"beta"
+"gamma"
+TP
+1<3
+2<4
+3<5
+4<6
+5<7
+6<8
+PT
+1>1
+2>2
+2>3
+3>4
+3>5
+4>5
+4>6

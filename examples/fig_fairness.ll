@@ -1,0 +1,30 @@
+PEP
+PTNet
+FORMAT_N
+% A figure of arXiv:2409.01079.
+% A run can cycle for ever without enabling x, unless it is situation-fair.
+PL
+"A"
+"p1"M1
+"p2"M1
+"p3"
+"p4"
+TR
+"a"
+"b"
+"c"
+"d"
+"x"
+TP
+1<2
+2<4
+3<3
+4<5
+5<1
+PT
+4>1
+2>2
+5>3
+3>4
+4>5
+5>5

@@ -1,0 +1,32 @@
+PEP
+PTNet
+FORMAT_N
+% A figure of arXiv:2409.01079.
+% A race between x and y dooms the net without any decision.
+PL
+"b1"M1
+"b2"M1
+"b3"
+"b4"
+"b5"
+"b6"
+"b7"
+TR
+"x"
+"y"
+"alpha"
+"beta"
+"gamma"
+TP
+1<3
+2<4
+3<5
+4<6
+5<7
+PT
+1>1
+2>2
+3>3
+3>4
+4>4
+4>5

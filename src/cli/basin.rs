@@ -1,0 +1,24 @@
+//! `cliffedge basin`
+
+use super::Exit;
+use super::arguments::Shared;
+use super::session::BadStates;
+use crate::error::Result;
+
+/// Count the reachable, bad and doomed markings
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  cliffedge basin examples/cell_fate.bnet --init TNF=1,ATP=1,cIAP=1 --bad-phenotype C3=1"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    shared: Shared,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Exit> {
+        let mut session = self.shared.open(BadStates::Required)?;
+        let basin = session.analysis.basin()?;
+        session.answer(&basin, basin.limit)
+    }
+}

@@ -1,0 +1,26 @@
+//! `cliffedge check`
+
+use super::Exit;
+use super::arguments::{Shared, Where};
+use super::session::BadStates;
+use crate::error::Result;
+
+/// Say whether a marking is free, doomed or bad, with a witness if it is free
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  cliffedge check examples/fig_running.ll --bad-marking p8 --after alpha"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    place: Where,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Exit> {
+        let mut session = self.shared.open(BadStates::Required)?;
+        let check = session.analysis.check(self.place.at())?;
+        session.answer(&check, check.limit)
+    }
+}

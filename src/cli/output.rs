@@ -1,0 +1,167 @@
+//! Where answers and messages go. A closed pipe is no error, and a file appears whole or not at
+//! all.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::arguments::OutputOptions;
+use super::{Exit, guard};
+use crate::error::{Error, Result};
+use crate::limits::Limit;
+use crate::report::text::Readable;
+use crate::report::words;
+
+/// The version of every JSON document. Keys may be added without changing it.
+pub const FORMAT_VERSION: u32 = 1;
+
+pub fn print(bytes: &[u8]) -> Result<()> {
+    guard::finish();
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::input(format!("cannot write the answer: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn tell(kind: &str, message: impl std::fmt::Display) {
+    guard::above_progress(|| {
+        let _ = writeln!(io::stderr(), "{kind}: {message}");
+    });
+}
+
+/// Says that a limit came before any answer.
+pub fn give_up(limit: Limit) {
+    if guard::wants_json() {
+        let _ = io::stdout().write_all(document(Map::new(), Some(limit)).as_bytes());
+    }
+    tell("incomplete", limit);
+}
+
+/// Reports an error that left no answer.
+pub fn fail(error: &Error) -> Exit {
+    guard::finish();
+    if let &Error::Limit(limit) = error {
+        give_up(limit);
+        return Exit::Incomplete;
+    }
+    tell("error", error);
+    if matches!(error, Error::Solver(_)) { Exit::Failed } else { Exit::BadInput }
+}
+
+pub fn object(value: impl Serialize) -> Map<String, Value> {
+    match serde_json::to_value(value) {
+        Ok(Value::Object(fields)) => fields,
+        _ => unreachable!("answers are structures with string keys"),
+    }
+}
+
+pub fn document(fields: Map<String, Value>, limit: Option<Limit>) -> String {
+    let mut all = object(
+        json!({ "format_version": FORMAT_VERSION, "complete": limit.is_none(), "limit": limit }),
+    );
+    all.extend(fields);
+    format!("{:#}\n", Value::Object(all))
+}
+
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Fails early if `path` is an input or cannot be written, so that no long run is wasted.
+pub fn require_writable(path: &Path, inputs: &[&PathBuf]) -> Result<()> {
+    let target = path.canonicalize().ok();
+    if target.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == target) {
+        return Err(Error::io(path, "this is an input, and inputs are never overwritten"));
+    }
+    if path.is_dir() {
+        return Err(Error::io(path, "this is a folder"));
+    }
+    if is_device(path) { Ok(()) } else { draft(path).map(|_| ()) }
+}
+
+pub fn is_device(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| !metadata.is_file())
+}
+
+fn draft(path: &Path) -> Result<tempfile::NamedTempFile> {
+    let folder =
+        path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut builder = tempfile::Builder::new();
+    // As for any new file, the umask decides.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    builder
+        .tempfile_in(folder)
+        .map_err(|error| Error::io(path, format!("cannot write here: {}", error.kind())))
+}
+
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    if is_device(path) {
+        return std::fs::write(path, bytes).map_err(|error| Error::io(path, error));
+    }
+    let target = path.canonicalize().unwrap_or_else(|_| path.into());
+    let mut file = draft(&target)?;
+    file.write_all(bytes)
+        .and_then(|()| file.as_file().sync_all())
+        .map_err(|error| Error::io(path, error))?;
+    file.persist(target).map(|_| ()).map_err(|error| Error::io(path, error.error))
+}
+
+impl OutputOptions {
+    /// The file to write, unless that is standard output.
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|&path| path != Path::new("-"))
+    }
+
+    /// The format that the user `chose`, or else the one that the file's extension names.
+    pub fn format<T: clap::ValueEnum>(&self, chose: Option<T>) -> Result<Option<T>> {
+        let (None, Some(path)) = (&chose, self.file()) else { return Ok(chose) };
+        T::from_str(&extension(path), true).map(Some).map_err(|_| {
+            let known: Vec<_> = T::value_variants().iter().cloned().map(words::name).collect();
+            Error::io(
+                path,
+                format!("the extension names no format; choose with --to: {}", known.join(", ")),
+            )
+        })
+    }
+
+    pub fn deliver(&self, bytes: &[u8]) -> Result<()> {
+        self.file().map_or_else(|| print(bytes), |path| write_file(path, bytes))
+    }
+
+    /// Delivers an answer in the form asked for. `about` leads the JSON, and `footer` ends the
+    /// text.
+    pub fn answer(
+        &self,
+        answer: &(impl Readable + Serialize),
+        mut about: Map<String, Value>,
+        footer: &str,
+        limit: Option<Limit>,
+    ) -> Result<Exit> {
+        guard::finish();
+        let by_name =
+            self.file().map(extension).filter(|_| !self.json && !self.csv).unwrap_or_default();
+        let rendered = if self.json || by_name == "json" {
+            about.extend(object(answer));
+            document(about, limit)
+        } else if self.csv || by_name == "csv" {
+            footer
+                .lines()
+                .filter(|line| line.starts_with("Start"))
+                .for_each(|line| tell("note", line));
+            answer.table().to_csv()
+        } else {
+            answer.text()
+                + &limit.map(|limit| format!("\nIncomplete: {limit}.\n")).unwrap_or_default()
+                + footer
+        };
+        self.deliver(rendered.as_bytes())?;
+        limit.iter().for_each(|limit| tell("incomplete", limit));
+        Ok(if limit.is_some() { Exit::Incomplete } else { Exit::Answered })
+    }
+}

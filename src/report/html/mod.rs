@@ -1,0 +1,275 @@
+//! The report: one page that needs no network. It is complete as HTML; its script only sorts,
+//! filters and highlights. Every name passes through `escape`, and none enters the script.
+
+mod edge;
+mod landscape;
+
+use std::fmt::Write;
+
+use itertools::Itertools;
+
+use super::words::{self, counted};
+use crate::analysis::{Attractors, Avoidance, Basin, Check, Doom, Protectedness, Ridges};
+use crate::fate::{Fairness, Status};
+use crate::formats::xml::escape;
+use crate::limits::Limit;
+use crate::net::Net;
+use crate::unfold::Prefix;
+
+/// A part of the report, or the limit that prevented it.
+pub type Part<T> = Result<T, Limit>;
+
+pub struct Page<'a> {
+    pub title: &'a str,
+    /// What was asked, as `(heading, text)`.
+    pub question: Vec<(&'static str, String)>,
+    pub warnings: &'a [String],
+    pub fairness: Fairness,
+    pub check: Part<Check>,
+    pub protectedness: Part<Protectedness>,
+    pub basins: Vec<(Fairness, Part<Basin>)>,
+    pub attractors: Part<Attractors>,
+    pub ridges: Part<Ridges>,
+    pub doom: Part<Doom>,
+    pub unfolding: Option<(&'a Net, &'a Prefix)>,
+    pub avoidance: Option<Part<Avoidance>>,
+}
+
+impl Page<'_> {
+    /// The parts that are missing or incomplete, and why.
+    pub fn gaps(&self) -> Vec<(String, Limit)> {
+        fn gap<T>(
+            name: &str,
+            part: &Part<T>,
+            limit: fn(&T) -> Option<Limit>,
+        ) -> Option<(String, Limit)> {
+            part.as_ref().map_or_else(|&limit| Some(limit), limit).map(|limit| (name.into(), limit))
+        }
+        let basins = self.basins.iter().map(|(fairness, basin)| {
+            gap(
+                &format!("The doomed share under “{}”", words::name(*fairness)),
+                basin,
+                |basin| basin.limit,
+            )
+        });
+        let others = [
+            gap("The attractors and their basins", &self.attractors, |part| part.limit),
+            gap("The witness of escape", &self.check, |part| part.limit),
+            gap("The exact number of decisions to doom", &self.protectedness, |part| part.limit),
+            gap("The ridges", &self.ridges, |part| part.limit),
+            gap("The minimal doomed configurations", &self.doom, |part| part.limit),
+            self.avoidance
+                .as_ref()
+                .and_then(|part| gap("The interventions", part, |part| part.limit)),
+        ];
+        basins.chain(others).flatten().collect()
+    }
+
+    pub fn status(&self) -> Option<Status> {
+        let own = self
+            .basins
+            .iter()
+            .find(|(fairness, _)| *fairness == self.fairness)
+            .and_then(|(_, basin)| basin.as_ref().ok()?.initial);
+        own.or(self.check.as_ref().ok().map(|check| check.status)).or(self
+            .doom
+            .as_ref()
+            .ok()
+            .and_then(|doom| doom.initial))
+    }
+
+    /// The conclusion in one sentence.
+    pub fn verdict(&self) -> String {
+        match (self.status(), &self.protectedness) {
+            (Some(Status::Free), Ok(answer)) => {
+                format!("The start is free, and {}.", words::distance(answer))
+            }
+            (Some(Status::Free), Err(_)) => "The start is free.".into(),
+            (Some(Status::Doomed), _) => "The start is already doomed.".into(),
+            (Some(Status::Bad), _) => "The start is already bad.".into(),
+            (None, _) => "The fate of the start could not be computed.".into(),
+        }
+    }
+
+    pub fn to_html(&self) -> String {
+        let sections = [
+            ("landscape", "The landscape", landscape::section(self)),
+            ("ridges", "What tips it over", edge::ridges(self)),
+            ("configurations", "The histories that end in doom", edge::configurations(self)),
+            ("witnesses", "A way out and a way down", self.witnesses()),
+            ("interventions", "How to prevent it", self.interventions()),
+            ("question", "What was asked", self.question()),
+        ];
+        let sections = sections.iter().filter(|(.., body)| !body.is_empty()).collect_vec();
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\n\
+             <link rel=\"icon\" href=\"data:,\">\n<title>{title} · cliffedge</title>\n<style>\n{}</style>\n</head>\n<body>\n\
+             <header><p class=\"model\">{title}</p>\n{}<nav>{}</nav></header>\n<main>\n{}</main>\n<script>\n{}</script>\n</body>\n</html>\n",
+            include_str!("page.css"),
+            self.opening(),
+            sections
+                .iter()
+                .map(|(id, heading, _)| format!("<a href=\"#{id}\">{heading}</a>"))
+                .join(""),
+            sections
+                .iter()
+                .map(|(id, heading, body)| format!(
+                    "<section id=\"{id}\"><h2>{heading}</h2>\n{body}</section>\n"
+                ))
+                .join(""),
+            include_str!("page.js"),
+            title = escape(self.title),
+        )
+    }
+
+    fn opening(&self) -> String {
+        let meaning = match self.status() {
+            Some(Status::Free) => {
+                "<em>Free</em> means that the system can still stay clear of the bad states for good. A <em>decision</em> is an event that happens instead of a competing one."
+            }
+            Some(Status::Doomed) => {
+                "<em>Doomed</em> means that the system is not in a bad state yet, but will reach one whatever happens."
+            }
+            Some(Status::Bad) => "The start is one of the bad states, or can be reached from one.",
+            None => "",
+        };
+        let mut out = format!(
+            "<div class=\"verdict {}\"><h1 id=\"verdict\">{}</h1>\n<p>{meaning}</p>\n<p>This assumes <strong>{}</strong> fairness: {}.</p></div>\n",
+            self.status().map_or("unknown", words::status),
+            self.verdict(),
+            words::name(self.fairness),
+            words::assumption(self.fairness)
+        );
+        let gaps =
+            self.gaps().into_iter().map(|(name, limit)| format!("{name}: {limit}.")).collect_vec();
+        for (id, heading, items) in [
+            ("gaps", "Not computed in full", &gaps[..]),
+            ("warnings", "Check the question", self.warnings),
+        ] {
+            if !items.is_empty() {
+                let _ = writeln!(
+                    out,
+                    "<div class=\"note\" id=\"{id}\"><strong>{heading}</strong>{}</div>",
+                    list("ul", items.iter().map(|item| escape(item)))
+                );
+            }
+        }
+        out
+    }
+
+    fn witnesses(&self) -> String {
+        if self.status() != Some(Status::Free) {
+            return String::new();
+        }
+        let steps = |run: &[String]| list("ol", run.iter().map(|name| code(name)));
+        let escape = match self.check.as_ref().map(|check| (&check.witness, check.limit)) {
+            Ok((Some(witness), _)) => {
+                let stem = if witness.stem.is_empty() {
+                    "<p>The start is in a refuge already.</p>".into()
+                } else {
+                    steps(&witness.stem)
+                };
+                let end = if witness.cycle.is_empty() {
+                    "<p>There the system rests: nothing can fire.</p>".into()
+                } else {
+                    format!("<p>It can then repeat for ever:</p>{}", steps(&witness.cycle))
+                };
+                stem + &end
+            }
+            Ok((None, limit)) => limit.map(missing).unwrap_or_default(),
+            Err(&limit) => missing(limit),
+        };
+        let fall = match &self.protectedness {
+            Ok(Protectedness { witness: Some(run), decisions, .. }) => {
+                let step = |(i, name): (usize, &String)| {
+                    code(name)
+                        + if decisions.contains(&i) {
+                            " <span class=\"tag\">decision</span>"
+                        } else {
+                            ""
+                        }
+                };
+                list("ol", run.iter().enumerate().map(step))
+                    + "<p>After these steps there is no way back.</p>"
+            }
+            Ok(answer) => answer.limit.map_or("<p>No run leads to doom.</p>".into(), missing),
+            Err(limit) => missing(*limit),
+        };
+        let nearest = if self.protectedness.as_ref().is_ok_and(|answer| answer.limit.is_none()) {
+            "The nearest doom"
+        } else {
+            "The nearest doom found"
+        };
+        format!(
+            "<div class=\"pair\"><div><h3>An escape</h3><div class=\"scroll\">{escape}</div></div><div><h3>{nearest}</h3><div class=\"scroll\">{fall}</div></div></div>\n"
+        )
+    }
+
+    fn interventions(&self) -> String {
+        match &self.avoidance {
+            None => String::new(),
+            Some(Err(limit)) => missing(*limit),
+            Some(Ok(avoidance)) => {
+                let summary = match (&avoidance.interventions[..], avoidance.limit) {
+                    ([only], _) if only.lock.is_empty() && only.block.is_empty() => {
+                        return "<p>None is needed: no bad state is reachable.</p>".into();
+                    }
+                    ([], None) => {
+                        "No one or two interventions make the bad states unreachable.".into()
+                    }
+                    (sets, _) => format!(
+                        "{} of one or two interventions after which no bad state is reachable. A lock holds a variable at a level; a block stops a transition.",
+                        counted(sets.len(), "smallest set")
+                    ),
+                };
+                let sets = list(
+                    "ul",
+                    avoidance.interventions.iter().map(|set| code(&words::intervention(set))),
+                );
+                format!(
+                    "<p>{summary}</p><div class=\"scroll\">{sets}</div>{}",
+                    avoidance.limit.map(missing).unwrap_or_default()
+                )
+            }
+        }
+    }
+
+    fn question(&self) -> String {
+        let items = self
+            .question
+            .iter()
+            .map(|(heading, text)| {
+                format!("<dt>{heading}</dt><dd>{}</dd>", escape(&text.replace(',', ", ")))
+            })
+            .join("");
+        format!(
+            "<dl>{items}</dl>\n<p class=\"quiet\">Made by cliffedge {}.</p>\n",
+            env!("CARGO_PKG_VERSION")
+        )
+    }
+}
+
+fn code(name: &str) -> String {
+    format!("<code>{}</code>", escape(name))
+}
+
+fn list(tag: &str, items: impl Iterator<Item = String>) -> String {
+    format!("<{tag}>{}</{tag}>", items.map(|item| format!("<li>{item}</li>")).join(""))
+}
+
+fn missing(limit: Limit) -> String {
+    format!("<p class=\"missing\">Not computed in full: {limit}.</p>\n")
+}
+
+/// Says that a listing is cut, if it is.
+fn shown(most: usize, total: usize, command: &str) -> String {
+    if total <= most {
+        String::new()
+    } else {
+        format!(
+            "<p class=\"quiet\">Shown are {most} of {total}; <code>cliffedge {command}</code> lists them all.</p>\n"
+        )
+    }
+}

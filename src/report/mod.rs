@@ -1,0 +1,10 @@
+//! Answers for people and for other programs: text, tables, pictures and the HTML page.
+
+pub mod cactus;
+pub mod graph;
+pub mod html;
+mod layout;
+pub mod pictures;
+pub mod table;
+pub mod text;
+pub mod words;

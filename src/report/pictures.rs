@@ -1,0 +1,158 @@
+//! What gets drawn: the net, the prefix, one configuration, or many merged.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::{Edge, Graph, Node, Shape, Tone};
+use crate::fate::Status;
+use crate::net::{Marking, Net, action};
+use crate::unfold::{Configuration, EventId, Prefix};
+
+pub fn net(net: &Net, start: &Marking) -> Graph {
+    let node = |id: String, label: &String, shape| Node {
+        id,
+        label: label.clone(),
+        shape,
+        tone: Tone::Plain,
+        title: label.clone(),
+    };
+    let places = net.place_ids().map(|p| {
+        node(
+            format!("p{}", p.0 + 1),
+            &net.places[p.index()].name,
+            Shape::Place { is_marked: start.contains(p) },
+        )
+    });
+    let transitions = (1..).zip(net.transitions()).map(|(t, transition)| {
+        node(format!("t{t}"), &transition.name, Shape::Transition { is_cutoff: false })
+    });
+    let mut edges = Vec::new();
+    for (t, transition) in (net.places.len()..).zip(net.transitions()) {
+        edges.extend(transition.pre.iter().map(|&p| Edge {
+            from: p.index(),
+            to: t,
+            is_read: transition.produces(p),
+        }));
+        edges.extend(transition.added().map(|p| Edge { from: t, to: p.index(), is_read: false }));
+    }
+    Graph { nodes: places.chain(transitions).collect(), edges, legend: String::new() }
+}
+
+fn event_node(net: &Net, prefix: &Prefix, e: EventId, tone: Tone) -> Node {
+    let label = net[prefix.transition(e)].name.clone();
+    let shape = Shape::Transition { is_cutoff: prefix.is_cutoff(e) };
+    Node {
+        id: format!("e{}", e.0 + 1),
+        title: format!("event {}: {label}", e.0 + 1),
+        label,
+        shape,
+        tone,
+    }
+}
+
+/// Some events, closed under causes, with their conditions. A condition has its producer's tone.
+fn occurrence_net(
+    net: &Net,
+    prefix: &Prefix,
+    events: &[EventId],
+    tone: impl Fn(EventId) -> Tone,
+) -> Graph {
+    let mut graph = Graph::default();
+    let consumed: FxHashSet<_> = events.iter().flat_map(|&e| prefix.pre(e)).collect();
+    let initial = prefix.initial().filter(|c| {
+        consumed.contains(c) || events.len() == prefix.event_count() || events.is_empty()
+    });
+    let mut index = FxHashMap::default();
+    for c in initial.chain(events.iter().flat_map(|&e| prefix.post(e))) {
+        let (label, producer) =
+            (net.places[prefix.place(c).index()].name.clone(), prefix.producer(c));
+        index.insert(c, graph.nodes.len());
+        let (title, shape) = (
+            format!("condition {}: {label}", c.0 + 1),
+            Shape::Place { is_marked: producer.is_none() },
+        );
+        graph.nodes.push(Node {
+            id: format!("c{}", c.0 + 1),
+            label,
+            shape,
+            tone: producer.map(&tone).unwrap_or_default(),
+            title,
+        });
+    }
+    for &e in events {
+        let here = graph.nodes.len();
+        graph.nodes.push(event_node(net, prefix, e, tone(e)));
+        graph.edges.extend(prefix.pre(e).iter().map(|c| Edge {
+            from: index[c],
+            to: here,
+            is_read: false,
+        }));
+        graph.edges.extend(prefix.post(e).map(|c| Edge {
+            from: here,
+            to: index[&c],
+            is_read: false,
+        }));
+    }
+    graph
+}
+
+/// The prefix. `fates` has the fate of each local configuration, or is empty. The crests of the
+/// `minimal` doomed configurations belong to the doomed region too.
+pub fn prefix(net: &Net, prefix: &Prefix, fates: &[Status], minimal: &[Configuration]) -> Graph {
+    let crests: FxHashSet<_> = minimal.iter().flat_map(|one| one.crest(prefix)).collect();
+    let tone = |e: EventId| match fates.get(e.index()) {
+        Some(Status::Bad) => Tone::Bad,
+        Some(Status::Doomed) => Tone::Doomed,
+        _ if crests.contains(&e) => Tone::Tipping,
+        _ => Tone::Plain,
+    };
+    let colours = if fates.is_empty() {
+        ""
+    } else {
+        "blue: dooms with concurrent events; amber: doomed; brown: bad; "
+    };
+    Graph {
+        legend: format!("{colours}dashed: cut-off"),
+        ..occurrence_net(net, prefix, &prefix.events().collect_vec(), tone)
+    }
+}
+
+pub fn configuration(net: &Net, prefix: &Prefix, minimal: &Configuration) -> Graph {
+    let crest = minimal.crest(prefix);
+    let tone = |e| if crest.contains(&e) { Tone::Doomed } else { Tone::Plain };
+    Graph {
+        legend: "amber: the crest".into(),
+        ..occurrence_net(net, prefix, minimal.events(), tone)
+    }
+}
+
+/// The events of some configurations, each drawn once, with an edge for each immediate cause.
+pub fn merged(net: &Net, prefix: &Prefix, configurations: &[Configuration]) -> Graph {
+    let events = configurations
+        .iter()
+        .flat_map(Configuration::events)
+        .copied()
+        .sorted_unstable()
+        .dedup()
+        .collect_vec();
+    let crests: FxHashSet<_> = configurations.iter().flat_map(|one| one.crest(prefix)).collect();
+    let mut graph = Graph::default();
+    for (to, &e) in events.iter().enumerate() {
+        let mut node = event_node(
+            net,
+            prefix,
+            e,
+            if crests.contains(&e) { Tone::Doomed } else { Tone::Plain },
+        );
+        (node.label, node.shape) =
+            (action(&node.label).into(), Shape::Transition { is_cutoff: false });
+        graph.nodes.push(node);
+        let immediate = Configuration::closure(prefix, prefix.causes(e)).crest(prefix);
+        graph.edges.extend(immediate.iter().map(|cause| Edge {
+            from: events.partition_point(|other| other < cause),
+            to,
+            is_read: false,
+        }));
+    }
+    graph
+}

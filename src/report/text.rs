@@ -1,0 +1,360 @@
+//! Each answer as text that leads with its conclusion, and as a table.
+
+use itertools::Itertools;
+
+use super::table::{Table, cell, row};
+use super::words::{self, counted, sequence, together};
+use crate::analysis::{
+    Attractors, Avoidance, Basin, Check, Doom, Goal, Info, Method, PrefixSize, Protectedness,
+    Ridges,
+};
+use crate::fate::Status;
+
+/// An answer that a person can read.
+pub trait Readable {
+    fn text(&self) -> String;
+
+    fn table(&self) -> Table;
+}
+
+fn lines(lines: impl IntoIterator<Item = String>) -> String {
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+fn verdict(subject: &str, status: Option<Status>) -> String {
+    match status {
+        Some(Status::Free) => format!("{subject} is free."),
+        Some(Status::Doomed) => format!("{subject} is doomed: every fair run from it turns bad."),
+        Some(Status::Bad) => format!("{subject} is bad already."),
+        None => format!("{subject} has not been decided."),
+    }
+}
+
+impl Readable for PrefixSize {
+    fn text(&self) -> String {
+        let (events, conditions) =
+            (counted(self.events, "event"), counted(self.conditions, "condition"));
+        format!(
+            "The prefix has {events} ({}) and {conditions}.\n",
+            counted(self.cutoffs, "cut-off")
+        )
+    }
+
+    fn table(&self) -> Table {
+        Table::new(
+            &["events", "conditions", "cutoffs"],
+            [row![self.events, self.conditions, self.cutoffs]],
+        )
+    }
+}
+
+impl Readable for Doom {
+    fn text(&self) -> String {
+        let groups = self.minimal_doomed.chunk_by(|a, b| a.crest == b.crest).collect_vec();
+        let found = counted(self.minimal_doomed.len(), "minimal doomed configuration");
+        let summary = match (&groups[..], self.limit, self.method) {
+            (_, _, Method::Published) => {
+                format!("The published method, which is not exact, finds {found}.")
+            }
+            (_, Some(_), _) => format!("{found} found before the limit."),
+            ([], ..) => "Nothing dooms it: there is no minimal doomed configuration.".into(),
+            ([[only]], ..) if only.events.is_empty() => {
+                "The only minimal doomed configuration is the empty one.".into()
+            }
+            _ => format!("The prefix has {found}, with {}.", counted(groups.len(), "crest")),
+        };
+        let mut out = vec![format!("{} {summary}", verdict("The start", self.initial))];
+        let mut number = 0;
+        for group in groups.into_iter().filter(|group| !group[0].events.is_empty()) {
+            let joint = if group[0].crest.len() > 1 { ", fatal only together" } else { "" };
+            out.push(format!(
+                "\nCrest {}  ({}{joint})",
+                together(&group[0].crest),
+                counted(group.len(), "configuration")
+            ));
+            for minimal in group {
+                number += 1;
+                out.push(format!(
+                    "  {number:>3}. height {}: {}",
+                    minimal.height,
+                    sequence(&minimal.transitions)
+                ));
+            }
+        }
+        lines(out) + &self.prefix.map(|prefix| format!("\n{}", prefix.text())).unwrap_or_default()
+    }
+
+    fn table(&self) -> Table {
+        let rows = (1..).zip(&self.minimal_doomed).map(|(number, one)| {
+            row![
+                number,
+                one.height,
+                one.crest.join("; "),
+                one.transitions.join("; "),
+                one.events.iter().join(" "),
+                one.marking.join(",")
+            ]
+        });
+        Table::new(&["number", "height", "crest", "transitions", "events", "marking"], rows)
+    }
+}
+
+impl Readable for Check {
+    fn text(&self) -> String {
+        let mut out = vec![verdict("The marking", Some(self.status))];
+        if let Some(witness) = &self.witness {
+            out.push(format!("  Escape: {}", sequence(&witness.stem)));
+            out.push(match &witness.cycle[..] {
+                [] => "  There it rests: nothing can fire.".into(),
+                cycle => format!("  Then for ever: {}", sequence(cycle)),
+            });
+        }
+        lines(out.into_iter().chain([format!("  Marking: {}", self.marking.join(","))]))
+    }
+
+    fn table(&self) -> Table {
+        let (stem, cycle) = self
+            .witness
+            .as_ref()
+            .map(|witness| (witness.stem.join("; "), witness.cycle.join("; ")))
+            .unzip();
+        Table::new(
+            &["status", "stem", "loop"],
+            [row![words::status(self.status), cell(stem), cell(cycle)]],
+        )
+    }
+}
+
+impl Readable for Basin {
+    fn text(&self) -> String {
+        let share = |part| format!("{part} ({})", words::percent(part, &self.markings));
+        let doomed = self.doomed.as_ref().map_or("not known".into(), share);
+        format!(
+            "{}\n  Reachable markings: {}\n  Doomed, with the bad: {doomed}\n  Bad: {}\n",
+            verdict("The start", self.initial),
+            self.markings,
+            share(&self.bad)
+        )
+    }
+
+    fn table(&self) -> Table {
+        let row = row![
+            self.markings,
+            self.bad,
+            cell(self.doomed.as_ref()),
+            cell(self.initial.map(words::status))
+        ];
+        Table::new(&["markings", "bad", "doomed", "initial"], [row])
+    }
+}
+
+impl Readable for Attractors {
+    fn text(&self) -> String {
+        let count = self
+            .count
+            .as_ref()
+            .map_or_else(|| format!("At least {}", self.attractors.len()), ToString::to_string);
+        format!(
+            "{} among {}.\n\n{}",
+            counted(count, "attractor"),
+            counted(&self.markings, "reachable marking"),
+            self.table().to_text()
+        )
+    }
+
+    fn table(&self) -> Table {
+        let rows = self.attractors.iter().map(|one| {
+            let bad = one.bad.map(|is_bad| if is_bad { "yes" } else { "no" });
+            row![
+                cell(one.number),
+                one.size,
+                cell(one.basin.as_ref()),
+                cell(bad),
+                one.constant.join(",")
+            ]
+        });
+        Table::new(&["number", "size", "basin", "bad", "constant"], rows)
+    }
+}
+
+impl Readable for Ridges {
+    fn text(&self) -> String {
+        let start = verdict("The start", Some(self.initial));
+        if self.initial != Status::Free {
+            return format!("{start} The only ridge is the empty one.\n");
+        }
+        let cliffs: num_bigint::BigUint = self.ridges.iter().map(|ridge| &ridge.cliffs.0).sum();
+        let joint = self.ridges.iter().filter(|ridge| ridge.transitions.len() > 1).count();
+        let mut out = vec![match (self.ridges.len(), self.limit) {
+            (0, None) => format!("{start} Nothing dooms it: there is no ridge."),
+            (count, limit) => format!(
+                "{start} {} {} with {}; {joint} of them take{} several concurrent events together.",
+                if limit.is_some() { "Listed are" } else { "There are" },
+                counted(count, "ridge"),
+                counted(cliffs, "cliff"),
+                if joint == 1 { "s" } else { "" }
+            )
+            .replacen("are 1 ", "is 1 ", 1),
+        }];
+        for ridge in &self.ridges {
+            let joint = if ridge.transitions.len() > 1 {
+                format!(", fatal only with all {} together", ridge.transitions.len())
+            } else {
+                String::new()
+            };
+            out.push(format!(
+                "\n{}  ({}{joint})",
+                together(&ridge.transitions),
+                counted(&ridge.cliffs, "cliff")
+            ));
+            out.extend(words::context(ridge).map(|context| {
+                format!("  fatal: {}{context}", if context == "always" { "" } else { "when " })
+            }));
+            out.extend(ridge.run.as_ref().map(|run| format!("  shortest run: {}", sequence(run))));
+        }
+        lines(out)
+    }
+
+    fn table(&self) -> Table {
+        let rows = self.ridges.iter().map(|ridge| {
+            row![
+                ridge.transitions.join("; "),
+                ridge.transitions.len(),
+                ridge.cliffs,
+                cell(words::context(ridge)),
+                cell(ridge.run.as_ref().map(|run| run.join("; ")))
+            ]
+        });
+        Table::new(&["transitions", "events", "cliffs", "context", "run"], rows)
+    }
+}
+
+impl Readable for Protectedness {
+    fn text(&self) -> String {
+        let reason = match self.status {
+            Status::Free => format!("the marking is free, and {}", words::distance(self)),
+            status => format!("the marking is {}", words::status(status)),
+        };
+        let mut out = vec![format!("Protectedness {}: {reason}.", words::margin(self))];
+        if let Some(witness) = self.witness.as_ref().filter(|witness| !witness.is_empty()) {
+            out.push("\nA run into doom, with its decisions marked *:".into());
+            out.extend(witness.iter().enumerate().map(|(i, name)| {
+                format!("  {} {name}", if self.decisions.contains(&i) { '*' } else { ' ' })
+            }));
+        }
+        lines(out)
+    }
+
+    fn table(&self) -> Table {
+        along(&[(None, self.clone())])
+    }
+}
+
+/// Protectedness after each step of a run.
+pub fn along(steps: &[(Option<String>, Protectedness)]) -> Table {
+    let rows = steps.iter().enumerate().map(|(step, (fired, answer))| {
+        row![
+            step,
+            cell(fired.as_ref()),
+            words::status(answer.status),
+            cell(answer.protectedness),
+            answer.lower,
+            cell(answer.upper)
+        ]
+    });
+    Table::new(&["step", "fired", "status", "protectedness", "lower", "upper"], rows)
+}
+
+impl Readable for Avoidance {
+    fn text(&self) -> String {
+        let aim = match self.goal {
+            Goal::Unreachable => "no bad marking is reachable",
+            Goal::Free => "the start is free",
+        };
+        let sets = counted(self.interventions.len(), "minimal set");
+        let conclusion = match (&self.interventions[..], self.limit, self.searched_size) {
+            ([only], ..) if only.lock.is_empty() && only.block.is_empty() => {
+                return format!("No intervention is needed: {aim}.\n");
+            }
+            (_, Some(_), Some(size)) => format!(
+                "{sets} found before the limit, among them all of size {size} or less, after which {aim}."
+            ),
+            (_, Some(_), None) => "The limit came before any set was settled.".into(),
+            ([], ..) => format!(
+                "None exists up to size {}: there is no set of interventions after which {aim}.",
+                self.max_size
+            ),
+            _ => format!(
+                "{sets} of at most {} after which {aim}:\n",
+                counted(self.max_size, "intervention")
+            ),
+        };
+        let effort = format!(
+            "\nAnalysed {} of {}.",
+            counted(self.proposals, "set"),
+            counted(self.candidates, "candidate")
+        );
+        lines(
+            [conclusion]
+                .into_iter()
+                .chain(
+                    self.interventions.iter().map(|set| format!("  {}", words::intervention(set))),
+                )
+                .chain([effort]),
+        )
+    }
+
+    fn table(&self) -> Table {
+        let rows = self.interventions.iter().map(|set| {
+            row![
+                set.lock.len() + set.block.len(),
+                set.lock.join("; "),
+                set.block.join("; "),
+                set.freezes
+            ]
+        });
+        Table::new(&["size", "lock", "block", "freezes"], rows)
+    }
+}
+
+impl Readable for Info {
+    fn text(&self) -> String {
+        let kind = if self.kind == "net" {
+            "A Petri net".into()
+        } else {
+            format!("A logical model of {}, as a net", counted(self.variables.len(), "variable"))
+        };
+        let size = match self.transitions.zip(self.arcs) {
+            Some((transitions, arcs)) => {
+                format!("{} and {}", counted(transitions, "transition"), counted(arcs, "arc"))
+            }
+            None => "too many transitions to list".into(),
+        };
+        let mut out = vec![format!("{kind}: {}, {size}.", counted(self.places, "place"))];
+        let variables = self.variables.iter().map(|variable| match variable.places.len() {
+            2 => variable.name.clone(),
+            levels => format!("{} ({levels} levels)", variable.name),
+        });
+        let lists = [
+            ("Variables", &variables.collect_vec()),
+            ("Inputs", &self.inputs),
+            ("Start left open (give it with --init)", &self.open),
+            ("Named states (for --init)", &self.named_states),
+        ];
+        out.extend(
+            lists
+                .into_iter()
+                .filter(|(_, names)| !names.is_empty())
+                .map(|(title, names)| format!("  {title}: {}", names.join(", "))),
+        );
+        out.push(format!("  {}", words::start(&self.start_origin, &self.start)));
+        lines(out)
+    }
+
+    fn table(&self) -> Table {
+        let rows = self.variables.iter().map(|variable| {
+            row![variable.name, variable.places.join(","), self.inputs.contains(&variable.name)]
+        });
+        Table::new(&["variable", "places", "input"], rows)
+    }
+}

@@ -1,0 +1,114 @@
+//! The phrases that the text and the HTML page share.
+
+use clap::ValueEnum;
+use itertools::Itertools;
+
+use crate::analysis::{Count, Intervention, Margin, Protectedness, Ridge};
+use crate::fate::{Fairness, Status};
+
+/// The name of an option's value on the command line.
+pub fn name(value: impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+}
+
+/// `1 ridge`, `2 ridges`.
+pub fn counted(count: impl ToString, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// A count, as a power of ten if it is too long to read.
+pub fn rounded(count: &Count) -> String {
+    let digits = count.to_string();
+    if digits.len() <= 12 {
+        digits
+    } else {
+        format!("{}.{}e{}", &digits[..1], &digits[1..3], digits.len() - 1)
+    }
+}
+
+/// A share that never rounds to all or to nothing unless it is so.
+pub fn percent(part: &Count, whole: &Count) -> String {
+    match 100.0 * part.share_of(whole) {
+        _ if part == whole => "100%".into(),
+        _ if part.0.bits() == 0 => "0%".into(),
+        ..0.1 => "<0.1%".into(),
+        99.9.. => ">99.9%".into(),
+        share => format!("{share:.1}%"),
+    }
+}
+
+pub fn status(status: Status) -> &'static str {
+    match status {
+        Status::Free => "free",
+        Status::Doomed => "doomed",
+        Status::Bad => "bad",
+    }
+}
+
+pub fn start(origin: &str, places: &[String]) -> String {
+    format!(
+        "Start ({origin}): {}",
+        if places.is_empty() { "(no token)".into() } else { places.join(",") }
+    )
+}
+
+pub fn assumption(fairness: Fairness) -> &'static str {
+    match fairness {
+        Fairness::None => "any run counts, even one that ignores an enabled transition for ever",
+        Fairness::Progress => "a transition that stays enabled and undisturbed fires in the end",
+        Fairness::Situation => "every run ends up in an attractor",
+    }
+}
+
+/// `2`, `infinite`, `2 to 5` or `at least 2`.
+pub fn margin(answer: &Protectedness) -> String {
+    match (answer.protectedness, answer.upper) {
+        (Some(exact), _) => exact.to_string(),
+        (None, Some(upper)) => format!("{} to {upper}", answer.lower),
+        (None, None) => format!("at least {}", answer.lower),
+    }
+}
+
+/// How far doom is from a free marking, as a clause.
+pub fn distance(answer: &Protectedness) -> String {
+    match answer.protectedness {
+        Some(Margin::Infinite) => "no run leads to doom".into(),
+        Some(Margin::Finite(0)) => "a race alone can doom it, without any decision".into(),
+        _ => format!("doom is {} away", counted(margin(answer), "decision")),
+    }
+}
+
+/// Concurrent transitions.
+pub fn together(transitions: &[String]) -> String {
+    if transitions.is_empty() { "(empty)".into() } else { transitions.join("  +  ") }
+}
+
+/// Transitions in firing order. Names hold commas, so these are set apart by more.
+pub fn sequence(run: &[String]) -> String {
+    if run.is_empty() { "(no step)".into() } else { run.join(" → ") }
+}
+
+pub fn context(ridge: &Ridge) -> Option<String> {
+    let alternatives = ridge.context.as_ref()?;
+    let each = alternatives.iter().map(|tests| match &tests[..] {
+        [] => "always".into(),
+        [_, _, ..] if alternatives.len() > 1 => format!("({})", tests.join(" and ")),
+        _ => tests.join(" and "),
+    });
+    Some(each.chain((!ridge.context_covers_all).then(|| "in further cases".into())).join(" or "))
+}
+
+pub fn change(lock: &[String], block: &[String]) -> String {
+    let each = lock
+        .iter()
+        .map(|place| format!("lock {place}"))
+        .chain(block.iter().map(|name| format!("block {name}")))
+        .collect_vec();
+    if each.is_empty() { "(unchanged)".into() } else { each.join("  +  ") }
+}
+
+pub fn intervention(set: &Intervention) -> String {
+    change(&set.lock, &set.block)
+        + if set.freezes { "  (only by freezing the whole system)" } else { "" }
+}
