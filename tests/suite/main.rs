@@ -1,0 +1,18 @@
+//! The integration tests, in one binary so that clingo is linked once.
+//!
+//! Tests that read the `shared` folder beside the checkout are ignored unless asked for.
+
+mod bad_input;
+mod command_line;
+mod docs;
+mod formats;
+mod harness;
+mod interventions;
+mod limits;
+mod logical_models;
+mod mangled;
+mod oracle;
+mod paper;
+mod random_nets;
+mod screen;
+mod shared;

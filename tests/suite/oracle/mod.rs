@@ -1,0 +1,240 @@
+//! Brute force on the explicit marking graph, straight from the definitions. It shares no code
+//! with the library.
+
+pub mod edge;
+pub mod random;
+pub mod unfolding;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cliffedge::{Bad, Fairness, Model, Status, Witness};
+
+/// One bit for each place.
+pub type Marking = u64;
+pub type Set = BTreeSet<Marking>;
+
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub name: String,
+    pub pre: Marking,
+    pub post: Marking,
+}
+
+#[derive(Clone, Debug)]
+pub struct Net {
+    pub places: Vec<String>,
+    pub transitions: Vec<Transition>,
+    pub start: Marking,
+}
+
+pub fn bits(marking: Marking) -> impl Iterator<Item = usize> {
+    (0..64).filter(move |p| marking >> p & 1 == 1)
+}
+
+impl Transition {
+    pub fn fire(&self, marking: Marking) -> Option<Marking> {
+        (marking & self.pre == self.pre).then_some(marking & !self.pre | self.post)
+    }
+}
+
+impl Net {
+    pub fn pep(&self) -> String {
+        let places = self
+            .places
+            .iter()
+            .enumerate()
+            .map(|(p, name)| format!("\"{name}\"M{}\n", self.start >> p & 1));
+        let names = self.transitions.iter().map(|t| format!("\"{}\"\n", t.name));
+        let numbered = || (1..).zip(&self.transitions);
+        let outward =
+            numbered().flat_map(|(i, t)| bits(t.post).map(move |p| format!("{i}<{}\n", p + 1)));
+        let inward =
+            numbered().flat_map(|(i, t)| bits(t.pre).map(move |p| format!("{}>{i}\n", p + 1)));
+        let text: [String; 4] =
+            [places.collect(), names.collect(), outward.collect(), inward.collect()];
+        format!("PEP\nPL\n{}TR\n{}TP\n{}PT\n{}", text[0], text[1], text[2], text[3])
+    }
+
+    /// Reads what `convert` writes.
+    pub fn from_pep(text: &str) -> Net {
+        let mut net = Net { places: Vec::new(), transitions: Vec::new(), start: 0 };
+        for line in text.lines() {
+            let ends = |arrow| {
+                line.split_once(arrow).map(|(a, b)| {
+                    (a.parse::<usize>().unwrap() - 1, b.parse::<usize>().unwrap() - 1)
+                })
+            };
+            match line.split('"').collect::<Vec<_>>()[..] {
+                [_, name, ""] => {
+                    net.transitions.push(Transition { name: name.into(), pre: 0, post: 0 })
+                }
+                [_, name, tokens] => {
+                    net.start |= u64::from(tokens == "M1") << net.places.len();
+                    net.places.push(name.into());
+                }
+                _ => {
+                    ends('<').into_iter().for_each(|(t, p)| net.transitions[t].post |= 1 << p);
+                    ends('>').into_iter().for_each(|(p, t)| net.transitions[t].pre |= 1 << p);
+                }
+            }
+        }
+        net
+    }
+
+    pub fn model(&self) -> Model {
+        Model::parse(self.pep(), None).unwrap()
+    }
+
+    pub fn line(&self, marking: Marking) -> String {
+        bits(marking).map(|p| self.places[p].as_str()).collect::<Vec<_>>().join(",")
+    }
+
+    pub fn marking(&self, names: &[String]) -> Marking {
+        names
+            .iter()
+            .map(|name| 1 << self.places.iter().position(|place| place == name).unwrap())
+            .sum()
+    }
+
+    pub fn bad(&self, lines: &[Marking]) -> Bad {
+        lines.iter().fold(Bad::new(), |bad, &line| bad.marking(&self.line(line)))
+    }
+
+    pub fn named(&self, name: &str) -> &Transition {
+        self.transitions.iter().find(|t| t.name == name).unwrap()
+    }
+
+    /// Panics if a step is not enabled.
+    pub fn replay(&self, from: Marking, run: &[String]) -> Marking {
+        run.iter()
+            .fold(from, |marking, name| self.named(name).fire(marking).expect("the run can fire"))
+    }
+
+    pub fn reach(&self, from: impl IntoIterator<Item = Marking>) -> Set {
+        let mut stack: Vec<_> = from.into_iter().collect();
+        let mut seen = Set::from_iter(stack.clone());
+        while let Some(marking) = stack.pop() {
+            stack.extend(
+                self.transitions
+                    .iter()
+                    .filter_map(|t| t.fire(marking))
+                    .filter(|&next| seen.insert(next)),
+            );
+        }
+        seen
+    }
+
+    pub fn is_safe(&self) -> bool {
+        let doubles = |marking: Marking, t: &Transition| {
+            t.fire(marking).is_some() && marking & !t.pre & t.post != 0
+        };
+        !self
+            .reach([self.start])
+            .into_iter()
+            .any(|marking| self.transitions.iter().any(|t| doubles(marking, t)))
+    }
+}
+
+/// A net's marking graph, as what each marking reaches.
+pub struct Graph {
+    pub net: Net,
+    pub futures: BTreeMap<Marking, Set>,
+}
+
+impl Graph {
+    pub fn new(net: &Net) -> Self {
+        Graph {
+            net: net.clone(),
+            futures: net.reach([net.start]).into_iter().map(|m| (m, net.reach([m]))).collect(),
+        }
+    }
+
+    pub fn markings(&self) -> impl Iterator<Item = Marking> {
+        self.futures.keys().copied()
+    }
+
+    pub fn listed(&self, lines: &[Marking]) -> Set {
+        self.markings().filter(|marking| lines.iter().any(|line| marking & line == *line)).collect()
+    }
+
+    pub fn phenotype(&self, line: Marking) -> Set {
+        self.markings()
+            .filter(|marking| self.futures[marking].iter().all(|later| later & line == line))
+            .collect()
+    }
+
+    pub fn component(&self, marking: Marking) -> Set {
+        self.futures[&marking]
+            .iter()
+            .copied()
+            .filter(|later| self.futures[later].contains(&marking))
+            .collect()
+    }
+
+    pub fn attractors(&self) -> BTreeSet<Set> {
+        self.markings()
+            .filter(|&marking| self.component(marking) == self.futures[&marking])
+            .map(|marking| self.component(marking))
+            .collect()
+    }
+
+    fn may_stay(&self, marking: Marking, fairness: Fairness) -> bool {
+        let component = self.component(marking);
+        let all = || self.net.transitions.iter();
+        let enabled: Vec<_> =
+            all().filter(|t| component.iter().any(|&m| t.fire(m).is_some())).collect();
+        let inside: Vec<_> = all()
+            .filter(|t| {
+                component.iter().any(|&m| t.fire(m).is_some_and(|next| component.contains(&next)))
+            })
+            .collect();
+        match fairness {
+            Fairness::None => enabled.is_empty() || !inside.is_empty(),
+            Fairness::Progress => enabled.iter().all(|t| inside.iter().any(|u| t.pre & u.pre != 0)),
+            _ => component == self.futures[&marking],
+        }
+    }
+
+    pub fn fates(&self, listed: &Set, fairness: Fairness) -> Fates<'_> {
+        let bad = self.net.reach(listed.iter().copied());
+        let refuges: Set = self
+            .markings()
+            .filter(|&marking| !bad.contains(&marking) && self.may_stay(marking, fairness))
+            .collect();
+        let doomed =
+            self.markings().filter(|marking| self.futures[marking].is_disjoint(&refuges)).collect();
+        Fates { graph: self, fairness, bad, doomed }
+    }
+}
+
+pub struct Fates<'a> {
+    pub graph: &'a Graph,
+    pub fairness: Fairness,
+    pub bad: Set,
+    pub doomed: Set,
+}
+
+impl Fates<'_> {
+    pub fn status(&self, marking: Marking) -> Status {
+        match (self.bad.contains(&marking), self.doomed.contains(&marking)) {
+            (true, _) => Status::Bad,
+            (_, true) => Status::Doomed,
+            _ => Status::Free,
+        }
+    }
+
+    /// Replays a witness, and checks that repeating its loop is a fair run that is never bad.
+    pub fn verify(&self, from: Marking, witness: &Witness) {
+        let net = &self.graph.net;
+        let home = net.replay(from, &witness.stem);
+        assert_eq!(net.replay(home, &witness.cycle), home, "the loop closes");
+        assert!(!self.bad.contains(&home), "the loop is not bad");
+        let consumed = witness.cycle.iter().fold(0, |all, name| all | net.named(name).pre);
+        let starves = net.transitions.iter().any(|t| t.fire(home & !consumed).is_some());
+        assert!(
+            !starves || (self.fairness == Fairness::None && !witness.cycle.is_empty()),
+            "the loop is fair"
+        );
+        assert!(self.graph.may_stay(home, self.fairness), "the loop is in a refuge");
+    }
+}

@@ -1,0 +1,328 @@
+//! The reference answers in the `shared` folder beside the checkout.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use cliffedge::{Analysis, At, Bad, Engine, Method, Model, Options, PrefixOrder, Solver};
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use crate::harness::{Folder, METHODS, NOTIONS, dynamics, method, options, plain, root, sorted};
+
+fn shared(path: &str) -> PathBuf {
+    root().join("../shared").join(path)
+}
+
+fn read_json(path: &str) -> Value {
+    serde_json::from_str(&std::fs::read_to_string(shared(path)).unwrap()).unwrap()
+}
+
+fn names(folder: &str) -> Vec<String> {
+    sorted(
+        shared(folder)
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap()),
+    )
+}
+
+/// Each case's name, model, bad states and answers.
+fn cases() -> impl Iterator<Item = (String, Model, Bad, Value)> {
+    names("cases").into_iter().filter_map(|file| Some(file.strip_suffix(".json")?.to_string())).map(
+        |name| {
+            let (model, bad) = (
+                Model::load(shared(&format!("cases/{name}.ll")), None),
+                Bad::new().file(shared(&format!("cases/{name}.bad"))),
+            );
+            let answers = read_json(&format!("cases/{name}.json"));
+            (name, model.unwrap(), bad.unwrap(), answers)
+        },
+    )
+}
+
+/// Asserts equality where the reference has a value.
+#[track_caller]
+fn agree(found: Value, expected: &Value, what: &str) {
+    assert!(expected.is_null() || found == *expected, "{what}: {found} against {expected}");
+}
+
+fn transitions(doom: &cliffedge::Doom) -> Value {
+    json!(sorted(doom.minimal_doomed.iter().map(|one| sorted(one.transitions.clone()))))
+}
+
+fn doom_matches(engine: Engine) {
+    for ((name, model, bad, answers), fairness) in cases().cartesian_product(NOTIONS) {
+        let expected = &answers[json!(fairness).as_str().unwrap()];
+        for &how in METHODS.iter().filter(|how| how.0 == engine && !expected.is_null()) {
+            let what = format!("{name} {fairness:?} {how:?}");
+            let doom = Analysis::new(&model, &bad, &method(fairness, how))
+                .unwrap()
+                .doom(Method::Complete)
+                .unwrap();
+            assert_eq!(
+                json!([doom.limit, doom.prefix, doom.initial]),
+                json!([null, answers["prefix"], expected["initial"]]),
+                "{what}"
+            );
+            agree(json!(doom.minimal_doomed.len()), &expected["minimal_doomed_count"], &what);
+            agree(transitions(&doom), &expected["minimal_doomed"], &what);
+            agree(
+                json!(doom.minimal_bad_configurations),
+                &answers["minimal_bad_configurations"],
+                &what,
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn doom_matches_the_cases_with_the_prefix_engine() {
+    doom_matches(Engine::Prefix);
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn doom_matches_the_cases_with_the_bdd_engine() {
+    doom_matches(Engine::Bdd);
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn basins_ridges_and_protectedness_match_the_cases() {
+    for ((name, model, bad, answers), fairness) in cases().cartesian_product(NOTIONS) {
+        let (expected, what) =
+            (&answers[json!(fairness).as_str().unwrap()], format!("{name} {fairness:?}"));
+        if expected.is_null() {
+            continue;
+        }
+        let mut analysis =
+            Analysis::new(&model, &bad, &options(|o| o.fairness = fairness)).unwrap();
+        let basin = analysis.basin().unwrap();
+        assert_eq!(
+            json!([basin.markings, basin.bad, basin.doomed]),
+            json!([answers["markings"], answers["bad"], expected["doomed"]]),
+            "{what}"
+        );
+        agree(json!(dynamics(&model).1), &answers["attractor_sizes"], &what);
+        let ridges = analysis.ridges(None).unwrap().ridges;
+        agree(
+            json!(sorted(ridges.iter().map(|ridge| &ridge.transitions))),
+            &expected["ridges"],
+            &what,
+        );
+        agree(
+            json!(
+                ridges
+                    .iter()
+                    .map(|ridge| ridge.cliffs.to_string().parse::<u64>().unwrap())
+                    .sum::<u64>()
+            ),
+            &expected["cliffs"],
+            &what,
+        );
+        assert_eq!(
+            json!(analysis.protectedness(At::Start).unwrap().protectedness),
+            expected["protectedness"],
+            "{what}"
+        );
+        let check = analysis.check(At::Start).unwrap();
+        assert_eq!(
+            json!([check.status, check.witness.is_some()]),
+            json!([expected["initial"], expected["initial"] == "free"]),
+            "{what}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_published_method_matches_the_cases() {
+    for ((name, model, bad, answers), solver) in cases()
+        .filter(|case| !case.3["published"].is_null())
+        .cartesian_product([Solver::Asp, Solver::Sat])
+    {
+        let doom = Analysis::new(&model, &bad, &options(|o| o.solver = Some(solver)))
+            .unwrap()
+            .doom(Method::Published)
+            .unwrap();
+        let found = json!({ "count": doom.minimal_doomed.len(), "found": transitions(&doom), "free_checks": doom.stats.free_checks, "seeds": doom.stats.seeds });
+        assert_eq!(found, answers["published"], "{name} {solver:?}");
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn reproduce_explains_each_difference() {
+    let table = Folder::new().json(&format!("reproduce '{}'", shared("cases").display()));
+    let column = |source: &str| {
+        table["models"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|entry| entry[source]["minimal_doomed"].clone())
+            .collect_vec()
+    };
+    assert_eq!(
+        [column("published"), column("rerun"), column("exact")],
+        [[5, 0, 14, 28], [5, 0, 14, 28], [8, 1, 63, 234]]
+    );
+    for (model, reason) in [
+        (1, "25 seeds"),
+        (1, "empty configuration"),
+        (2, "10 found by the re-run"),
+        (2, "49 missed"),
+        (3, "neither causes nor effects"),
+        (3, "206 missed"),
+    ] {
+        assert!(table["models"][model]["differences"].to_string().contains(reason), "{reason}");
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_examples_behave_as_the_published_models() {
+    for (example, init, case) in [
+        ("phage_lambda.an", "", "lambdaswitch"),
+        ("cell_fate.bnet", "TNF=1,ATP=1,cIAP=1", "celldeath"),
+    ] {
+        let model = Model::load(root().join("examples").join(example), None)
+            .unwrap()
+            .with_init(init)
+            .unwrap();
+        let answers = read_json(&format!("cases/{case}.json"));
+        assert_eq!(
+            json!(dynamics(&model)),
+            json!([answers["markings"], answers["attractor_sizes"]])
+        );
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn prefix_sizes_match_cunf() {
+    for (file, expected) in read_json("unfolding/expected.json").as_object().unwrap() {
+        let model = Model::load(shared(&format!("unfolding/{file}")), None).unwrap();
+        assert_eq!(
+            json!(plain(&model).unfold(PrefixOrder::Erv).unwrap()),
+            expected["prefix"],
+            "{file}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn every_sample_loads_and_converts() {
+    let (all, folder) = (read_json("formats/expected.json"), Folder::new());
+    for file in names("formats")
+        .into_iter()
+        .filter(|file| !file.ends_with(".json") && !file.ends_with(".bad"))
+    {
+        let (path, expected) = (shared(&format!("formats/{file}")), &all[&file]);
+        if let Some(error) = expected["error"].as_str() {
+            folder.run(&format!("info '{}'", path.display())).refuses(&[&file, error]);
+            continue;
+        }
+        let by_content = Model::parse(std::fs::read(&path).unwrap(), None).unwrap();
+        assert_eq!(by_content.start(), Model::load(&path, None).unwrap().start(), "{file}");
+        if expected.is_null() {
+            continue;
+        }
+        let init =
+            expected["init"].as_str().map(|init| format!("--init {init}")).unwrap_or_default();
+        let model = expected["init"]
+            .as_str()
+            .map_or(by_content.clone(), |init| by_content.with_init(init).unwrap());
+        let (markings, sizes) = dynamics(&model);
+        assert_eq!(markings, expected["markings"], "{file}");
+        agree(json!(sizes), &expected["attractor_sizes"], &file);
+        agree(json!(sizes.len()), &expected["attractor_count"], &file);
+        for to in ["pep", "pnml", "pep --reads replicate"] {
+            let converted =
+                folder.run(&format!("convert '{}' {init} --to {to}", path.display())).expect(0).out;
+            assert_eq!(
+                dynamics(&Model::parse(converted, None).unwrap()),
+                (markings.clone(), sizes.clone()),
+                "{file} as {to}"
+            );
+        }
+    }
+    let termites = format!(
+        "basin '{}' --bad '{}'",
+        shared("formats/termites_pr.ll_net").display(),
+        shared("formats/termites_pr.bad").display()
+    );
+    assert_eq!(folder.json(&termites)["bad"], "2");
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn one_model_has_the_same_basins_in_every_format() {
+    let bbm = ["bbm003.aeon", "bbm003.bnet", "bbm003.booleannet.txt", "bbm003.sbml"];
+    let families = [
+        (&bbm[..], "v_EGF=0,v_ERa=1,v_p21=1"),
+        (&["bird.sbml", "bird.zginml"], "Z1=1,Z2=1"),
+        (&["phageLambda.an", "phageLambda4.zginml"], ""),
+    ];
+    for (files, init) in families {
+        let basins = files.iter().map(|file| {
+            let model = Model::load(shared(&format!("formats/{file}")), None)
+                .unwrap()
+                .with_init(init)
+                .unwrap();
+            let found = Analysis::new(&model, &Bad::new(), &options(|o| o.fairness = NOTIONS[2]))
+                .unwrap()
+                .attractors(true)
+                .unwrap();
+            found
+                .attractors
+                .into_iter()
+                .map(|one| (one.size, sorted(one.constant), one.basin))
+                .collect_vec()
+        });
+        assert!(basins.clone().all_equal() && basins.last().unwrap().len() > 1, "{files:?}");
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_atlas_matches_aeon() {
+    let mut ordered = 0;
+    for (name, question) in read_json("atlas/questions.json").as_object().unwrap() {
+        let model = Model::load(shared(&format!("atlas/{name}.bnet")), None)
+            .unwrap()
+            .with_init(question["init"].as_str().unwrap())
+            .unwrap();
+        let (bad, answer) =
+            (Bad::new().marking(question["bad"].as_str().unwrap()), &question["answer"]);
+        if answer.is_null() {
+            continue;
+        }
+        let doomed = NOTIONS.map(|fairness| {
+            let expected = &answer[json!(fairness).as_str().unwrap()];
+            // Only what has no reference value may be cut short.
+            let timeout = expected.is_null().then_some(Duration::from_secs(1));
+            let options: Options =
+                options(|o| (o.fairness, o.limits.timeout) = (fairness, timeout));
+            let basin = Analysis::new(&model, &bad, &options).unwrap().basin();
+            if !expected.is_null() {
+                let basin = basin.as_ref().unwrap();
+                assert_eq!(
+                    json!([basin.markings, basin.bad, basin.doomed, basin.initial]),
+                    json!([
+                        answer["markings"],
+                        answer["bad"],
+                        expected["doomed"],
+                        expected["initial"]
+                    ]),
+                    "{name}"
+                );
+            }
+            basin.ok().and_then(|basin| basin.doomed)
+        });
+        assert!(doomed.iter().flatten().is_sorted(), "{name}");
+        ordered += usize::from(doomed.iter().all(Option::is_some));
+    }
+    assert!(ordered > 100);
+}
