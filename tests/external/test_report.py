@@ -1,0 +1,93 @@
+"""Drives the report in headless Chromium."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+NAME = "</script><b>"
+
+
+@pytest.fixture
+def open_report(cliffedge):
+    """Opens the report on a question, and afterwards checks that the page stayed quiet."""
+    complaints = []
+    with sync_playwright() as playwright:
+        chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", complaints.append)
+        requests = []
+        page.on("request", lambda request: requests.append(request.url))
+        report = cliffedge.folder / "report.html"
+
+        def open_it(*question, status=0):
+            cliffedge.run("report", *question, "-o", report, status=status)
+            page.goto(report.as_uri())
+            return page
+
+        yield open_it
+        assert complaints == [] and requests == [report.as_uri()]
+
+
+def labels(page, selector):
+    return sorted(page.locator(f"#picture {selector} text").all_text_contents())
+
+
+def test_choosing_lights_up_events_and_crests(open_report):
+    page = open_report("fig_wreath.ll", "--bad-marking", "b10")
+    assert page.inner_text("#verdict") == "The start is free, and doom is 2 decisions away."
+    assert labels(page, ".lit.node") == []
+    page.click("#ridge-table tbody tr")
+    assert labels(page, ".lit.node") == ["beta", "gamma", "x", "y", "z"]
+    assert labels(page, ".crest") == ["beta", "gamma"]
+    page.click("#clear")
+    assert labels(page, ".lit.node") == []
+    page.press("#configuration-table tbody tr", "Enter")
+    assert labels(page, ".crest") == ["beta", "gamma"]
+
+
+def test_ridges_filter_and_sort(open_report, cliffedge):
+    question = ["cell_fate.bnet", "--init", "TNF=1,ATP=1,cIAP=1", "--bad-phenotype", "C3=1"]
+    ridges = cliffedge.json("ridges", *question)["ridges"]
+    page = open_report(*question)
+    rows = page.locator("#ridge-table tbody tr:visible")
+    assert rows.count() == len(ridges)
+    page.check("#joint")
+    assert 0 < rows.count() == sum(len(ridge["transitions"]) > 1 for ridge in ridges)
+    page.uncheck("#joint")
+    page.fill("#filter", "rip1 1->0")
+    assert 0 < rows.count() < len(ridges)
+    assert all("RIP1" in text for text in rows.all_inner_texts())
+    page.fill("#filter", "")
+    cliffs = sorted(int(ridge["cliffs"]) for ridge in ridges)
+    for expected in (cliffs, cliffs[::-1]):
+        page.click("#ridge-table th:has-text('Cliffs')")
+        assert list(map(int, rows.locator("td:nth-child(3)").all_inner_texts())) == expected
+    rows.first.click()
+    histories = page.locator("#configuration-table tbody tr:visible")
+    assert histories.count() == int(rows.first.locator("td").last.inner_text())
+    lit = len(labels(page, ".lit.node"))
+    histories.first.click()
+    assert len(labels(page, ".lit.node")) == int(histories.first.locator("td").nth(2).inner_text())
+    assert page.locator("#picture .node:visible").count() < lit
+
+
+def test_a_name_stays_text(open_report, cliffedge):
+    net = (cliffedge.folder / "fig_running.ll").read_text()
+    (cliffedge.folder / "<b>.ll").write_text(net.replace("alpha", NAME).replace("p8", NAME))
+    page = open_report("<b>.ll", "--bad-marking", NAME, "--interventions")
+    page.fill("#filter", NAME)
+    page.click("#ridge-table tbody tr:visible")
+    assert labels(page, ".crest") == [NAME, "gamma"]
+    for part in ("#ridge-run", "#selection", "#attractors", "#interventions", "#question"):
+        assert NAME in page.inner_text(part)
+    assert page.locator("b").count() == 0
+
+
+def test_a_partial_report_names_its_gaps(open_report):
+    page = open_report("phage_lambda.an", "--bad-phenotype", "CI=0", "--max-events", "5", status=3)
+    assert "minimal doomed configurations" in page.inner_text("#gaps")
+    page.click("#ridge-table tbody tr")
+    assert "Shortest run: " in page.inner_text("#ridge-run")
