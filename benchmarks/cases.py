@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from measure import (
+    Argument,
     Run,
     Setup,
     cost,
@@ -34,7 +35,9 @@ def beside_ecofolder(setup: Setup) -> dict[str, str]:
         # It rewrites the .bad file and writes beside the model, so it gets copies.
         with tempfile.TemporaryDirectory(prefix="copy", dir=setup.ecofolder) as folder:
             for suffix in ("ll", "bad"):
-                shutil.copyfile(setup.shared / f"cases/{name}.{suffix}", f"{folder}/{name}.{suffix}")
+                shutil.copyfile(
+                    setup.shared / f"cases/{name}.{suffix}", f"{folder}/{name}.{suffix}"
+                )
             stem = f"{Path(folder).name}/{name}"
             command = ["./doomed", "--model", stem, "--badmarkings", f"{stem}.bad"]
             return run(command, cwd=setup.ecofolder)
@@ -108,7 +111,7 @@ def encodings(setup: Setup) -> dict[str, str]:
     headers = ["Engine", "Solver", "Conflicts", "Minimal", "Rules or clauses", "Calls", "Total"]
 
     def engines(model: Path, *question: str) -> list[str]:
-        command = ["check", model, *question, "--timeout", "10", "--engine"]
+        command: list[Argument] = ["check", model, *question, "--timeout", "10", "--engine"]
         runs = [setup.ask(*command, engine) for engine in ("prefix", "bdd", "auto")]
         return [model.stem, *(seconds(r.seconds) if r.is_complete else "limit" for r in runs)]
 

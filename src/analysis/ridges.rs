@@ -170,10 +170,10 @@ impl<'a> Edge<'a> {
             if later.len() > 2 {
                 targets = targets.and(&self.may_crest(step.iter().chain(&later))?)?;
             }
-            if !targets.is_empty()
-                && !(self.cliffs(step, &targets)?.is_none_or(&mut *each)
-                    && self.extend(step, &targets, &later, each)?)
-            {
+            let goes_on = targets.is_empty()
+                || (self.cliffs(step, &targets)?.is_none_or(&mut *each)
+                    && self.extend(step, &targets, &later, each)?);
+            if !goes_on {
                 return Ok(false);
             }
             step.pop();

@@ -12,6 +12,7 @@ use crate::analysis::{Analysis, At, Goal, Method};
 use crate::error::{Error, Result, until_limit};
 use crate::fate::{Fairness, Status};
 use crate::limits::Budget;
+use crate::net::Transition;
 use crate::report::html::{Page, Part};
 use crate::report::table::{Table, row};
 use crate::report::text::Readable;
@@ -98,7 +99,16 @@ impl Arguments {
         let analysis = &mut session.analysis;
         let has_prefix = doom.as_ref().is_ok_and(|doom| doom.prefix.is_some());
         let unfolding = if has_prefix { Some((analysis.net()?, analysis.prefix()?)) } else { None };
+        // Only plain nets have numbers for names, and a logical model's net may be too large to build.
+        let glosses = if analysis.model.is_logical() {
+            Default::default()
+        } else {
+            let net = analysis.net()?;
+            let named = |t: &Transition| Some((t.name.clone(), net.gloss(t)?));
+            net.transitions().iter().filter_map(named).collect()
+        };
         let page = Page {
+            glosses,
             title: &self.shared.model.file_name().unwrap_or_default().to_string_lossy(),
             question: self.question(analysis),
             warnings: &[analysis.model.warnings(), analysis.warnings()].concat(),

@@ -19,6 +19,9 @@ use crate::net::Model;
 use crate::net::formula::Formula;
 use crate::net::logic::LogicBuilder;
 
+/// An automaton, the state it leaves and the state it enters.
+type Change = (usize, usize, usize);
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 enum Token<'a> {
     /// A keyword, a name, a number or a symbol.
@@ -141,7 +144,7 @@ impl Parser<'_> {
     }
 
     /// `a 0 -> 1`
-    fn change(&mut self) -> Result<(usize, usize, usize)> {
+    fn change(&mut self) -> Result<Change> {
         let automaton = self.automaton()?;
         let from = self.state(automaton)?;
         self.require("->")?;
@@ -161,7 +164,7 @@ impl Parser<'_> {
         self.model.declare_named(&name, states, line).map(|_| ())
     }
 
-    fn transition(&mut self) -> Result<(Vec<(usize, usize, usize)>, Formula)> {
+    fn transition(&mut self) -> Result<(Vec<Change>, Formula)> {
         let mut changes = match self.eat("{") {
             true => self
                 .list(";", Self::change)

@@ -84,13 +84,16 @@ fn cubes(
     Ok(cubes)
 }
 
+/// A position in the order, and a level.
+type Test = (usize, usize);
+
 /// A set of cubes with shared tails.
 struct Cover {
     function: Bdd,
     size: usize,
-    /// The cubes of each part, with this `(position in the order, level)` added. A cover of size
-    /// one without parts is the empty cube.
-    parts: Vec<(Option<(usize, usize)>, Rc<Cover>)>,
+    /// The cubes of each part, with this test added. A cover of size one without parts is the
+    /// empty cube.
+    parts: Vec<(Option<Test>, Rc<Cover>)>,
 }
 
 impl Cover {

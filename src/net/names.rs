@@ -1,8 +1,9 @@
 //! From the names that users type to places, markings and runs.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Marking, Model, Net, PlaceId, TransitionId};
+use super::{Marking, Model, Net, PlaceId, Role, Transition, TransitionId};
 use crate::error::{Error, Result, excerpt};
 
 /// Splits a comma-separated list whose entries may hold commas themselves: the longest run of
@@ -153,6 +154,25 @@ pub(crate) fn action(name: &str) -> &str {
 }
 
 impl Net {
+    /// What a transition does, if its name is a mere number that tells a reader nothing.
+    pub(crate) fn gloss(&self, transition: &Transition) -> Option<String> {
+        if !transition.name.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let names = |places: Vec<PlaceId>| {
+            let places = places.into_iter().map(|p| &self.places[p.index()]);
+            places.filter(|place| place.role == Role::User).map(|place| &place.name).join(",")
+        };
+        let (from, to) =
+            (names(transition.removed().collect()), names(transition.added().collect()));
+        Some(match (from.split_once('='), to.split_once('=')) {
+            (Some((x, old)), Some((y, new))) if x == y && !from.contains(',') => {
+                format!("{x} {old}->{new}")
+            }
+            _ => format!("{from} -> {to}"),
+        })
+    }
+
     /// Each way to call a transition: by its name, or else by its action or its rule's label,
     /// which stand for all their transitions.
     fn aliases(&self) -> FxHashMap<&str, Vec<TransitionId>> {

@@ -144,8 +144,11 @@ pub fn merged(net: &Net, prefix: &Prefix, configurations: &[Configuration]) -> G
             e,
             if crests.contains(&e) { Tone::Doomed } else { Tone::Plain },
         );
-        (node.label, node.shape) =
-            (action(&node.label).into(), Shape::Transition { is_cutoff: false });
+        node.label = match net.gloss(&net[prefix.transition(e)]) {
+            Some(gloss) => format!("{}: {gloss}", node.label),
+            None => action(&node.label).into(),
+        };
+        node.shape = Shape::Transition { is_cutoff: false };
         graph.nodes.push(node);
         let immediate = Configuration::closure(prefix, prefix.causes(e)).crest(prefix);
         graph.edges.extend(immediate.iter().map(|cause| Edge {

@@ -197,11 +197,7 @@ impl Readable for Ridges {
             .replacen("are 1 ", "is 1 ", 1),
         }];
         for ridge in &self.ridges {
-            let joint = if ridge.transitions.len() > 1 {
-                format!(", fatal only with all {} together", ridge.transitions.len())
-            } else {
-                String::new()
-            };
+            let joint = if ridge.transitions.len() > 1 { ", fatal only together" } else { "" };
             out.push(format!(
                 "\n{}  ({}{joint})",
                 together(&ridge.transitions),

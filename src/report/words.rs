@@ -29,9 +29,16 @@ pub fn rounded(count: &Count) -> String {
 
 /// A share that never rounds to all or to nothing unless it is so.
 pub fn percent(part: &Count, whole: &Count) -> String {
-    match 100.0 * part.share_of(whole) {
+    match part.share_of(whole) {
         _ if part == whole => "100%".into(),
         _ if part.0.bits() == 0 => "0%".into(),
+        share => fraction(share),
+    }
+}
+
+/// A share strictly between nothing and all.
+pub fn fraction(share: f64) -> String {
+    match 100.0 * share {
         ..0.1 => "<0.1%".into(),
         99.9.. => ">99.9%".into(),
         share => format!("{share:.1}%"),

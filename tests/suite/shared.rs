@@ -281,7 +281,10 @@ fn one_model_has_the_same_basins_in_every_format() {
                 .map(|one| (one.size, sorted(one.constant), one.basin))
                 .collect_vec()
         });
-        assert!(basins.clone().all_equal() && basins.last().unwrap().len() > 1, "{files:?}");
+        assert!(
+            basins.clone().all_equal() && basins.clone().all(|basin| basin.len() > 1),
+            "{files:?}"
+        );
     }
 }
 

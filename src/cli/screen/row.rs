@@ -158,7 +158,11 @@ impl Readable for Screen {
                 (Value::Null, lower, upper) => format!("{lower} to {upper}"),
                 (exact, ..) => plain(exact),
             };
-            let share = row.doomed_share.map(|share| format!("{:.1}%", 100.0 * share));
+            let share = row.doomed_share.map(|share| match share {
+                0.0 => "0%".into(),
+                _ if row.status.as_deref() == Some("free") => words::fraction(share),
+                _ => "100%".into(),
+            });
             row![
                 words::change(&row.change.lock, &row.change.block),
                 cell(row.status.as_ref()),

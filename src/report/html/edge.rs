@@ -5,7 +5,7 @@ use std::fmt::Write;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{Page, code, missing, shown};
+use super::{Page, missing, shown};
 use crate::analysis::{DoomedConfiguration, Ridge};
 use crate::fate::Status;
 use crate::formats::xml::escape;
@@ -19,11 +19,11 @@ const MOST_RIDGES: usize = 2_000;
 const MOST_CONFIGURATIONS: usize = 2_000;
 const MOST_EVENTS: usize = 1_200;
 
-fn together(transitions: &[String]) -> String {
-    transitions.iter().map(|name| code(name)).join(" <span class=\"plus\">+</span> ")
+fn together(page: &Page, transitions: &[String]) -> String {
+    transitions.iter().map(|name| page.transition(name)).join(" <span class=\"plus\">+</span> ")
 }
 
-/// The configurations that the picture has room for, the smallest first, with their numbers.
+/// The configurations that the picture has room for, preferring small ones, with their numbers.
 fn drawn<'a>(page: &'a Page) -> Vec<(usize, &'a DoomedConfiguration)> {
     let all = page.doom.as_ref().map_or(&[][..], |doom| &doom.minimal_doomed);
     let mut events = FxHashSet::default();
@@ -36,6 +36,7 @@ fn drawn<'a>(page: &'a Page) -> Vec<(usize, &'a DoomedConfiguration)> {
         .sorted_by_key(|(_, one)| one.events.len())
         .take(MOST_CONFIGURATIONS)
         .take_while(fits)
+        .sorted_by_key(|&(number, _)| number)
         .collect()
 }
 
@@ -81,7 +82,7 @@ pub fn ridges(page: &Page) -> String {
              <td>{}</td><td class=\"number\">{length}</td><td class=\"number\">{}</td></tr>",
             numbers.iter().format(" "),
             escape(&steps),
-            together(transitions),
+            together(page, transitions),
             transitions.len(),
             rounded(cliffs),
             escape(&words::context(ridge).unwrap_or_else(|| "not computed".into())),
@@ -101,12 +102,17 @@ pub fn configurations(page: &Page) -> String {
         (Ok(doom), _) => return doom.limit.map(missing).unwrap_or_default(),
     };
     let drawn = drawn(page);
-    picture(net, prefix, &drawn)
+    picture(page, net, prefix, &drawn)
         + &shown(drawn.len(), doom.minimal_doomed.len(), "doom")
         + &doom.limit.map(missing).unwrap_or_default()
 }
 
-fn picture(net: &Net, prefix: &Prefix, drawn: &[(usize, &DoomedConfiguration)]) -> String {
+fn picture(
+    page: &Page,
+    net: &Net,
+    prefix: &Prefix,
+    drawn: &[(usize, &DoomedConfiguration)],
+) -> String {
     let configurations =
         drawn.iter().map(|(_, one)| Configuration::new(one.event_ids().collect())).collect_vec();
     let graph = pictures::merged(net, prefix, &configurations);
@@ -116,7 +122,7 @@ fn picture(net: &Net, prefix: &Prefix, drawn: &[(usize, &DoomedConfiguration)]) 
          <p class=\"key\"><span class=\"swatch doomed\"></span>on a crest <span class=\"swatch lit\"></span>earlier in the chosen histories \
          <label><input id=\"focus\" type=\"checkbox\" checked> hide the rest</label> <button id=\"clear\" type=\"button\">Show all</button></p>\n\
          <div class=\"explorer\"><div id=\"picture\">{}</div>\n<div class=\"scroll\"><table id=\"configuration-table\" class=\"sortable\"><thead><tr>\
-         <th class=\"number\">No.</th><th>Crest</th><th class=\"number\">Events</th><th class=\"number\">Height</th></tr></thead><tbody>\n",
+         <th class=\"number\">No.</th><th>Crest</th><th class=\"number\">Events</th><th class=\"number\">Decisions</th></tr></thead><tbody>\n",
         drawn.len(),
         counted(graph.nodes.len(), "event"),
         graph.to_svg()
@@ -127,7 +133,7 @@ fn picture(net: &Net, prefix: &Prefix, drawn: &[(usize, &DoomedConfiguration)]) 
             "<tr tabindex=\"0\" data-number=\"{number}\" data-events=\"{}\" data-crest=\"{}\"><td class=\"number\">{number}</td><td>{}</td><td class=\"number\">{}</td><td class=\"number\">{}</td></tr>",
             one.events.iter().format(" "),
             configuration.crest(prefix).iter().map(|e| e.0 + 1).format(" "),
-            together(&one.crest),
+            together(page, &one.crest),
             one.events.len(),
             one.height
         );

@@ -7,6 +7,7 @@ mod landscape;
 use std::fmt::Write;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::words::{self, counted};
 use crate::analysis::{Attractors, Avoidance, Basin, Check, Doom, Protectedness, Ridges};
@@ -31,6 +32,8 @@ pub struct Page<'a> {
     pub attractors: Part<Attractors>,
     pub ridges: Part<Ridges>,
     pub doom: Part<Doom>,
+    /// What the transitions with uninformative names do.
+    pub glosses: FxHashMap<String, String>,
     pub unfolding: Option<(&'a Net, &'a Prefix)>,
     pub avoidance: Option<Part<Avoidance>>,
 }
@@ -159,24 +162,30 @@ impl Page<'_> {
         out
     }
 
+    fn transition(&self, name: &str) -> String {
+        match self.glosses.get(name) {
+            Some(gloss) => code(&format!("{name}: {gloss}")),
+            None => code(name),
+        }
+    }
+
     fn witnesses(&self) -> String {
         if self.status() != Some(Status::Free) {
             return String::new();
         }
-        let steps = |run: &[String]| list("ol", run.iter().map(|name| code(name)));
+        let steps = |run: &[String]| list("ol", run.iter().map(|name| self.transition(name)));
         let escape = match self.check.as_ref().map(|check| (&check.witness, check.limit)) {
             Ok((Some(witness), _)) => {
-                let stem = if witness.stem.is_empty() {
-                    "<p>The start is in a refuge already.</p>".into()
-                } else {
-                    steps(&witness.stem)
-                };
                 let end = if witness.cycle.is_empty() {
-                    "<p>There the system rests: nothing can fire.</p>".into()
+                    "the system rests: nothing can fire.</p>".into()
                 } else {
-                    format!("<p>It can then repeat for ever:</p>{}", steps(&witness.cycle))
+                    format!("the system can repeat for ever:</p>{}", steps(&witness.cycle))
                 };
-                stem + &end
+                if witness.stem.is_empty() {
+                    format!("<p>From the very start, {end}")
+                } else {
+                    format!("{}<p>After these steps {end}", steps(&witness.stem))
+                }
             }
             Ok((None, limit)) => limit.map(missing).unwrap_or_default(),
             Err(&limit) => missing(limit),
@@ -184,7 +193,7 @@ impl Page<'_> {
         let fall = match &self.protectedness {
             Ok(Protectedness { witness: Some(run), decisions, .. }) => {
                 let step = |(i, name): (usize, &String)| {
-                    code(name)
+                    self.transition(name)
                         + if decisions.contains(&i) {
                             " <span class=\"tag\">decision</span>"
                         } else {

@@ -83,7 +83,9 @@ pub fn question(seed: u64) -> (Net, Vec<Marking>) {
 }
 
 /// Each variable's rule as a disjunction of cubes of `(variable, value)`; none for an input.
-pub struct Network(pub Vec<Option<Vec<Vec<(usize, bool)>>>>);
+pub struct Network(pub Vec<Option<Vec<Conjunction>>>);
+
+type Conjunction = Vec<(usize, bool)>;
 
 impl Network {
     pub fn new(seed: u64) -> Self {
