@@ -166,7 +166,9 @@ impl Net {
         let (from, to) =
             (names(transition.removed().collect()), names(transition.added().collect()));
         Some(match (from.split_once('='), to.split_once('=')) {
-            (Some((x, old)), Some((y, new))) if x == y && !from.contains(',') => {
+            (Some((x, old)), Some((y, new)))
+                if x == y && !old.contains(',') && !new.contains(',') =>
+            {
                 format!("{x} {old}->{new}")
             }
             _ => format!("{from} -> {to}"),

@@ -118,7 +118,7 @@ fn picture(
     let graph = pictures::merged(net, prefix, &configurations);
     let mut out = format!(
         "<p>A <em>minimal doomed configuration</em> is a history that ends in doom and has no event to spare; its <em>crest</em> is its last events. \
-         Here {} are merged on the {} they are made of. Each arrow leads from an event to one that depends on it.</p>\n\
+         Here {} are merged on the {} they are made of. Each arrow leads from an event to one that depends on it; scroll right for later events.</p>\n\
          <p class=\"key\"><span class=\"swatch doomed\"></span>on a crest <span class=\"swatch lit\"></span>earlier in the chosen histories \
          <label><input id=\"focus\" type=\"checkbox\" checked> hide the rest</label> <button id=\"clear\" type=\"button\">Show all</button></p>\n\
          <div class=\"explorer\"><div id=\"picture\">{}</div>\n<div class=\"scroll\"><table id=\"configuration-table\" class=\"sortable\"><thead><tr>\
