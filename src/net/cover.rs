@@ -23,8 +23,13 @@ pub const MAX_TRANSITIONS: usize = 100_000;
 type Cube = Vec<(usize, usize)>;
 
 pub fn net_of(model: &Model, logic: &Logic, budget: &Budget) -> Result<Net> {
-    let bits = model.declared.iter().map(|v| Code::width(v.places.len())).sum();
-    let diagrams = Diagrams::new(bits, budget);
+    // Each move numbers its own variables from the top, so the widest one sets the levels. More
+    // would make every operation reserve a deep stack.
+    let bits = |step: &Move| {
+        let order = variables(&logic.formulas, step);
+        order.iter().map(|&v| Code::width(model.declared[v].places.len())).sum()
+    };
+    let diagrams = Diagrams::new(logic.moves.iter().map(bits).max().unwrap_or(0), budget);
     let mut transitions = Vec::new();
     for step in &logic.moves {
         let room = MAX_TRANSITIONS - transitions.len();
@@ -52,6 +57,12 @@ pub fn compile(
     })
 }
 
+/// The variables that a move assigns, then those that it only reads.
+fn variables(formulas: &Formulas, step: &Move) -> Vec<usize> {
+    let assigned = step.assigns.iter().map(|&(v, _)| v);
+    assigned.chain(formulas.variables(step.condition)).unique().collect()
+}
+
 /// The cubes of a move. Each fixes every assigned variable, whose token the transition needs.
 fn cubes(
     model: &Model,
@@ -60,8 +71,7 @@ fn cubes(
     diagrams: &Diagrams,
     room: usize,
 ) -> Result<Vec<Cube>> {
-    let assigned = step.assigns.iter().map(|&(v, _)| v);
-    let order: Vec<_> = assigned.chain(formulas.variables(step.condition)).unique().collect();
+    let order = variables(formulas, step);
     let mut next_bit = 0;
     let mut levels = Vec::new();
     for &v in &order {
