@@ -30,6 +30,10 @@ WAYS = {
 }
 
 
+# Ecofolder is stopped after this many seconds, which leaves a lower bound.
+PATIENCE = 300
+
+
 def beside_ecofolder(setup: Setup) -> dict[str, str]:
     def ecofolder(name: str) -> Run:
         # It rewrites the .bad file and writes beside the model, so it gets copies.
@@ -40,25 +44,29 @@ def beside_ecofolder(setup: Setup) -> dict[str, str]:
                 )
             stem = f"{Path(folder).name}/{name}"
             command = ["./doomed", "--model", stem, "--badmarkings", f"{stem}.bad"]
-            return run(command, cwd=setup.ecofolder)
+            return run(command, PATIENCE, setup.ecofolder)
 
     names = PAPER[2:]
     peers = setup.each(ecofolder, names)
-    rows = [["Ecofolder's `doomed`", *(seconds(peer.seconds) for peer in peers)]]
-    ratios = {}
+    stopped = [peer.seconds >= PATIENCE for peer in peers]
+    over = ["over " if is_stopped else "" for is_stopped in stopped]
+    rows = [["Ecofolder's `doomed`", *(over[i] + seconds(p.seconds) for i, p in enumerate(peers))]]
+    ratios: dict[str, list[str]] = {}
     for label, options in WAYS.items():
-        ours = [setup.ask("doom", *setup.case(name), *options, repeats=5) for name in names]
-        for one, peer in zip(ours, peers, strict=True):
-            agrees = len(one.answer["minimal_doomed"]) == peer.output.count("[MINDOO")
-            require(one.is_complete and (agrees or "published" not in options), label)
-        ratios[label] = [peer.seconds / one.seconds for one, peer in zip(ours, peers, strict=True)]
-        cells = zip(ours, ratios[label], strict=True)
-        rows.append([label, *(f"{cost(one)}, **{times(ratio)}**" for one, ratio in cells)])
-    slowest, fastest = (times(ratio) for ratio in sorted(ratios["default"]))
+        row, ratios[label] = [label], []
+        for i, (name, peer) in enumerate(zip(names, peers, strict=True)):
+            ours = setup.ask("doom", *setup.case(name), *options, repeats=5)
+            require(ours.is_complete, label)
+            if "published" in options and not stopped[i]:
+                require(len(ours.answer["minimal_doomed"]) == peer.output.count("[MINDOO"), label)
+            ratios[label].append(over[i] + times(peer.seconds / ours.seconds))
+            row.append(f"{cost(ours)}, **{ratios[label][-1]}**")
+        rows.append(row)
+    second, first = ratios["default"]
     return {
         "ecofolder": table(["`doom`", *names], rows),
         "ecofolder-headline": (
-            f"Minimal doomed configurations {slowest} and {fastest} faster than the authors' "
+            f"Minimal doomed configurations {first} and {second} faster than the authors' "
             "Ecofolder on the paper's two slow models, and all of them."
         ),
     }
