@@ -67,7 +67,7 @@ def beside_ecofolder(setup: Setup) -> dict[str, str]:
         "ecofolder": table(["`doom`", *names], rows),
         "ecofolder-headline": (
             f"Minimal doomed configurations {first} and {second} faster than the authors' "
-            "Ecofolder on the paper's two slow models, and all of them."
+            "Ecofolder on the paper's two slow models."
         ),
     }
 
