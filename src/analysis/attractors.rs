@@ -10,7 +10,6 @@ use serde::Serialize;
 use super::{Analysis, Count};
 use crate::diagram::Bdd;
 use crate::error::{Error, Result, until_limit};
-use crate::fate::Fairness;
 use crate::fate::bdd::doomed_by;
 use crate::limits::{Budget, Limit};
 use crate::net::Decisions;
@@ -139,10 +138,7 @@ pub fn markings_of(model: &Model, numbers: &[usize], budget: &Budget) -> Result<
 impl Analysis {
     /// The reachable attractors, and if `with_basins` the size of each one's basin.
     pub fn attractors(&mut self, with_basins: bool) -> Result<Attractors> {
-        self.attractors_under(with_basins.then_some(self.options.fairness))
-    }
-
-    pub(crate) fn attractors_under(&mut self, basins: Option<Fairness>) -> Result<Attractors> {
+        let basins = with_basins.then_some(self.options.fairness);
         let landscape = self.landscape()?;
         let space = &landscape.space;
         let mut found = Vec::new();

@@ -177,7 +177,7 @@ impl Analysis {
             Space::explore(&self.model, usize::MAX, self.budget(), |space| {
                 listed_markings(space, &self.listed)
             })?;
-        self.warnings = remarks.warnings(&self.model);
+        self.take_note(&remarks);
         (!listed.is_empty())
             .then(|| space.run_to(&self.model.start, &listed, &space.reachable))
             .transpose()

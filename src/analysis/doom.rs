@@ -99,6 +99,10 @@ impl DoomedConfiguration {
     pub(crate) fn event_ids(&self) -> impl Iterator<Item = EventId> {
         self.events.iter().map(|&number| EventId::new(number - 1))
     }
+
+    pub(crate) fn configuration(&self) -> Configuration {
+        Configuration::new(self.event_ids().collect())
+    }
 }
 
 /// The work behind a [`Doom`].

@@ -57,7 +57,7 @@ impl Analysis {
         Ok(self.landscape.insert(landscape).clone())
     }
 
-    fn take_note(&mut self, remarks: &Remarks) {
+    pub(super) fn take_note(&mut self, remarks: &Remarks) {
         self.warnings = remarks.warnings(&self.model);
     }
 

@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use clap::ValueEnum;
 use itertools::{Itertools, iproduct};
@@ -13,14 +12,12 @@ use super::arguments::{LimitOptions, OutputOptions, Question};
 use super::{Exit, child, guard, output, session};
 use crate::error::{Error, Result};
 use crate::fate::Engine;
-use crate::limits::{Budget, Limit, Limits};
+use crate::limits::{Budget, Limit};
 use crate::report::cactus;
 use crate::report::table::{Table, cell, row};
 use crate::report::text::Readable;
 use crate::report::words::{counted, name};
 use crate::solve::{Conflicts, Minimal, Solver};
-
-const ROW_TIME: Duration = Duration::from_secs(60);
 
 /// Run `doom` across engines, solvers and encodings, and check that the answers agree
 #[derive(clap::Args)]
@@ -113,10 +110,7 @@ impl Arguments {
             .chain(self.output.file())
             .try_for_each(|path| output::require_writable(path, &inputs))?;
         let has_bad = !self.question.bad()?.is_empty();
-        let budget = guard::start(
-            &Limits { timeout: None, max_memory: None, ..self.limits.limits() },
-            self.output.json,
-        );
+        let budget = guard::start(&self.limits.around_rows(), self.output.json);
         let variants = self.variants();
         let progress = guard::progress_of(self.models.len() * variants.len());
 
@@ -207,7 +201,7 @@ impl Arguments {
             ("conflicts", vec![name(variant.conflicts)]),
             ("minimal", vec![name(variant.minimal)]),
             ("encoding-dir", variant.encoding_dir.iter().cloned().collect()),
-            ("timeout", vec![self.limits.timeout.unwrap_or(ROW_TIME).as_secs_f64().to_string()]),
+            ("timeout", vec![self.limits.row_seconds().to_string()]),
             ("max-memory", self.limits.max_memory.iter().map(u64::to_string).collect()),
             ("max-events", self.limits.max_events.iter().map(usize::to_string).collect()),
         ];

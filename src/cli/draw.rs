@@ -3,9 +3,8 @@
 use super::Exit;
 use super::arguments::Shared;
 use super::session::{BadStates, Session};
-use crate::analysis::{Method, PrefixOrder};
-use crate::error::Error;
-use crate::error::Result;
+use crate::analysis::{DoomedConfiguration, Method, PrefixOrder};
+use crate::error::{Error, Result};
 use crate::report::graph::Graph;
 use crate::report::pictures;
 use crate::unfold::{Configuration, Prefix};
@@ -87,11 +86,7 @@ pub fn svg(graph: &Graph) -> Result<String> {
 fn minimal_doomed(session: &mut Session) -> Result<Vec<Configuration>> {
     let doom = session.analysis.doom(Method::Complete)?;
     doom.limit.map_or(Ok(()), Err)?;
-    Ok(doom
-        .minimal_doomed
-        .iter()
-        .map(|minimal| Configuration::new(minimal.event_ids().collect()))
-        .collect())
+    Ok(doom.minimal_doomed.iter().map(DoomedConfiguration::configuration).collect())
 }
 
 pub fn prefix_graph(session: &mut Session, prefix: &Prefix, order: PrefixOrder) -> Result<Graph> {

@@ -15,6 +15,8 @@ use crate::limits::{Budget, Limit, Limits};
 /// How long a spent budget may go unnoticed before the process ends without partial results.
 const GRACE: Duration = Duration::from_secs(3);
 const TICK: Duration = Duration::from_millis(100);
+/// Without `--timeout`, a row of `screen` or `compare` gets this long.
+const ROW_TIME: Duration = Duration::from_secs(60);
 
 static WANTS_JSON: AtomicBool = AtomicBool::new(false);
 /// Set once the answer is being printed, after which nothing may cut it short.
@@ -41,6 +43,15 @@ impl LimitOptions {
             max_events: self.max_events,
             cancel: CANCEL.clone(),
         }
+    }
+
+    /// The limits of a command whose time and memory limits hold for each row, not for itself.
+    pub fn around_rows(&self) -> Limits {
+        Limits { timeout: None, max_memory: None, ..self.limits() }
+    }
+
+    pub fn row_seconds(&self) -> f64 {
+        self.timeout.unwrap_or(ROW_TIME).as_secs_f64()
     }
 }
 

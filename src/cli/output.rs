@@ -118,6 +118,11 @@ impl OutputOptions {
         self.output.as_deref().filter(|&path| path != Path::new("-"))
     }
 
+    /// Fails early unless the file, if there is one, can be written and is none of the `inputs`.
+    pub fn require_writable(&self, inputs: &[&PathBuf]) -> Result<()> {
+        self.file().map_or(Ok(()), |path| require_writable(path, inputs))
+    }
+
     /// The format that the user `chose`, or else the one that the file's extension names.
     pub fn format<T: clap::ValueEnum>(&self, chose: Option<T>) -> Result<Option<T>> {
         let (None, Some(path)) = (&chose, self.file()) else { return Ok(chose) };

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Map;
 
 use super::arguments::{LimitOptions, OutputOptions, Question, Solving};
-use super::{Exit, guard, output};
+use super::{Exit, guard};
 use crate::analysis::{Analysis, Doom, DoomedConfiguration, Method, Options};
 use crate::error::{Error, Result};
 use crate::fate::Fairness;
@@ -69,7 +69,7 @@ impl Arguments {
         let files: Vec<_> =
             TABLE_1.iter().map(|(name, _)| find(&self.directory, name)).try_collect()?;
         let inputs = files.iter().flat_map(|(net, bad)| [net, bad]).collect_vec();
-        self.output.file().map(|path| output::require_writable(path, &inputs)).transpose()?;
+        self.output.require_writable(&inputs)?;
         let options = Question::default().options(&self.solving, self.limits.limits());
         let budget = guard::start(&options.limits, self.output.json);
         let entries = TABLE_1.iter().zip(&files).map(|(&(name, printed), (net, bad))| {

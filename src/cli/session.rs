@@ -45,7 +45,7 @@ impl Shared {
     /// Checks the output's path, and starts the clock.
     pub fn begin(&self) -> Result<Budget> {
         let inputs = self.question.bad.iter().chain([&self.model]).collect_vec();
-        self.output.file().map(|path| output::require_writable(path, &inputs)).transpose()?;
+        self.output.require_writable(&inputs)?;
         Ok(guard::start(&self.limits.limits(), self.output.json))
     }
 

@@ -8,7 +8,6 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
-use std::time::Duration;
 
 use itertools::Itertools;
 use serde_json::json;
@@ -18,11 +17,9 @@ use super::session::{self, BadStates};
 use super::{Exit, guard, output};
 use crate::analysis::{Analysis, Change};
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit, Limits, default_memory};
+use crate::limits::{Budget, Limit, default_memory};
 use journal::Journal;
 use row::{Job, Row, RowLimits, Screen};
-
-const ROW_TIME: Duration = Duration::from_secs(60);
 
 /// Tabulate the status, doomed share and protectedness of every mutant
 #[derive(clap::Args)]
@@ -80,20 +77,8 @@ impl Arguments {
         let inputs =
             shared.question.bad.iter().chain([&shared.model]).chain(&self.merge).collect_vec();
         journal_path.iter().try_for_each(|path| output::require_writable(path, &inputs))?;
-        shared
-            .output
-            .file()
-            .map(|path| {
-                output::require_writable(
-                    path,
-                    &[&inputs[..], &journal_path.iter().collect_vec()].concat(),
-                )
-            })
-            .transpose()?;
-        let budget = guard::start(
-            &Limits { timeout: None, max_memory: None, ..shared.limits.limits() },
-            shared.output.json,
-        );
+        shared.output.require_writable(&inputs.into_iter().chain(&journal_path).collect_vec())?;
+        let budget = guard::start(&shared.limits.around_rows(), shared.output.json);
         let bytes = session::read_input(&shared.model)?;
         let session = shared.open_bytes(&bytes, BadStates::Required, budget.clone())?;
 
@@ -102,7 +87,7 @@ impl Arguments {
             mutants = mutants.into_iter().skip(part - 1).step_by(parts).collect();
         }
         let limits = RowLimits {
-            seconds: shared.limits.timeout.unwrap_or(ROW_TIME).as_secs_f64(),
+            seconds: shared.limits.row_seconds(),
             memory: shared.limits.max_memory,
             events: shared.limits.max_events,
         };

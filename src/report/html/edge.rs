@@ -12,7 +12,7 @@ use crate::formats::xml::escape;
 use crate::net::Net;
 use crate::report::pictures;
 use crate::report::words::{self, counted, rounded};
-use crate::unfold::{Configuration, Prefix};
+use crate::unfold::Prefix;
 
 /// A browser stays quick up to about these sizes.
 const MOST_RIDGES: usize = 2_000;
@@ -113,8 +113,7 @@ fn picture(
     prefix: &Prefix,
     drawn: &[(usize, &DoomedConfiguration)],
 ) -> String {
-    let configurations =
-        drawn.iter().map(|(_, one)| Configuration::new(one.event_ids().collect())).collect_vec();
+    let configurations = drawn.iter().map(|(_, one)| one.configuration()).collect_vec();
     let graph = pictures::merged(net, prefix, &configurations);
     let mut out = format!(
         "<p>A <em>minimal doomed configuration</em> is a history that ends in doom and has no event to spare; its <em>crest</em> is its last events. \
