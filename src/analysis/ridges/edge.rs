@@ -5,49 +5,14 @@
 //! marking, the first two say that each `t` of χ, undone alone, leads back to freedom. So steps
 //! are built one transition at a time, by intersecting the markings that each can tip into.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use itertools::Itertools;
-use serde::Serialize;
 
-use super::{Analysis, Count, context};
 use crate::diagram::{Bdd, Rule, with_stack};
-use crate::error::{Result, until_limit};
-use crate::fate::Status;
-use crate::limits::Limit;
+use crate::error::Result;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::symbolic::{Need, Space};
-
-/// The answer of [`Analysis::ridges`].
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Ridges {
-    /// The fate of the start. Unless it is free, the only ridge is the empty one.
-    pub initial: Status,
-    /// The ridges, sorted by size and then by name.
-    pub ridges: Vec<Ridge>,
-    /// The limit that left ridges, contexts or runs out.
-    #[serde(skip)]
-    pub limit: Option<Limit>,
-}
-
-/// The transitions on the crest of a minimal doomed configuration.
-#[derive(Debug, Clone, Serialize)]
-#[non_exhaustive]
-pub struct Ridge {
-    /// Sorted. Several are concurrent, and fatal only together.
-    pub transitions: Vec<String>,
-    /// How many doomed markings it tips into.
-    pub cliffs: Count,
-    /// Firing it at a free marking is fatal if that meets one of these alternatives, each a list
-    /// of places, with `!p` for an empty one. An empty alternative always holds.
-    pub context: Option<Vec<Vec<String>>>,
-    /// Whether the alternatives cover all its cliffs.
-    pub context_covers_all: bool,
-    /// A shortest run whose configuration is minimal doomed with this crest, which comes last.
-    pub run: Option<Vec<String>>,
-}
 
 /// A ridge, with the markings before and after it.
 pub struct Cliffs {
@@ -64,7 +29,7 @@ struct Tipping {
 }
 
 pub struct Edge<'a> {
-    space: Rc<Space>,
+    pub space: Rc<Space>,
     net: &'a Net,
     free: Bdd,
     tipping: Vec<Tipping>,
@@ -95,7 +60,7 @@ impl<'a> Edge<'a> {
     }
 
     /// The edge as seen from the model's start, in a variable order of its own.
-    fn reordered(space: &Space, net: &'a Net, doomed: &Bdd) -> Result<Self> {
+    pub fn reordered(space: &Space, net: &'a Net, doomed: &Bdd) -> Result<Self> {
         let need = space.with_need(&approach(space, doomed)?)?;
         let doomed =
             need.space.encoding.import(&space.export(doomed)?)?.and(&need.space.reachable)?;
@@ -225,7 +190,7 @@ impl<'a> Edge<'a> {
     }
 
     /// The free markings at which the step is enabled and leaves the system free.
-    fn harmless(&self, step: &[TransitionId]) -> Result<Bdd> {
+    pub fn harmless(&self, step: &[TransitionId]) -> Result<Bdd> {
         let parts = self.tipping.iter().filter(|one| step.contains(&one.transition));
         parts
             .into_iter()
@@ -233,7 +198,7 @@ impl<'a> Edge<'a> {
             .and(&self.free)
     }
 
-    fn shortest_run(&mut self, variants: &[Cliffs]) -> Result<Vec<TransitionId>> {
+    pub fn shortest_run(&mut self, variants: &[Cliffs]) -> Result<Vec<TransitionId>> {
         let mut runs = Vec::new();
         for Cliffs { step, sources, .. } in variants {
             let before =
@@ -241,88 +206,5 @@ impl<'a> Edge<'a> {
             runs.push([&before[..], step].concat());
         }
         Ok(runs.into_iter().min_by_key(Vec::len).unwrap_or_default())
-    }
-}
-
-impl Analysis {
-    /// The ridges of the whole unfolding, or the first `most` that are found. Needs no prefix.
-    pub fn ridges(&mut self, most: Option<usize>) -> Result<Ridges> {
-        let (landscape, doomed) = self.doomed_markings(self.options.fairness)?;
-        let initial = super::basin::status(&landscape, &doomed, &self.model.start);
-        let mut answer = Ridges { initial, ridges: Vec::new(), limit: None };
-        if initial != Status::Free {
-            let (context, run) = (Some(vec![Vec::new()]), Some(Vec::new()));
-            answer.ridges.push(Ridge {
-                transitions: Vec::new(),
-                cliffs: Count(1u8.into()),
-                context,
-                context_covers_all: true,
-                run,
-            });
-        } else if !doomed.is_empty() {
-            let outcome = self.map_edge(
-                &landscape.space,
-                &doomed,
-                most.unwrap_or(usize::MAX),
-                &mut answer.ridges,
-            );
-            answer.limit = until_limit(outcome)?.err();
-        }
-        Ok(answer)
-    }
-
-    /// Fills in `ridges`: first the counts, then the contexts and the runs.
-    fn map_edge(
-        &self,
-        space: &Space,
-        doomed: &Bdd,
-        most: usize,
-        ridges: &mut Vec<Ridge>,
-    ) -> Result<()> {
-        let net = self.net()?;
-        let mut edge = Edge::reordered(space, &net, doomed)?;
-        let space = &edge.space.clone();
-        // The variants of a transition with reset arcs share its name, and so their ridges.
-        let mut by_name: BTreeMap<(usize, Vec<String>), Vec<Cliffs>> = BTreeMap::new();
-        let mut is_cut = false;
-        let search = edge.each_ridge(&mut |cliffs| {
-            let key = (cliffs.step.len(), net.names(&cliffs.step).into_iter().sorted().collect());
-            is_cut |= by_name.len() == most && !by_name.contains_key(&key);
-            if by_name.len() < most || by_name.contains_key(&key) {
-                by_name.entry(key).or_default().push(cliffs);
-            }
-            space.budget().report("ridges", by_name.len());
-            !is_cut || net.has_variants()
-        });
-        if search.is_err() && net.has_variants() {
-            return search;
-        }
-        for ((_, transitions), variants) in &by_name {
-            let targets = variants[1..]
-                .iter()
-                .try_fold(variants[0].targets.clone(), |all, one| all.or(&one.targets))?;
-            let cliffs = Count(space.count(&targets));
-            ridges.push(Ridge {
-                transitions: transitions.clone(),
-                cliffs,
-                context: None,
-                context_covers_all: false,
-                run: None,
-            });
-        }
-        search?;
-
-        for (ridge, variants) in ridges.iter_mut().zip(by_name.values()) {
-            let fatal = space.diagrams.any(variants.iter().map(|one| one.sources.clone()))?;
-            let harmless: Vec<_> =
-                variants.iter().map(|one| edge.harmless(&one.step)).try_collect()?;
-            let (alternatives, covers_all) =
-                context::separate(space, &fatal, &space.diagrams.any(harmless)?)?;
-            (ridge.context, ridge.context_covers_all) = (Some(alternatives), covers_all);
-        }
-        for (ridge, variants) in ridges.iter_mut().zip(by_name.values()) {
-            ridge.run = Some(net.names(&edge.shortest_run(variants)?));
-        }
-        if is_cut { Err(Limit::Listing(most).into()) } else { Ok(()) }
     }
 }
