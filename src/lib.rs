@@ -54,8 +54,9 @@ mod cli;
 
 pub use analysis::{
     Analysis, At, Attractor, Attractors, Avoidance, Basin, CandidateKind, Check, Count, Counting,
-    Doom, DoomedConfiguration, Goal, Intervention, Margin, Method, Options, PrefixOrder,
-    PrefixSize, Protectedness, Reads, Ridge, Ridges, Selection, Stats, Witness,
+    Doom, DoomedConfiguration, Extent, Goal, Intervention, Margin, Method, Options, PrefixOrder,
+    PrefixSize, Protectedness, ProvenRidge, Reads, Ridge, Ridges, Selection, Stats, Tipping,
+    Witness,
 };
 /// The entry point of the `cliffedge` binary; not part of the library's interface.
 #[doc(hidden)]

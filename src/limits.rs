@@ -100,6 +100,11 @@ impl Budget {
         }
     }
 
+    /// For the little work that must still be done after a limit.
+    pub fn unlimited() -> Self {
+        Budget::start(&Limits { max_memory: Some(u64::MAX), ..Limits::default() })
+    }
+
     pub fn with_progress(self, progress: Progress) -> Self {
         Budget { progress: Some(progress), ..self }
     }
@@ -113,6 +118,19 @@ impl Budget {
     /// The same budget, with this bound on prefixes unless the user set one.
     pub fn or_max_events(&self, events: usize) -> Self {
         Budget { max_events: self.max_events.or(Some(events)), ..self.clone() }
+    }
+
+    /// The same budget, with this bound on prefixes unless it has a lower one.
+    pub fn also_max_events(&self, events: usize) -> Self {
+        self.at_most_events(self.max_events.map_or(events, |most| most.min(events)))
+    }
+
+    /// The same budget, whose reports of progress begin with `stage`.
+    pub fn in_stage(&self, stage: String) -> Self {
+        let staged = |report: Progress| -> Progress {
+            Arc::new(move |phase, done| report(&format!("{stage}; {phase}"), done))
+        };
+        Budget { progress: self.progress.clone().map(staged), ..self.clone() }
     }
 
     /// The same budget, for a probe whose size is not the user's to choose.

@@ -57,7 +57,7 @@ impl Analysis {
             Question::Bad => "The models are the bad configurations of the prefix.",
             _ => "The models are the doomed configurations of the prefix.",
         };
-        let problem = Problem::Configurations { prefix: &prefix, sets: &[&set] };
+        let problem = Problem::Configurations { prefix: &prefix, sets: &[&set], sizes: &[] };
         standalone::write(
             &problem,
             &[(Atom::Inside(0), true)],

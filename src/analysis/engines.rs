@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::Analysis;
-use super::mindoo::MinDoo;
+use super::mindoo::{Judge, MinDoo};
 use crate::diagram::Bdd;
 use crate::error::{Error, Result, until_limit};
 use crate::fate::bdd::{BddEngine, Landscape};
@@ -16,7 +16,7 @@ use crate::net::bad::Remarks;
 use crate::unfold::{Cutoffs, Prefix, Unfolder};
 
 /// Unless the user allows more, a prefix to be handed to a solver may have this many events.
-const SOLVABLE_EVENTS: usize = 300_000;
+pub const SOLVABLE_EVENTS: usize = 300_000;
 
 /// `auto` turns to the prefix when this many variable orders have failed, if the prefix has at
 /// most this many events and is built in this time.
@@ -34,7 +34,7 @@ impl Analysis {
         self.prefix_within(&self.budget().or_max_events(SOLVABLE_EVENTS))
     }
 
-    fn prefix_within(&mut self, budget: &Budget) -> Result<Rc<Prefix>> {
+    pub(super) fn prefix_within(&mut self, budget: &Budget) -> Result<Rc<Prefix>> {
         match &self.prefix {
             Some(built) => Ok(built.clone()),
             None => {
@@ -64,7 +64,7 @@ impl Analysis {
     /// Runs `work` with the engine that decides doom.
     pub(super) fn with_fate<T>(
         &mut self,
-        work: impl FnOnce(&Analysis, &mut dyn Fate) -> Result<T>,
+        work: impl FnOnce(&mut Analysis, &mut dyn Fate) -> Result<T>,
     ) -> Result<T> {
         let mut fate = match self.fate.take() {
             Some(fate) => fate,
@@ -75,18 +75,6 @@ impl Analysis {
         let outcome = work(self, &mut *fate);
         self.fate = Some(fate);
         outcome
-    }
-
-    /// The same, for an answer that is worth having only if it comes cheaply.
-    pub(super) fn quickly<T>(
-        &mut self,
-        question: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<Option<T>> {
-        let budget = self.budget().clone();
-        self.set_budget(budget.within(PREFIX_TRIAL));
-        let outcome = question(self);
-        self.set_budget(budget);
-        Ok(until_limit(outcome)?.ok())
     }
 
     fn choose_fate(&mut self) -> Result<Box<dyn Fate>> {
@@ -102,7 +90,8 @@ impl Analysis {
             return Ok(Box::new(self.prefix_engine(self.options.fairness)?));
         }
         let landscape = self.landscape()?;
-        Ok(Box::new(BddEngine { doomed: landscape.doomed(self.options.fairness)?, landscape }))
+        let doomed = landscape.doomed(self.options.fairness)?;
+        Ok(Box::new(BddEngine::new(landscape, doomed)))
     }
 
     fn has_small_prefix(&mut self) -> Result<bool> {
@@ -133,12 +122,12 @@ impl Analysis {
         self.engine = Some(Engine::Prefix);
         let (net, prefix, mut engine) =
             (self.net()?, self.prefix()?, self.prefix_engine(fairness)?);
-        let mut search = MinDoo::new(&net, prefix.clone(), &mut engine, fairness, &self.solvers);
+        let judge = Judge::new(&net, &mut engine, fairness, &self.solvers);
+        let mut search = MinDoo::new(judge, prefix.clone(), []);
         search.run()?;
         let space = &landscape.space;
         let edge = search
-            .found
-            .all
+            .found()
             .iter()
             .map(|minimal| space.encoding.singleton(&minimal.marking(&prefix)));
         let doomed = space.forward(&space.diagrams.any(edge.collect::<Result<Vec<_>>>()?)?)?;

@@ -64,23 +64,32 @@ impl<'a> Height<'a> {
 
     /// The steps of the run that were decisions.
     pub fn decisions(&self) -> Result<Vec<usize>> {
-        let is_decision = |e: EventId| -> Result<bool> {
-            let (t, pre) = (self.process.transition(e), self.process.pre(e));
-            for &c in pre {
-                for &u in self.net.consumers(self.process.place(c)) {
-                    let mut is_no_rival =
-                        |other: &[ConditionId]| u == t && other.iter().all(|d| pre.contains(d));
-                    if !self.each_preset(u, Some(c), &mut is_no_rival)? {
-                        return Ok(true);
-                    }
+        let (mut marking, mut decisions) = (self.process.start().clone(), Vec::new());
+        for e in self.process.events() {
+            let t = self.process.transition(e);
+            // Most decisions are plain to see: a rival is enabled when the step is taken.
+            let mut contenders = self.net[t].pre.iter().flat_map(|&p| self.net.consumers(p));
+            let is_contested = contenders.any(|&u| u != t && self.net.is_enabled(&marking, u));
+            if is_contested || self.has_rival(e)? {
+                decisions.push(e.index());
+            }
+            self.net.fire(&mut marking, t);
+        }
+        Ok(decisions)
+    }
+
+    fn has_rival(&self, e: EventId) -> Result<bool> {
+        let (t, pre) = (self.process.transition(e), self.process.pre(e));
+        for &c in pre {
+            for &u in self.net.consumers(self.process.place(c)) {
+                let mut is_no_rival =
+                    |other: &[ConditionId]| u == t && other.iter().all(|d| pre.contains(d));
+                if !self.each_preset(u, Some(c), &mut is_no_rival)? {
+                    return Ok(true);
                 }
             }
-            Ok(false)
-        };
-        self.process
-            .events()
-            .filter_map(|e| is_decision(e).map(|is| is.then_some(e.index())).transpose())
-            .collect()
+        }
+        Ok(false)
     }
 
     fn rivals(&self) -> Result<usize> {

@@ -4,7 +4,6 @@
 mod attractors;
 mod avoid;
 mod basin;
-mod candidates;
 mod check;
 mod context;
 mod doom;
@@ -16,7 +15,6 @@ mod interventions;
 mod mindoo;
 mod options;
 mod protectedness;
-mod published;
 mod ridges;
 
 use std::fmt;
@@ -29,14 +27,15 @@ pub use attractors::{Attractor, Attractors};
 pub use avoid::{Avoidance, Goal, Intervention};
 pub use basin::Basin;
 pub use check::{At, Check, Witness};
-pub use doom::{Doom, DoomedConfiguration, Method, PrefixOrder, PrefixSize, Stats};
+pub(crate) use doom::Histories;
+pub use doom::{Doom, DoomedConfiguration, Extent, Method, PrefixOrder, PrefixSize, Stats};
 pub use height::Counting;
 pub(crate) use info::Info;
 pub(crate) use interventions::Change;
 pub use interventions::{CandidateKind, Selection};
 pub use options::{Options, Reads};
 pub use protectedness::{Margin, Protectedness};
-pub use ridges::{Ridge, Ridges};
+pub use ridges::{ProvenRidge, Ridge, Ridges, Tipping};
 
 use crate::error::{Error, Result};
 use crate::fate::bdd::Landscape;

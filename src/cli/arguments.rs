@@ -6,7 +6,7 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use clap::Args;
 
-use crate::analysis::{At, CandidateKind, Counting, Options, Reads, Selection};
+use crate::analysis::{At, CandidateKind, Counting, Extent, Options, Reads, Selection};
 use crate::error::Result;
 use crate::fate::{Engine, Fairness};
 use crate::formats::Format;
@@ -126,6 +126,16 @@ pub struct Where {
 }
 
 #[derive(Args)]
+pub struct HowMany {
+    /// Only the configurations of at most K events
+    #[arg(long, value_name = "K")]
+    max_size: Option<usize>,
+    /// Only the N smallest configurations
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+}
+
+#[derive(Args)]
 pub struct Candidates {
     /// Which interventions to try
     #[arg(long, value_enum, default_value_t)]
@@ -190,6 +200,12 @@ impl Where {
             .map(At::Marking)
             .or(self.after.as_deref().map(At::After))
             .unwrap_or_default()
+    }
+}
+
+impl HowMany {
+    pub fn extent(&self) -> Extent {
+        Extent { max_size: self.max_size, limit: self.limit }
     }
 }
 

@@ -19,6 +19,9 @@ use crate::report::text::Readable;
 use crate::report::words::{counted, name};
 use crate::solve::{Conflicts, Minimal, Solver};
 
+/// The keys of `doom` on which the rows must agree.
+const COMPARED: [&str; 4] = ["initial", "prefix", "minimal_bad_configurations", "minimal_doomed"];
+
 /// Run `doom` across engines, solvers and encodings, and check that the answers agree
 #[derive(clap::Args)]
 #[command(
@@ -85,9 +88,9 @@ struct Row {
     solver_calls: Option<u64>,
     seconds: f64,
     peak_memory: u64,
-    /// What all complete rows of a model must have in common.
+    /// What all complete rows of a model must have in common, where it is known.
     #[serde(skip)]
-    answer: Option<[Value; 4]>,
+    answer: Option<[Value; COMPARED.len()]>,
 }
 
 #[derive(Serialize)]
@@ -218,12 +221,14 @@ impl Arguments {
             None => ("error", Some(complaint)),
         };
         let document = document.unwrap_or_default();
-        let answer = ["initial", "prefix", "minimal_bad_configurations", "minimal_doomed"]
-            .map(|key| document[key].clone());
+        let answer = COMPARED.map(|key| document[key].clone());
         Ok(Row {
             model: model.to_string_lossy().into(),
             variant: variant.clone(),
-            minimal_doomed: answer[3].as_array().filter(|_| outcome == "ok").map(Vec::len),
+            minimal_doomed: document["minimal_doomed"]
+                .as_array()
+                .filter(|_| outcome == "ok")
+                .map(Vec::len),
             ground_size: document["stats"]["ground_size"].as_u64(),
             solver_calls: document["stats"]["solver_calls"].as_u64(),
             answer: (outcome == "ok").then_some(answer),
@@ -265,7 +270,7 @@ impl Arguments {
             output: self.output.output.clone().filter(|_| wants_plot.is_none()),
             ..self.output.clone()
         };
-        let exit = output.answer(&comparison, Map::new(), "", limit)?;
+        let exit = output.answer(&comparison, Map::new(), &Default::default(), limit)?;
         if !comparison.agree {
             output::tell(
                 "error",
@@ -281,7 +286,11 @@ impl Arguments {
 }
 
 fn mark_disagreement(rows: &mut [Row]) {
-    if !rows.iter().filter_map(|row| row.answer.as_ref()).all_equal() {
+    let answers = || rows.iter().filter_map(|row| row.answer.as_ref());
+    let agree_on = |key: usize| {
+        answers().map(|answer| &answer[key]).filter(|value| !value.is_null()).all_equal()
+    };
+    if !(0..COMPARED.len()).all(agree_on) {
         rows.iter_mut()
             .filter(|row| row.answer.is_some())
             .for_each(|row| row.outcome = "disagrees");

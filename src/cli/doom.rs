@@ -1,16 +1,23 @@
 //! `cliffedge doom`
 
 use super::Exit;
-use super::arguments::Shared;
+use super::arguments::{HowMany, Shared};
 use super::output;
 use super::session::BadStates;
-use crate::analysis::Method;
-use crate::error::Result;
+use crate::analysis::{Extent, Method};
+use crate::error::{Error, Result};
+use crate::limits::Limit;
 
-/// List the minimal doomed configurations of the prefix
+/// List the smallest histories that doom the system: its minimal doomed configurations
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  cliffedge doom examples/phage_lambda.an --bad-phenotype CI=0")]
+#[command(
+    after_help = "Example:\n  cliffedge doom examples/phage_lambda.an --bad-phenotype CI=0\n\n\
+Without --max-size or --limit, it lists all that the prefix has, or if that is too large, the \
+smallest as far as a few seconds reach."
+)]
 pub struct Arguments {
+    #[command(flatten)]
+    how_many: HowMany,
     /// The exact method, or the paper's
     #[arg(long, value_enum, default_value_t)]
     method: Method,
@@ -20,19 +27,27 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
-        let mut session = self.shared.open(BadStates::Required)?;
-        let doom = session.analysis.doom(self.method)?;
-        if self.method == Method::Published {
-            output::tell(
-                "warning",
-                "the published method is not exact: it misses some configurations and lists others wrongly",
-            );
+        let extent = self.how_many.extent();
+        if self.method == Method::Published && extent != Extent::default() {
+            return Err(Error::input("the published method takes neither --max-size nor --limit"));
         }
+        let mut session = self.shared.open(BadStates::Required)?;
+        let doom = match self.method {
+            Method::Complete => session.analysis.smallest_doom(extent)?,
+            Method::Published => {
+                let doom = session.analysis.doom(Method::Published)?;
+                output::tell(
+                    "warning",
+                    "the published method is not exact: it misses some configurations and lists others wrongly",
+                );
+                doom
+            }
+        };
         let exit = session.answer(&doom, doom.limit);
-        if doom.prefix.is_none() {
+        if extent == Extent::default() && matches!(doom.limit, Some(Limit::Events(_))) {
             output::tell(
                 "note",
-                "the prefix is too large for the limits; `ridges`, `basin`, `check`, `protectedness` and `attractors` need none",
+                "the prefix is too large to list whole; --max-size K and --limit N search for longer, and `ridges` needs no prefix",
             );
         }
         exit

@@ -1,13 +1,17 @@
 //! `cliffedge draw`
 
 use super::Exit;
-use super::arguments::Shared;
+use super::arguments::{HowMany, Shared};
 use super::session::{BadStates, Session};
-use crate::analysis::{DoomedConfiguration, Method, PrefixOrder};
+use crate::analysis::{DoomedConfiguration, Extent, Method, PrefixOrder};
 use crate::error::{Error, Result};
+use crate::limits::Limit;
 use crate::report::graph::Graph;
 use crate::report::pictures;
 use crate::unfold::{Configuration, Prefix};
+
+/// When the configurations cannot all be listed, --merged draws this many of the smallest.
+const SOME_OF_TOO_MANY: usize = 20;
 
 /// Draw the net, the prefix with its doomed region, or a minimal doomed configuration
 #[derive(clap::Args)]
@@ -21,9 +25,11 @@ pub struct Arguments {
     /// Draw the minimal doomed configuration with this number in `doom`
     #[arg(long, value_name = "N", group = "subject")]
     configuration: Option<usize>,
-    /// Draw all minimal doomed configurations, merged on their shared events
+    /// Draw the minimal doomed configurations, merged on their shared events
     #[arg(long, group = "subject")]
     merged: bool,
+    #[command(flatten)]
+    how_many: HowMany,
     /// The format [default: by the extension of -o, else svg]
     #[arg(long, value_enum)]
     to: Option<Target>,
@@ -35,30 +41,50 @@ impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let target = self.shared.output.format(self.to)?.unwrap_or(Target::Svg);
         let needs_doom = self.merged || self.configuration.is_some();
+        if !needs_doom && self.how_many.extent() != Extent::default() {
+            return Err(Error::input("--max-size and --limit go with --merged or --configuration"));
+        }
         let mut session =
             self.shared.open(if needs_doom { BadStates::Required } else { BadStates::Optional })?;
-        let net = session.analysis.net()?;
-        let graph = if self.prefix {
+        let (graph, limit) = if needs_doom {
+            self.histories(&mut session)?
+        } else if self.prefix {
             let prefix = session.analysis.prefix()?;
-            prefix_graph(&mut session, &prefix, PrefixOrder::Erv)?
-        } else if needs_doom {
-            let (minimal, prefix) = (minimal_doomed(&mut session)?, session.analysis.prefix()?);
-            match self.configuration.map(|number| minimal.get(number.wrapping_sub(1))) {
-                None => pictures::merged(&net, &prefix, &minimal),
-                Some(Some(chosen)) => pictures::configuration(&net, &prefix, chosen),
-                Some(None) => {
-                    return Err(Error::input(format!(
-                        "there is no such configuration; `doom` lists {}",
-                        minimal.len()
-                    ))
-                    .in_file("--configuration"));
-                }
-            }
+            (prefix_graph(&mut session, &prefix, PrefixOrder::Erv)?, None)
         } else {
-            pictures::net(&net, &session.analysis.model.start)
+            (pictures::net(&*session.analysis.net()?, &session.analysis.model.start), None)
         };
         let text = if target == Target::Dot { graph.to_dot() } else { svg(&graph)? };
-        session.deliver("the picture", text.as_bytes())
+        session.deliver_part("the picture", text.as_bytes(), limit)
+    }
+
+    /// The picture of what `doom` lists, and the limit that left it incomplete.
+    fn histories(&self, session: &mut Session) -> Result<(Graph, Option<Limit>)> {
+        let extent = self.how_many.extent();
+        let doom = session.analysis.smallest_doom(extent)?;
+        let mut listed = &doom.minimal_doomed[..];
+        if let Some(number) = self.configuration {
+            let Some(chosen) = listed.get(number.wrapping_sub(1)) else {
+                doom.limit.filter(|_| number > 0).map_or(Ok(()), Err)?;
+                let cause =
+                    format!("there is no such configuration; `doom` lists {}", listed.len());
+                return Err(Error::input(cause).in_file("--configuration"));
+            };
+            listed = std::slice::from_ref(chosen);
+        } else if let Some(limit) = doom.limit {
+            if listed.is_empty() {
+                return Err(limit.into());
+            } else if extent == Extent::default() {
+                listed = &listed[..listed.len().min(SOME_OF_TOO_MANY)];
+            }
+        }
+        let (net, histories) = (session.analysis.net()?, session.analysis.histories(listed)?);
+        Ok(match self.configuration {
+            Some(_) => {
+                (pictures::configuration(&net, &histories, &histories.configurations[0]), None)
+            }
+            None => (pictures::merged(&net, &histories, &histories.configurations), doom.limit),
+        })
     }
 }
 

@@ -32,6 +32,6 @@ impl Arguments {
         )?;
         let about =
             json!({ "model": self.shared.model.to_string_lossy(), "warnings": model.warnings() });
-        self.shared.output.answer(&info, output::object(about), "", None)
+        self.shared.output.answer(&info, output::object(about), &Default::default(), None)
     }
 }

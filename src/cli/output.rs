@@ -1,7 +1,7 @@
 //! Where answers and messages go. A closed pipe is no error, and a file appears whole or not at
 //! all.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -11,7 +11,7 @@ use super::arguments::OutputOptions;
 use super::{Exit, guard};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
-use crate::report::text::Readable;
+use crate::report::text::{Readable, Screen};
 use crate::report::words;
 
 /// The version of every JSON document. Keys may be added without changing it.
@@ -40,6 +40,12 @@ pub fn give_up(limit: Limit) {
         let _ = io::stdout().write_all(document(Map::new(), Some(limit)).as_bytes());
     }
     tell("incomplete", limit);
+}
+
+/// The exit status of an answer, after a word on the limit that left it incomplete.
+pub fn conclude(limit: Option<Limit>) -> Exit {
+    limit.iter().for_each(|limit| tell("incomplete", limit));
+    if limit.is_some() { Exit::Incomplete } else { Exit::Answered }
 }
 
 /// Reports an error that left no answer.
@@ -112,7 +118,31 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     file.persist(target).map(|_| ()).map_err(|error| Error::io(path, error.error))
 }
 
+/// The lines under a text that say what was asked, and how it was answered.
+#[derive(Default)]
+pub struct Footer {
+    pub start: Option<String>,
+    pub others: Vec<String>,
+}
+
+impl Footer {
+    fn text(&self, screen: Option<Screen>) -> String {
+        let Some(start) = &self.start else { return String::new() };
+        let start = screen.map_or_else(|| start.clone(), |screen| screen.shorten(start));
+        format!("\n{}\n", [&[start], &self.others[..]].concat().join("\n"))
+    }
+}
+
 impl OutputOptions {
+    /// The terminal that the answer goes to, if it goes to one.
+    fn screen(&self) -> Option<Screen> {
+        let is_terminal = self.file().is_none() && io::stdout().is_terminal();
+        // A terminal that does not tell its size is taken to be the classic one.
+        let size = terminal_size::terminal_size_of(io::stdout());
+        let (columns, rows) = size.map_or((80, 24), |(width, height)| (width.0, height.0));
+        is_terminal.then(|| Screen::new(columns.into(), rows.into()))
+    }
+
     /// The file to write, unless that is standard output.
     pub fn file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|&path| path != Path::new("-"))
@@ -145,7 +175,7 @@ impl OutputOptions {
         &self,
         answer: &(impl Readable + Serialize),
         mut about: Map<String, Value>,
-        footer: &str,
+        footer: &Footer,
         limit: Option<Limit>,
     ) -> Result<Exit> {
         guard::finish();
@@ -155,18 +185,15 @@ impl OutputOptions {
             about.extend(object(answer));
             document(about, limit)
         } else if self.csv || by_name == "csv" {
-            footer
-                .lines()
-                .filter(|line| line.starts_with("Start"))
-                .for_each(|line| tell("note", line));
+            footer.start.iter().for_each(|line| tell("note", line));
             answer.table().to_csv()
         } else {
-            answer.text()
+            let screen = self.screen();
+            screen.map_or_else(|| answer.text(), |screen| answer.screenful(screen))
                 + &limit.map(|limit| format!("\nIncomplete: {limit}.\n")).unwrap_or_default()
-                + footer
+                + &footer.text(screen)
         };
         self.deliver(rendered.as_bytes())?;
-        limit.iter().for_each(|limit| tell("incomplete", limit));
-        Ok(if limit.is_some() { Exit::Incomplete } else { Exit::Answered })
+        Ok(conclude(limit))
     }
 }

@@ -97,8 +97,12 @@ impl Arguments {
             .transpose()?;
 
         let analysis = &mut session.analysis;
-        let has_prefix = doom.as_ref().is_ok_and(|doom| doom.prefix.is_some());
-        let unfolding = if has_prefix { Some((analysis.net()?, analysis.prefix()?)) } else { None };
+        let histories = match doom.as_ref().map(|doom| &doom.minimal_doomed[..]) {
+            Ok(listed @ [first, ..]) if first.size() > 0 => {
+                Some((analysis.net()?, analysis.histories(listed)?))
+            }
+            _ => None,
+        };
         // Only plain nets have numbers for names, and a logical model's net may be too large to build.
         let glosses = if analysis.model.is_logical() {
             Default::default()
@@ -112,7 +116,7 @@ impl Arguments {
             title: &self.shared.model.file_name().unwrap_or_default().to_string_lossy(),
             question: self.question(analysis),
             warnings: &[analysis.model.warnings(), analysis.warnings()].concat(),
-            unfolding: unfolding.as_ref().map(|(net, prefix)| (&**net, &**prefix)),
+            histories: histories.as_ref().map(|(net, histories)| (&**net, histories)),
             fairness,
             check,
             protectedness,

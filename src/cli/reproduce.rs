@@ -82,7 +82,12 @@ impl Arguments {
                 &budget,
             )
         });
-        self.output.answer(&Reproduction { models: entries.try_collect()? }, Map::new(), "", None)
+        self.output.answer(
+            &Reproduction { models: entries.try_collect()? },
+            Map::new(),
+            &Default::default(),
+            None,
+        )
     }
 }
 

@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::arguments::{OutputOptions, Question, Shared};
+use super::output::Footer;
 use super::{Exit, guard, output};
 use crate::analysis::Analysis;
 use crate::error::{Error, Result};
@@ -86,7 +87,7 @@ pub struct Session<'a> {
 
 impl Session<'_> {
     /// The JSON keys and the lines of text that say what was asked and how it was answered.
-    pub fn about(&self) -> (Map<String, Value>, String) {
+    pub fn about(&self) -> (Map<String, Value>, Footer) {
         let (model, options) = (&self.analysis.model, &self.analysis.options);
         let solver =
             (self.analysis.solvers.tally.calls.get() > 0).then_some(self.analysis.solvers.solver);
@@ -101,7 +102,8 @@ impl Session<'_> {
             "solver": solver,
             "warnings": ([model.warnings(), self.analysis.warnings()].concat()),
         });
-        let mut lines = vec![words::start(&model.start_origin, &model.start())];
+        let start = Some(words::start(&model.start_origin, &model.start()));
+        let mut lines = Vec::new();
         if !(options.lock.is_empty() && options.block.is_empty()) {
             lines.push(format!("With: {}", words::change(&options.lock, &options.block)));
         }
@@ -116,7 +118,7 @@ impl Session<'_> {
                 words::name(engine)
             ));
         }
-        (output::object(about), format!("\n{}\n", lines.join("\n")))
+        (output::object(about), Footer { start, others: lines })
     }
 
     pub fn answer(
@@ -154,17 +156,22 @@ impl Session<'_> {
 
     /// Delivers a file's content: to `-o`, with a summary, or else to standard output.
     pub fn deliver(self, what: &str, content: &[u8]) -> Result<Exit> {
+        self.deliver_part(what, content, None)
+    }
+
+    /// The same, for content that a `limit` may have left incomplete.
+    pub fn deliver_part(self, what: &str, content: &[u8], limit: Option<Limit>) -> Result<Exit> {
         let output = &self.shared.output;
         let Some(path) = output.file() else {
             if output.json {
                 let content = Some(String::from_utf8_lossy(content).into_owned());
-                return self.answer(&Written { what: what.into(), file: None, content }, None);
+                return self.answer(&Written { what: what.into(), file: None, content }, limit);
             }
             output::tell(
                 "note",
                 words::start(&self.analysis.model.start_origin, &self.analysis.model.start()),
             );
-            return output::print(content).map(|()| Exit::Answered);
+            return output::print(content).map(|()| output::conclude(limit));
         };
         output::write_file(path, content)?;
         self.summarise(
@@ -173,7 +180,7 @@ impl Session<'_> {
                 file: Some(path.to_string_lossy().into()),
                 content: None,
             },
-            None,
+            limit,
         )
     }
 }

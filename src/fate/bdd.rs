@@ -8,12 +8,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Engine, Fairness, Fate};
+use super::{Engine, Fairness, Fate, Region};
 use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::bad::{Listed, Remarks};
-use crate::net::{Lasso, Marking, Model, PlaceId};
+use crate::net::{Lasso, Marking, Model, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
 use crate::symbolic::Space;
 
@@ -91,10 +91,24 @@ pub fn doomed_by(space: &Space, bad: &Bdd, fairness: Fairness) -> Result<Bdd> {
     without_cycles(space, &space.strong_basin(bad)?, bad, fairness)
 }
 
-#[derive(Clone)]
+/// The reachable markings outside a [`Region`], and which transitions are known to leave them.
+struct Outside {
+    markings: Bdd,
+    is_exit: FxHashMap<TransitionId, bool>,
+}
+
 pub struct BddEngine {
-    pub landscape: Rc<Landscape>,
-    pub doomed: Bdd,
+    landscape: Rc<Landscape>,
+    doomed: Bdd,
+    exported: Option<Rc<MarkingSet>>,
+    /// By region.
+    outside: [Option<Outside>; 2],
+}
+
+impl BddEngine {
+    pub fn new(landscape: Rc<Landscape>, doomed: Bdd) -> Self {
+        BddEngine { landscape, doomed, exported: None, outside: [None, None] }
+    }
 }
 
 impl Fate for BddEngine {
@@ -129,11 +143,43 @@ impl Fate for BddEngine {
         space.lasso(marking, &space.reachable.minus(&self.doomed)?)
     }
 
+    fn is_nothing_bad(&self) -> bool {
+        self.landscape.bad.is_empty()
+    }
+
     fn bad_set(&self) -> Result<Rc<MarkingSet>> {
         self.landscape.export(&self.landscape.bad).map(Rc::new)
     }
 
-    fn doomed_set(&self) -> Result<Option<MarkingSet>> {
-        self.landscape.export(&self.doomed).map(Some)
+    fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>> {
+        if self.exported.is_none() {
+            self.exported = Some(Rc::new(self.landscape.export(&self.doomed)?));
+        }
+        Ok(self.exported.clone())
+    }
+
+    fn doomed_diagram(&self) -> Option<(Rc<Space>, Bdd)> {
+        Some((self.landscape.space.clone(), self.doomed.clone()))
+    }
+
+    fn may_enter(&mut self, net: &Net, t: TransitionId, region: Region) -> Result<bool> {
+        let space = &self.landscape.space;
+        let outside = match &mut self.outside[region as usize] {
+            Some(known) => known,
+            unknown => {
+                let inside = if region == Region::Bad { &self.landscape.bad } else { &self.doomed };
+                let markings = space.reachable.minus(inside)?;
+                unknown.insert(Outside { markings, is_exit: FxHashMap::default() })
+            }
+        };
+        if let Some(&known) = outside.is_exit.get(&t) {
+            return Ok(known);
+        }
+        let is_exit = match space.encoding.rule_of(&net[t])? {
+            Some(rule) => rule.can_leave(&outside.markings)?,
+            None => false,
+        };
+        outside.is_exit.insert(t, is_exit);
+        Ok(is_exit)
     }
 }

@@ -9,10 +9,12 @@ pub mod prefix;
 
 use std::rc::Rc;
 
+use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::net::bad::Remarks;
-use crate::net::{Lasso, Marking, PlaceId};
+use crate::net::{Lasso, Marking, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
+use crate::symbolic::Space;
 
 /// Which runs count as staying away from the bad states for good. Each notion dooms at least
 /// what the one before it does.
@@ -56,6 +58,14 @@ pub enum Status {
     Bad,
 }
 
+/// A set of markings that no step leaves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Region {
+    Bad,
+    /// With the bad.
+    Doomed,
+}
+
 /// Every marking passed in must be reachable, except to [`Fate::is_reachable`].
 pub(crate) trait Fate {
     fn engine(&self) -> Engine;
@@ -75,10 +85,23 @@ pub(crate) trait Fate {
     /// A run from a free marking into a refuge, and once around it.
     fn witness(&mut self, marking: &Marking) -> Result<Lasso>;
 
+    /// Whether no reachable marking is bad, and so none is doomed.
+    fn is_nothing_bad(&self) -> bool;
+
     fn bad_set(&self) -> Result<Rc<MarkingSet>>;
 
     /// The doomed markings, if the engine knows them all.
-    fn doomed_set(&self) -> Result<Option<MarkingSet>>;
+    fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>>;
+
+    /// The same as a diagram.
+    fn doomed_diagram(&self) -> Option<(Rc<Space>, Bdd)> {
+        None
+    }
+
+    /// False only if the transition never leads into the region from outside.
+    fn may_enter(&mut self, _: &Net, _: TransitionId, _: Region) -> Result<bool> {
+        Ok(true)
+    }
 
     fn status(&mut self, marking: &Marking) -> Result<Status> {
         Ok(if self.is_bad(marking)? {

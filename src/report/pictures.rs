@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Edge, Graph, Node, Shape, Tone};
+use crate::analysis::Histories;
 use crate::fate::Status;
 use crate::net::{Marking, Net, action};
 use crate::unfold::{Configuration, EventId, Prefix};
@@ -55,13 +56,12 @@ fn occurrence_net(
     net: &Net,
     prefix: &Prefix,
     events: &[EventId],
+    with_idle_tokens: bool,
     tone: impl Fn(EventId) -> Tone,
 ) -> Graph {
     let mut graph = Graph::default();
     let consumed: FxHashSet<_> = events.iter().flat_map(|&e| prefix.pre(e)).collect();
-    let initial = prefix.initial().filter(|c| {
-        consumed.contains(c) || events.len() == prefix.event_count() || events.is_empty()
-    });
+    let initial = prefix.initial().filter(|c| with_idle_tokens || consumed.contains(c));
     let mut index = FxHashMap::default();
     for c in initial.chain(events.iter().flat_map(|&e| prefix.post(e))) {
         let (label, producer) =
@@ -113,21 +113,29 @@ pub fn prefix(net: &Net, prefix: &Prefix, fates: &[Status], minimal: &[Configura
     };
     Graph {
         legend: format!("{colours}dashed: cut-off"),
-        ..occurrence_net(net, prefix, &prefix.events().collect_vec(), tone)
+        ..occurrence_net(net, prefix, &prefix.events().collect_vec(), true, tone)
     }
 }
 
-pub fn configuration(net: &Net, prefix: &Prefix, minimal: &Configuration) -> Graph {
-    let crest = minimal.crest(prefix);
+/// Takes the numbers out of the titles, unless they are those of the complete prefix.
+fn titled(mut graph: Graph, histories: &Histories) -> Graph {
+    for node in graph.nodes.iter_mut().filter(|_| !histories.is_numbered) {
+        node.title = node.title.split_once(": ").map_or("", |(_, name)| name).into();
+    }
+    graph
+}
+
+/// One of the histories, with its conditions.
+pub fn configuration(net: &Net, histories: &Histories, minimal: &Configuration) -> Graph {
+    let crest = minimal.crest(&histories.prefix);
     let tone = |e| if crest.contains(&e) { Tone::Doomed } else { Tone::Plain };
-    Graph {
-        legend: "amber: the crest".into(),
-        ..occurrence_net(net, prefix, minimal.events(), tone)
-    }
+    let graph = occurrence_net(net, &histories.prefix, minimal.events(), minimal.size() == 0, tone);
+    titled(Graph { legend: "amber: the crest".into(), ..graph }, histories)
 }
 
-/// The events of some configurations, each drawn once, with an edge for each immediate cause.
-pub fn merged(net: &Net, prefix: &Prefix, configurations: &[Configuration]) -> Graph {
+/// The events of some histories, each drawn once, with an edge for each immediate cause.
+pub fn merged(net: &Net, histories: &Histories, configurations: &[Configuration]) -> Graph {
+    let prefix = &*histories.prefix;
     let events = configurations
         .iter()
         .flat_map(Configuration::events)
@@ -157,5 +165,5 @@ pub fn merged(net: &Net, prefix: &Prefix, configurations: &[Configuration]) -> G
             is_read: false,
         }));
     }
-    graph
+    titled(graph, histories)
 }

@@ -3,7 +3,9 @@
 use clap::ValueEnum;
 use itertools::Itertools;
 
-use crate::analysis::{Count, Intervention, Margin, Protectedness, Ridge};
+use crate::analysis::{
+    Count, Doom, DoomedConfiguration, Intervention, Margin, Protectedness, Ridge, Tipping,
+};
 use crate::fate::{Fairness, Status};
 
 /// The name of an option's value on the command line.
@@ -96,14 +98,36 @@ pub fn sequence(run: &[String]) -> String {
     if run.is_empty() { "(no step)".into() } else { run.join(" → ") }
 }
 
+/// How far an incomplete list of configurations can be relied on.
+pub fn reach(doom: &Doom) -> String {
+    let largest = doom.minimal_doomed.iter().map(DoomedConfiguration::size).max();
+    match (doom.complete_up_to, largest) {
+        (None, _) => String::new(),
+        (Some(size), None) => format!("There is none up to size {size}."),
+        (Some(size), Some(largest)) if largest <= size + 1 => {
+            format!("The list is whole up to size {size}, and none left out is smaller than these.")
+        }
+        (Some(size), Some(_)) => {
+            format!("There is none up to size {size}, but these need not be the smallest.")
+        }
+    }
+}
+
 pub fn context(ridge: &Ridge) -> Option<String> {
-    let alternatives = ridge.context.as_ref()?;
+    Some(condition(ridge.context.as_ref()?, ridge.context_covers_all))
+}
+
+pub fn tipping_context(tipping: &Tipping) -> Option<String> {
+    Some(condition(tipping.context.as_ref()?, tipping.context_covers_all))
+}
+
+fn condition(alternatives: &[Vec<String>], covers_all: bool) -> String {
     let each = alternatives.iter().map(|tests| match &tests[..] {
         [] => "always".into(),
         [_, _, ..] if alternatives.len() > 1 => format!("({})", tests.join(" and ")),
         _ => tests.join(" and "),
     });
-    Some(each.chain((!ridge.context_covers_all).then(|| "in further cases".into())).join(" or "))
+    each.chain((!covers_all).then(|| "in further cases".into())).join(" or ")
 }
 
 pub fn change(lock: &[String], block: &[String]) -> String {

@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::narrowing::Narrowing;
 use super::{Atom, Choice, Instance, Literal, MarkingSet, Problem, Solvers, exactly, not_all};
 use crate::error::{Error, Result};
 use crate::net::{Marking, Net};
@@ -31,7 +33,33 @@ fn configuration(prefix: &Prefix, choice: Choice) -> Result<Configuration> {
 
 impl Configurations {
     pub fn new(prefix: Rc<Prefix>, sets: &[&MarkingSet], solvers: &Solvers) -> Result<Self> {
-        let instance = solvers.ground(&Problem::Configurations { prefix: &prefix, sets })?;
+        let problem = Problem::Configurations { prefix: &prefix, sets, sizes: &[] };
+        Ok(Configurations { instance: solvers.ground(&problem)?, prefix })
+    }
+
+    /// Only the configurations whose crest lies among the events that `may_crest`, with an
+    /// `AtMost` for each of `sizes`.
+    pub fn with_crests(
+        net: &Net,
+        prefix: Rc<Prefix>,
+        may_crest: &[bool],
+        set: &MarkingSet,
+        sizes: &[usize],
+        solvers: &Solvers,
+    ) -> Result<Self> {
+        let kept = prefix.past_of(|e| may_crest[e.index()]);
+        let part = prefix.restricted(net, &kept);
+        let mut instance =
+            solvers.ground(&Problem::Configurations { prefix: &part, sets: &[set], sizes })?;
+
+        let consumers = part.consumers();
+        for e in part.events().filter(|e| !may_crest[kept[e.index()].index()]) {
+            let effects =
+                part.post(e).flat_map(|c| &consumers[c.index()]).sorted_unstable().dedup();
+            let has_effect = effects.map(|&later| (Atom::In(later), true));
+            instance.add_clause(&has_effect.chain([(Atom::In(e), false)]).collect_vec())?;
+        }
+        instance.backend = Box::new(Narrowing::new(instance.backend, &prefix, kept));
         Ok(Configurations { prefix, instance })
     }
 
@@ -54,9 +82,13 @@ impl Configurations {
 
     /// Up to `most` configurations, and none only if there is none. A call to clingo costs much
     /// more than a further model does.
-    pub fn find_some(&mut self, most: usize) -> Result<Vec<Configuration>> {
+    pub fn find_some(
+        &mut self,
+        assumptions: &[Literal],
+        most: usize,
+    ) -> Result<Vec<Configuration>> {
         let mut choices = Vec::new();
-        let listed = self.instance.minimal(&[], &mut |choice| {
+        let listed = self.instance.minimal(assumptions, &mut |choice| {
             choices.push(choice);
             choices.len() < most
         });
@@ -64,7 +96,7 @@ impl Configurations {
             Some(outcome) => outcome.and_then(|()| {
                 choices.into_iter().map(|choice| configuration(&self.prefix, choice)).collect()
             }),
-            None => Ok(Vec::from_iter(self.find(&[])?)),
+            None => Ok(Vec::from_iter(self.find(assumptions)?)),
         }
     }
 
@@ -81,6 +113,16 @@ impl Configurations {
     /// The clause that rules out `configuration` and all that it contains.
     pub fn no_subset(&self, configuration: &Configuration) -> Vec<Literal> {
         configuration.frontier(&self.prefix).into_iter().map(|e| (Atom::In(e), true)).collect()
+    }
+
+    /// The clauses that, of the configurations of its size, leave only those that sort no later
+    /// than `last`. Such a one has an event that `last` lacks only if it lacks a greater one.
+    pub fn no_later_than(&self, last: &Configuration, ranks: &[u32]) -> Vec<Vec<Literal>> {
+        let clause = |e: EventId| {
+            let greater = last.events().iter().filter(|f| ranks[f.index()] > ranks[e.index()]);
+            greater.chain([&e]).map(|&f| (Atom::In(f), false)).collect()
+        };
+        self.prefix.events().filter(|&e| !last.contains(e)).map(clause).collect()
     }
 
     /// Passes one configuration for each marking that satisfies `clauses` to `each`, until that
@@ -106,13 +148,16 @@ impl Configurations {
 
     /// Passes the minimal configurations with a marking in set number `set` to `each`, until that
     /// returns false. The set must be closed under firing, and `contains` must test for it.
+    /// `bound` is an `AtMost` to assume.
     pub fn each_minimal(
         &mut self,
         set: usize,
+        bound: Option<Literal>,
         mut contains: impl FnMut(&Marking) -> Result<bool>,
         mut each: impl FnMut(Configuration) -> bool,
     ) -> Result<()> {
-        let inside = (Atom::Inside(set), true);
+        let mut wanted = Vec::from_iter(bound);
+        wanted.push((Atom::Inside(set), true));
         let mut require =
             |found: &Configuration, prefix: &Prefix| match contains(&found.marking(prefix))? {
                 true => found.shrink(prefix, &mut contains),
@@ -121,7 +166,7 @@ impl Configurations {
                 )),
             };
         let mut failure = None;
-        let listed = self.instance.minimal(&[inside], &mut |choice| {
+        let listed = self.instance.minimal(&wanted, &mut |choice| {
             let checked = configuration(&self.prefix, choice).and_then(|found| {
                 match require(&found, &self.prefix)? == found {
                     true => Ok(found),
@@ -137,7 +182,8 @@ impl Configurations {
         }
 
         let guard = self.instance.new_guard()?;
-        while let Some(found) = self.find(&[(guard, true), inside])? {
+        wanted.push((guard, true));
+        while let Some(found) = self.find(&wanted)? {
             let minimal = require(&found, &self.prefix)?;
             self.instance.add_guarded(guard, self.no_superset(&minimal))?;
             if !each(minimal) {

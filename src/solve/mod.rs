@@ -5,12 +5,15 @@
 
 pub mod asp;
 mod configurations;
+mod narrowing;
 mod sat;
 pub mod standalone;
+mod tiers;
 
 use std::cell::Cell;
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::time::Duration;
 
 pub use configurations::Configurations;
 
@@ -80,7 +83,8 @@ impl MarkingSet {
 
 pub enum Problem<'a> {
     /// The configurations of a prefix. `Inside(i)` implies that the marking is in `sets[i]`.
-    Configurations { prefix: &'a Prefix, sets: &'a [&'a MarkingSet] },
+    /// `AtMost(k)` bounds their size, for each `k` of `sizes`.
+    Configurations { prefix: &'a Prefix, sets: &'a [&'a MarkingSet], sizes: &'a [usize] },
     /// Whether the prefix reaches the marking given by `Asked`.
     Reach { prefix: &'a Prefix },
     /// Sets of candidates, with at most one from each group. `AtMost(k)` bounds their size.
@@ -131,11 +135,13 @@ trait Backend {
     fn size(&self) -> usize;
 }
 
-/// Totals over all the instances of one analysis.
+/// The work of one analysis, over all its instances and searches.
 #[derive(Debug, Default)]
 pub struct Tally {
     pub calls: Cell<usize>,
     pub size: Cell<usize>,
+    pub seeds: Cell<usize>,
+    pub free_checks: Cell<usize>,
 }
 
 /// Makes instances, all with the same solver and encoding.
@@ -151,6 +157,16 @@ pub struct Solvers {
 }
 
 impl Solvers {
+    /// The same solvers, which stop after at most `timeout` from now.
+    pub fn within(&self, timeout: Duration) -> Self {
+        Solvers { budget: self.budget.within(timeout), ..self.clone() }
+    }
+
+    /// The same solvers, whose reports of progress name this stage.
+    pub fn in_stage(&self, stage: String) -> Self {
+        Solvers { budget: self.budget.in_stage(stage), ..self.clone() }
+    }
+
     pub fn ground(&self, problem: &Problem) -> Result<Instance> {
         self.budget.check()?;
         let backend: Box<dyn Backend> = match self.solver {

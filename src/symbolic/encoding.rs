@@ -102,13 +102,21 @@ impl Encoding {
         self.diagrams.cube(literals)
     }
 
+    fn values(&self, marking: &Marking) -> Vec<usize> {
+        self.slots.slots.iter().map(|slot| slot.value(marking)).collect()
+    }
+
+    /// Whether the marking has a code. One that the start rules out may have none.
+    pub fn can_hold(&self, marking: &Marking) -> bool {
+        self.marking_of(&self.values(marking)) == *marking
+    }
+
     /// The set of one marking, which is empty if the start rules the marking out.
     pub fn singleton(&self, marking: &Marking) -> Result<Bdd> {
-        let values: Vec<_> = self.slots.slots.iter().map(|slot| slot.value(marking)).collect();
-        if self.marking_of(&values) != *marking {
+        if !self.can_hold(marking) {
             return Ok(self.diagrams.constant(false));
         }
-        self.valued(values.into_iter().enumerate())
+        self.valued(self.values(marking).into_iter().enumerate())
     }
 
     /// The bit that a marking has at a level; false on a lane.

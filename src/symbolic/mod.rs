@@ -6,6 +6,7 @@
 mod components;
 mod cycles;
 mod encoding;
+mod funnel;
 mod lanes;
 mod need;
 mod order;
@@ -21,6 +22,7 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 pub use encoding::Encoding;
+pub use funnel::Funnel;
 pub use need::Need;
 pub use slots::Purpose;
 pub use steps::Step;

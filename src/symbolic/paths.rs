@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::{Space, Step};
 use crate::diagram::{Bdd, Saturation};
 use crate::error::{Result, until_limit};
-use crate::net::{Marking, TransitionId};
+use crate::net::{Marking, Transition, TransitionId};
 use crate::unfold::{Cutoffs, Flow, Unfolder};
 
 const BREADTH_FIRST_EFFORT: u64 = 100_000;
@@ -32,6 +32,18 @@ impl Space {
         let mut next = marking.clone();
         self.encoding.apply(&step.effect, &mut next);
         next
+    }
+
+    /// The marking from which a transition leads to `marking`, if the diagrams can hold one.
+    pub(super) fn before(&self, transition: &Transition, marking: &Marking) -> Option<Marking> {
+        self.encoding.slots.effect(transition)?;
+        if !marking.covers(&transition.post) || transition.removed().any(|p| marking.contains(p)) {
+            return None;
+        }
+        let mut before = marking.clone();
+        transition.added().for_each(|p| before.set(p, false));
+        transition.removed().for_each(|p| before.set(p, true));
+        self.encoding.can_hold(&before).then_some(before)
     }
 
     /// A run from `start` into `target` that stays `within`. There must be one.

@@ -30,6 +30,10 @@ impl Configuration {
         &self.0
     }
 
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn contains(&self, e: EventId) -> bool {
         self.0.binary_search(&e).is_ok()
     }

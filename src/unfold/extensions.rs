@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::concurrency::{Concurrency, Mask};
 use super::markings::Markings;
-use super::{ConditionId, Configuration, EventId, Prefix};
+use super::{ConditionId, Configuration, EventId, Prefix, Sieve};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
@@ -37,6 +37,7 @@ pub struct Extender<'a> {
     net: &'a Net,
     budget: &'a Budget,
     allowed: Option<&'a [bool]>,
+    sieve: Option<&'a Sieve<'a>>,
     pub concurrency: Concurrency,
     pub markings: Markings,
     pub pending: Pending,
@@ -62,6 +63,7 @@ impl<'a> Extender<'a> {
         net: &'a Net,
         prefix: &Prefix,
         allowed: Option<&'a [bool]>,
+        sieve: Option<&'a Sieve<'a>>,
         budget: &'a Budget,
     ) -> Result<Self> {
         let start = prefix.start();
@@ -69,6 +71,7 @@ impl<'a> Extender<'a> {
             net,
             budget,
             allowed,
+            sieve,
             concurrency: Concurrency::new(net.places.len()),
             markings: Markings::new(start),
             pending: Pending::default(),
@@ -150,7 +153,7 @@ impl<'a> Extender<'a> {
         let (added, taken) = (self.added.len(), self.taken.len());
         for i in slot {
             let c = self.candidates[i];
-            if self.take_with_history(prefix, c, cause.bit) {
+            if self.take_with_history(prefix, c, cause.bit) && self.has_room_after(cause) {
                 self.chosen.push(c);
                 self.choose(prefix, cause, t)?;
                 self.chosen.pop();
@@ -159,6 +162,12 @@ impl<'a> Extender<'a> {
             self.taken.drain(taken..).for_each(|c| self.is_taken[c.index()] = false);
         }
         Ok(())
+    }
+
+    /// Whether the histories added so far leave room for one more event.
+    fn has_room_after(&self, cause: Cause) -> bool {
+        let size = cause.size as usize + self.added.len() + 1;
+        self.sieve.is_none_or(|sieve| sieve.has_room_for(size))
     }
 
     /// Consumes `c` after all its history. Fails if that consumes some condition twice.
@@ -205,7 +214,11 @@ impl<'a> Extender<'a> {
             let causes = self.chosen.iter().filter_map(|&c| prefix.producer(c));
             return Err(self.overflow(prefix, causes, Some(t)));
         }
-        let slice = self.pending.by_size.entry(size + self.added.len() as u32 + 1).or_default();
+        let size = size + self.added.len() as u32 + 1;
+        if self.sieve.is_some_and(|sieve| !sieve.admits(size as usize, &self.marking)) {
+            return Ok(());
+        }
+        let slice = self.pending.by_size.entry(size).or_default();
         slice.extend([t.0, self.markings.number(&self.marking)]);
         slice.extend(self.chosen.iter().map(|c| c.0));
         self.pending.total += 1;

@@ -4,15 +4,20 @@
 //! causality. The post-conditions of an event are consecutive.
 
 mod concurrency;
+mod cones;
 mod configuration;
 mod extensions;
 mod markings;
 mod order;
+mod runs;
+mod sieve;
 mod unfolder;
 
 use std::ops::Range;
 
+pub use cones::Cones;
 pub use configuration::Configuration;
+pub use sieve::{Refusal, Sieve};
 pub use unfolder::{Cutoffs, Flow, Unfolder};
 
 use crate::net::{Marking, Net, Place, PlaceId, Transition, TransitionId, dense_id};
@@ -61,18 +66,6 @@ impl Prefix {
             producer: vec![NO_EVENT; place.len()],
             place,
         }
-    }
-
-    /// The occurrence net of one firing sequence, whose step `i` is event `i`.
-    pub fn of_run(net: &Net, start: &Marking, run: &[TransitionId]) -> Self {
-        let mut prefix = Prefix::new(start);
-        let mut token = vec![ConditionId(0); net.places.len()];
-        prefix.initial().for_each(|c| token[prefix.place(c).index()] = c);
-        for &t in run {
-            let e = prefix.push(net, t, net[t].pre.iter().map(|p| token[p.index()]));
-            prefix.post(e).for_each(|c| token[prefix.place(c).index()] = c);
-        }
-        prefix
     }
 
     fn push(
@@ -161,9 +154,27 @@ impl Prefix {
     /// The prefix without its cut-offs, which reaches the same markings and is often a third
     /// of the size.
     pub fn without_cutoffs(&self, net: &Net) -> Prefix {
+        self.restricted(net, &self.past_of(|e| !self.is_cutoff(e)))
+    }
+
+    /// The events that are `wanted`, and their causes, in order.
+    pub fn past_of(&self, wanted: impl Fn(EventId) -> bool) -> Vec<EventId> {
+        let mut is_kept = vec![false; self.event_count()];
+        for e in self.events().rev() {
+            is_kept[e.index()] |= wanted(e);
+            if is_kept[e.index()] {
+                self.causes(e).for_each(|cause| is_kept[cause.index()] = true);
+            }
+        }
+        self.events().filter(|e| is_kept[e.index()]).collect()
+    }
+
+    /// The prefix of some events, given in order and with their causes. None is marked as a
+    /// cut-off.
+    pub fn restricted(&self, net: &Net, events: &[EventId]) -> Prefix {
         let mut core = Prefix::new(&self.start);
         let mut renumbered: Vec<_> = self.conditions().collect();
-        for e in self.events().filter(|&e| !self.is_cutoff(e)) {
+        for &e in events {
             let kept = core.push(
                 net,
                 self.transition(e),

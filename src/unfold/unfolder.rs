@@ -7,7 +7,7 @@
 use super::concurrency::BATCH;
 use super::extensions::{Cause, Extender};
 use super::order::Order;
-use super::{ConditionId, Configuration, EventId, NO_EVENT, Prefix, event};
+use super::{ConditionId, Configuration, EventId, NO_EVENT, Prefix, Sieve, event};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::{Marking, Net, TransitionId};
@@ -57,16 +57,22 @@ pub struct Unfolder<'a> {
     cutoffs: Cutoffs,
     budget: &'a Budget,
     allowed: Option<&'a [bool]>,
+    sieve: Option<&'a Sieve<'a>>,
 }
 
 impl<'a> Unfolder<'a> {
     pub fn new(net: &'a Net, cutoffs: Cutoffs, budget: &'a Budget) -> Self {
-        Unfolder { net, cutoffs, budget, allowed: None }
+        Unfolder { net, cutoffs, budget, allowed: None, sieve: None }
     }
 
     /// Unfolds only the transitions flagged here.
     pub fn only(self, allowed: &'a [bool]) -> Self {
         Unfolder { allowed: Some(allowed), ..self }
+    }
+
+    /// Builds only the events that the sieve admits. That may overlook that the net is not safe.
+    pub fn through(self, sieve: &'a Sieve<'a>) -> Self {
+        Unfolder { sieve: Some(sieve), ..self }
     }
 
     /// The whole prefix. Fails with a firing sequence if the net is not safe.
@@ -86,7 +92,7 @@ impl<'a> Unfolder<'a> {
         mut visit: impl FnMut(Sighting) -> Result<Flow>,
     ) -> Result<Prefix> {
         let mut prefix = Prefix::new(start);
-        let mut extender = Extender::new(self.net, &prefix, self.allowed, self.budget)?;
+        let mut extender = Extender::new(self.net, &prefix, self.allowed, self.sieve, self.budget)?;
         let mut order = Order::new(self.net.transitions().len());
         let mut marking = start.clone();
         // The marking of each event, and for each marking an event that goes on from it.

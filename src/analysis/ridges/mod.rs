@@ -2,15 +2,32 @@
 
 mod edge;
 mod exact;
+mod tipping;
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 pub use edge::Edge;
+pub use tipping::Tipping;
 
+use super::doom::{Extent, Listing, Search, crest_names};
+use super::mindoo::Judge;
 use super::{Analysis, Count};
+use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
+use crate::fate::bdd::{BddEngine, Landscape};
 use crate::limits::Limit;
+
+/// Once the exact method has taken this long it may never end. So it pauses, and the smallest
+/// configurations get as long again to prove some ridges.
+const TURN: Duration = Duration::from_millis(750);
+/// Beyond this many, larger configurations mostly repeat the crests of the smaller.
+const PROOFS: Extent = Extent { max_size: None, limit: Some(5_000) };
 
 /// The answer of [`Analysis::ridges`].
 #[derive(Debug, Clone, Serialize)]
@@ -20,6 +37,12 @@ pub struct Ridges {
     pub initial: Status,
     /// The ridges, sorted by size and then by name.
     pub ridges: Vec<Ridge>,
+    /// The transitions that lead from some free marking to a doomed one, sorted by name. Every
+    /// member of a ridge is among them. `None` if a limit came before they were all known.
+    pub tipping: Option<Vec<Tipping>>,
+    /// If a limit ended the exact method: the crests of the smallest minimal doomed
+    /// configurations, sorted like `ridges`.
+    pub proven_ridges: Vec<ProvenRidge>,
     /// The limit that left ridges, contexts or runs out.
     #[serde(skip)]
     pub limit: Option<Limit>,
@@ -42,30 +65,116 @@ pub struct Ridge {
     pub run: Option<Vec<String>>,
 }
 
+/// A ridge whose cliffs are not known.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct ProvenRidge {
+    /// Sorted.
+    pub transitions: Vec<String>,
+    /// A run whose configuration is minimal doomed with this crest.
+    pub run: Vec<String>,
+}
+
+impl Ridges {
+    /// The proven ridges that `ridges` lacks.
+    pub(crate) fn proven_only(&self) -> impl Iterator<Item = &ProvenRidge> {
+        let exact: FxHashSet<_> = self.ridges.iter().map(|ridge| &ridge.transitions).collect();
+        self.proven_ridges.iter().filter(move |proven| !exact.contains(&proven.transitions))
+    }
+}
+
+impl Ridge {
+    fn empty() -> Self {
+        Ridge {
+            transitions: Vec::new(),
+            cliffs: Count(1u8.into()),
+            context: Some(vec![Vec::new()]),
+            context_covers_all: true,
+            run: Some(Vec::new()),
+        }
+    }
+}
+
 impl Analysis {
-    /// The ridges of the whole unfolding, or the first `most` that are found. Needs no prefix.
+    /// The ridges of the whole unfolding, or the first `most` that are found, and the tipping
+    /// transitions. Needs no complete prefix.
     pub fn ridges(&mut self, most: Option<usize>) -> Result<Ridges> {
         let (landscape, doomed) = self.doomed_markings(self.options.fairness)?;
         let initial = super::basin::status(&landscape, &doomed, &self.model.start);
-        let mut answer = Ridges { initial, ridges: Vec::new(), limit: None };
-        if initial != Status::Free {
-            let (context, run) = (Some(vec![Vec::new()]), Some(Vec::new()));
-            answer.ridges.push(Ridge {
-                transitions: Vec::new(),
-                cliffs: Count(1u8.into()),
-                context,
-                context_covers_all: true,
-                run,
-            });
-        } else if !doomed.is_empty() {
-            let outcome = exact::map_edge(
-                &landscape.space,
-                &doomed,
-                most.unwrap_or(usize::MAX),
-                &mut answer.ridges,
-            );
-            answer.limit = until_limit(outcome)?.err();
+        let (ridges, proven_ridges) = (Vec::new(), Vec::new());
+        let mut answer = Ridges { initial, ridges, tipping: None, proven_ridges, limit: None };
+        if initial != Status::Free || doomed.is_empty() {
+            answer.ridges.extend((initial != Status::Free).then(Ridge::empty));
+            answer.tipping = Some(Vec::new());
+            return Ok(answer);
+        }
+        let outcome = self.map_edge(&landscape, &doomed, most.unwrap_or(usize::MAX), &mut answer);
+        answer.limit = until_limit(outcome)?.err();
+        if matches!(answer.limit, None | Some(Limit::Listing(_))) {
+            answer.proven_ridges.clear();
         }
         Ok(answer)
+    }
+
+    /// Fills in the answer, the cheapest parts first.
+    fn map_edge(
+        &self,
+        landscape: &Rc<Landscape>,
+        doomed: &Bdd,
+        most: usize,
+        answer: &mut Ridges,
+    ) -> Result<()> {
+        let (space, budget) = (&landscape.space, self.budget());
+        tipping::list(space, doomed, &mut answer.tipping)?;
+
+        let turn = TURN.min(budget.time_left().unwrap_or(Duration::MAX) / 3);
+        space.diagrams.set_budget(budget.within(turn));
+        let first_try = until_limit(exact::map_edge(space, doomed, most, &mut answer.ridges));
+        space.diagrams.set_budget(budget.clone());
+        let limit = match first_try? {
+            Ok(()) => return Ok(()),
+            Err(limit) => limit,
+        };
+        if !matches!(limit, Limit::Listing(_)) {
+            answer.proven_ridges = self.prove_ridges(landscape, doomed, turn)?;
+        }
+        if limit != Limit::Time {
+            return Err(limit.into());
+        }
+
+        let mut ridges = Vec::new();
+        let outcome = exact::map_edge(space, doomed, most, &mut ridges);
+        if outcome.is_ok() || ridges.len() >= answer.ridges.len() {
+            answer.ridges = ridges;
+        }
+        outcome
+    }
+
+    fn prove_ridges(
+        &self,
+        landscape: &Rc<Landscape>,
+        doomed: &Bdd,
+        time: Duration,
+    ) -> Result<Vec<ProvenRidge>> {
+        let (net, start) = (self.net()?, &self.model.start);
+        let mut engine = BddEngine::new(landscape.clone(), doomed.clone());
+        let judge = Judge::new(&net, &mut engine, self.options.fairness, &self.solvers);
+        let mut listing = Listing::default();
+        let mut search = Search::new(judge, start, &mut listing);
+        let outcome = search
+            .find_the_way()
+            .and_then(|()| search.for_at_most(time, |search| search.by_size(PROOFS)));
+        until_limit(outcome).map(drop)?;
+
+        let mut by_crest = BTreeMap::new();
+        for run in listing.select(&self.model, PROOFS, self.budget())?.runs {
+            let crest = crest_names(&net, start, &run);
+            by_crest.entry((crest.len(), crest)).or_insert(run);
+        }
+        let proven = |((_, transitions), run): (_, Vec<_>)| ProvenRidge {
+            transitions,
+            run: net.names(&run),
+        };
+        Ok(by_crest.into_iter().map(proven).collect())
     }
 }

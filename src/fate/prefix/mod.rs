@@ -130,7 +130,7 @@ impl Fate for PrefixEngine {
 
     fn is_free(&mut self, marking: &Marking) -> Result<bool> {
         // Every marking reaches an attractor, which is a refuge unless it is bad.
-        Ok(self.bad.set.is_plainly_empty() || self.decide(marking)?)
+        Ok(self.is_nothing_bad() || self.decide(marking)?)
     }
 
     fn witness(&mut self, marking: &Marking) -> Result<Lasso> {
@@ -138,11 +138,15 @@ impl Fate for PrefixEngine {
         Ok(self.verdicts.witness(&self.net, marking))
     }
 
+    fn is_nothing_bad(&self) -> bool {
+        self.bad.set.is_plainly_empty()
+    }
+
     fn bad_set(&self) -> Result<Rc<MarkingSet>> {
         Ok(self.bad.set.clone())
     }
 
-    fn doomed_set(&self) -> Result<Option<MarkingSet>> {
+    fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>> {
         Ok(None)
     }
 }

@@ -2,17 +2,18 @@
 
 use std::fmt::Write;
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use rustc_hash::FxHashSet;
 
 use super::{Page, missing, shown};
-use crate::analysis::{DoomedConfiguration, Ridge};
+use crate::analysis::{Count, DoomedConfiguration, Histories, Ridges, Tipping};
 use crate::fate::Status;
 use crate::formats::xml::escape;
 use crate::net::Net;
 use crate::report::pictures;
+use crate::report::table::cell;
 use crate::report::words::{self, counted, rounded};
-use crate::unfold::Prefix;
+use crate::unfold::Configuration;
 
 /// A browser stays quick up to about these sizes.
 const MOST_RIDGES: usize = 2_000;
@@ -23,37 +24,76 @@ fn together(page: &Page, transitions: &[String]) -> String {
     transitions.iter().map(|name| page.transition(name)).join(" <span class=\"plus\">+</span> ")
 }
 
-/// The configurations that the picture has room for, preferring small ones, with their numbers.
-fn drawn<'a>(page: &'a Page) -> Vec<(usize, &'a DoomedConfiguration)> {
-    let all = page.doom.as_ref().map_or(&[][..], |doom| &doom.minimal_doomed);
+/// The configurations that the picture has room for, smallest first, with their numbers.
+fn drawn<'a>(page: &'a Page) -> Vec<Drawn<'a>> {
+    let (Ok(doom), Some((_, histories))) = (&page.doom, page.histories) else { return Vec::new() };
     let mut events = FxHashSet::default();
-    let fits = |(_, one): &(usize, &DoomedConfiguration)| {
-        events.extend(one.events.iter().copied());
+    let fits = |drawn: &Drawn| {
+        events.extend(drawn.configuration.events().iter().copied());
         events.len() <= MOST_EVENTS
     };
-    (1..)
-        .zip(all)
-        .sorted_by_key(|(_, one)| one.events.len())
+    izip!(1.., &doom.minimal_doomed, &histories.configurations)
+        .map(|(number, listed, configuration)| Drawn { number, listed, configuration })
+        .sorted_by_key(|drawn| drawn.listed.size())
         .take(MOST_CONFIGURATIONS)
         .take_while(fits)
-        .sorted_by_key(|&(number, _)| number)
         .collect()
 }
 
+struct Drawn<'a> {
+    number: usize,
+    listed: &'a DoomedConfiguration,
+    configuration: &'a Configuration,
+}
+
 pub fn ridges(page: &Page) -> String {
-    let found = match &page.ridges {
-        Err(limit) => return missing(*limit),
+    match &page.ridges {
+        Err(limit) => missing(*limit),
         Ok(found) if found.initial != Status::Free => {
-            return "<p>Nothing has to happen: the start is past the edge already.</p>\n".into();
+            "<p>Nothing has to happen: the start is past the edge already.</p>\n".into()
         }
-        Ok(found) if found.ridges.is_empty() => {
-            return found
-                .limit
-                .map_or("<p>Nothing can: no run leads to doom.</p>\n".into(), missing);
+        Ok(found) if found.ridges.is_empty() && found.limit.is_none() => {
+            "<p>Nothing can: no run leads to doom.</p>\n".into()
         }
-        Ok(found) => found,
-    };
-    let joint = found.ridges.iter().filter(|ridge| ridge.transitions.len() > 1).count();
+        Ok(found) => {
+            ridge_table(page, found)
+                + &found.limit.map(missing).unwrap_or_default()
+                + &tipping_table(page, found)
+        }
+    }
+}
+
+/// A ridge that is only proven has no cliffs and no context, and its run need not be the shortest.
+struct RidgeRow<'a> {
+    transitions: &'a [String],
+    cliffs: Option<&'a Count>,
+    context: Option<String>,
+    run: Option<&'a [String]>,
+}
+
+fn ridge_rows(found: &Ridges) -> Vec<RidgeRow<'_>> {
+    let by_weight = found.ridges.iter().sorted_by(|a, b| b.cliffs.cmp(&a.cliffs));
+    let exact = by_weight.map(|ridge| RidgeRow {
+        transitions: &ridge.transitions,
+        cliffs: Some(&ridge.cliffs),
+        context: words::context(ridge),
+        run: ridge.run.as_deref(),
+    });
+    let proven = found.proven_only().map(|ridge| RidgeRow {
+        transitions: &ridge.transitions,
+        cliffs: None,
+        context: None,
+        run: Some(&ridge.run),
+    });
+    exact.chain(proven).collect()
+}
+
+fn ridge_table(page: &Page, found: &Ridges) -> String {
+    let rows = ridge_rows(found);
+    if rows.is_empty() {
+        return String::new();
+    }
+    let joint = rows.iter().filter(|row| row.transitions.len() > 1).count();
     let mut out = format!(
         "<p>A <em>ridge</em> is a last step into doom: one transition, or several concurrent ones that are fatal only together. \
          Its <em>cliffs</em> are the doomed states that it leads to. Found: {}, {joint} of several transitions.</p>\n\
@@ -61,60 +101,69 @@ pub fn ridges(page: &Page) -> String {
          <label><input id=\"joint\" type=\"checkbox\"> only concurrent ones</label> <span id=\"matches\" class=\"quiet\"></span></p>\n\
          <div class=\"scroll\"><table id=\"ridge-table\" class=\"sortable\"><thead><tr><th>Ridge</th><th class=\"number\">Events</th><th class=\"number\">Cliffs</th>\
          <th>Fatal when</th><th class=\"number\">Shortest run</th><th class=\"number\">Histories</th></tr></thead><tbody>\n",
-        counted(found.ridges.len(), "ridge")
+        counted(rows.len(), "ridge")
     );
-    let histories = drawn(page).into_iter().into_group_map_by(|(_, one)| &one.crest);
-    let by_weight = found.ridges.iter().sorted_by(|a, b| b.cliffs.cmp(&a.cliffs));
-    for ridge @ Ridge { transitions, cliffs, run, .. } in by_weight.take(MOST_RIDGES) {
-        let numbers = histories
-            .get(transitions)
-            .into_iter()
-            .flatten()
-            .map(|(number, _)| number)
-            .collect_vec();
-        let (length, steps) = run
-            .as_ref()
-            .map(|run| (run.len().to_string(), words::sequence(run)))
-            .unwrap_or_default();
+    let histories = drawn(page).into_iter().into_group_map_by(|drawn| &drawn.listed.crest[..]);
+    for RidgeRow { transitions, cliffs, context, run } in rows.iter().take(MOST_RIDGES) {
+        let own = histories.get(transitions).map_or(&[][..], Vec::as_slice);
+        let at_most = if cliffs.is_some() { "" } else { "≤ " };
         let _ = writeln!(
             out,
-            "<tr tabindex=\"0\" data-configurations=\"{}\" data-run=\"{}\"><td>{}</td><td class=\"number\">{}</td><td class=\"number\" data-value=\"{cliffs}\">{}</td>\
-             <td>{}</td><td class=\"number\">{length}</td><td class=\"number\">{}</td></tr>",
-            numbers.iter().format(" "),
-            escape(&steps),
+            "<tr tabindex=\"0\" data-configurations=\"{}\" data-run=\"{}\"><td>{}</td><td class=\"number\">{}</td><td class=\"number\" data-value=\"{}\">{}</td>\
+             <td>{}</td><td class=\"number\">{}</td><td class=\"number\">{}</td></tr>",
+            own.iter().map(|drawn| drawn.number).format(" "),
+            escape(&cell(run.map(words::sequence))),
             together(page, transitions),
             transitions.len(),
-            rounded(cliffs),
-            escape(&words::context(ridge).unwrap_or_else(|| "not computed".into())),
-            if histories.is_empty() { String::new() } else { numbers.len().to_string() },
+            cell(*cliffs),
+            cell(cliffs.map(rounded)),
+            escape(context.as_deref().unwrap_or("not computed")),
+            cell(run.map(|run| format!("{at_most}{}", run.len()))),
+            cell((!histories.is_empty()).then_some(own.len())),
         );
     }
     out += "</tbody></table></div>\n<p id=\"ridge-run\" class=\"quiet\" aria-live=\"polite\">Choose a ridge to see its shortest run and light up its histories. Choose a heading to sort.</p>\n";
-    out + &shown(MOST_RIDGES, found.ridges.len(), "ridges")
-        + &found.limit.map(missing).unwrap_or_default()
+    out + &shown(MOST_RIDGES, rows.len(), "ridges")
+}
+
+/// Folded away when the ridges, which say more, are complete.
+fn tipping_table(page: &Page, found: &Ridges) -> String {
+    let Some(tipping) = &found.tipping else { return String::new() };
+    let row = |one: &Tipping| {
+        let context = words::tipping_context(one).unwrap_or_else(|| "not computed".into());
+        format!(
+            "<tr><td>{}</td><td>{}</td></tr>\n",
+            page.transition(&one.transition),
+            escape(&context)
+        )
+    };
+    format!(
+        "<details{}><summary>{} can lead from a free state to a doomed one</summary>\n\
+         <div class=\"scroll\"><table id=\"tipping-table\"><thead><tr><th>Transition</th><th>Tips when</th></tr></thead><tbody>\n{}</tbody></table></div>\n{}</details>\n",
+        if found.limit.is_some() { " open" } else { "" },
+        counted(tipping.len(), "transition"),
+        tipping.iter().take(MOST_RIDGES).map(row).format(""),
+        shown(MOST_RIDGES, tipping.len(), "ridges")
+    )
 }
 
 pub fn configurations(page: &Page) -> String {
-    let (doom, (net, prefix)) = match (&page.doom, page.unfolding) {
+    let (doom, (net, histories)) = match (&page.doom, page.histories) {
         _ if matches!(page.status(), Some(Status::Doomed | Status::Bad)) => return String::new(),
         (Err(limit), _) => return missing(*limit),
-        (Ok(doom), Some(unfolding)) if !doom.minimal_doomed.is_empty() => (doom, unfolding),
-        (Ok(doom), _) => return doom.limit.map(missing).unwrap_or_default(),
+        (Ok(doom), Some(histories)) => (doom, histories),
+        (Ok(doom), None) => return doom.limit.map(missing).unwrap_or_default(),
     };
     let drawn = drawn(page);
-    picture(page, net, prefix, &drawn)
+    let gap = |limit| format!("{}<p class=\"quiet\">{}</p>\n", missing(limit), words::reach(doom));
+    picture(page, net, histories, &drawn)
         + &shown(drawn.len(), doom.minimal_doomed.len(), "doom")
-        + &doom.limit.map(missing).unwrap_or_default()
+        + &doom.limit.map(gap).unwrap_or_default()
 }
 
-fn picture(
-    page: &Page,
-    net: &Net,
-    prefix: &Prefix,
-    drawn: &[(usize, &DoomedConfiguration)],
-) -> String {
-    let configurations = drawn.iter().map(|(_, one)| one.configuration()).collect_vec();
-    let graph = pictures::merged(net, prefix, &configurations);
+fn picture(page: &Page, net: &Net, histories: &Histories, drawn: &[Drawn]) -> String {
+    let configurations = drawn.iter().map(|drawn| drawn.configuration.clone()).collect_vec();
+    let graph = pictures::merged(net, histories, &configurations);
     let mut out = format!(
         "<p>A <em>minimal doomed configuration</em> is a history that ends in doom and has no event to spare; its <em>crest</em> is its last events. \
          Here {} are merged on the {} they are made of. Each arrow leads from an event to one that depends on it; scroll right for later events.</p>\n\
@@ -126,15 +175,15 @@ fn picture(
         counted(graph.nodes.len(), "event"),
         graph.to_svg()
     );
-    for ((number, one), configuration) in drawn.iter().zip(&configurations) {
+    for Drawn { number, listed, configuration } in drawn {
         let _ = writeln!(
             out,
             "<tr tabindex=\"0\" data-number=\"{number}\" data-events=\"{}\" data-crest=\"{}\"><td class=\"number\">{number}</td><td>{}</td><td class=\"number\">{}</td><td class=\"number\">{}</td></tr>",
-            one.events.iter().format(" "),
-            configuration.crest(prefix).iter().map(|e| e.0 + 1).format(" "),
-            together(page, &one.crest),
-            one.events.len(),
-            one.height
+            configuration.events().iter().map(|e| e.0 + 1).format(" "),
+            configuration.crest(&histories.prefix).iter().map(|e| e.0 + 1).format(" "),
+            together(page, &listed.crest),
+            listed.size(),
+            listed.height
         );
     }
     out + "</tbody></table></div></div>\n<p id=\"selection\" class=\"quiet\" aria-live=\"polite\"></p>\n"

@@ -10,12 +10,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::words::{self, counted};
-use crate::analysis::{Attractors, Avoidance, Basin, Check, Doom, Protectedness, Ridges};
+use crate::analysis::{
+    Attractors, Avoidance, Basin, Check, Doom, Histories, Protectedness, Ridges,
+};
 use crate::fate::{Fairness, Status};
 use crate::formats::xml::escape;
 use crate::limits::Limit;
 use crate::net::Net;
-use crate::unfold::Prefix;
 
 /// A part of the report, or the limit that prevented it.
 pub type Part<T> = Result<T, Limit>;
@@ -34,7 +35,8 @@ pub struct Page<'a> {
     pub doom: Part<Doom>,
     /// What the transitions with uninformative names do.
     pub glosses: FxHashMap<String, String>,
-    pub unfolding: Option<(&'a Net, &'a Prefix)>,
+    /// The configurations of `doom`, if it lists any.
+    pub histories: Option<(&'a Net, &'a Histories)>,
     pub avoidance: Option<Part<Avoidance>>,
 }
 

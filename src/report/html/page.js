@@ -104,6 +104,19 @@ function narrow(wanted) {
   return configurationRows.filter((row) => wanted.includes(row.dataset.number));
 }
 
+// A large picture opens on its smallest histories, which head the list.
+function openOnTheSmallest() {
+  const readable = 24;
+  if (nodes.size <= readable) return arrange();
+  const events = new Set();
+  const fitting = configurationRows.filter((row, index) => {
+    for (const event of numbers(row.dataset.events)) events.add(event);
+    return index === 0 || events.size <= readable;
+  });
+  const count = fitting.length === 1 ? "smallest history" : `${fitting.length} smallest histories`;
+  light(fitting, `Lit: the ${count}. Choose another in the list, or “Show all”.`);
+}
+
 function chooseRidge(chosen) {
   for (const row of ridgeRows) row.ariaSelected = row === chosen;
   const rows = narrow(numbers(chosen?.dataset.configurations ?? ""));
@@ -123,4 +136,4 @@ byId("filter")?.addEventListener("input", filterRidges);
 byId("joint")?.addEventListener("change", filterRidges);
 byId("focus")?.addEventListener("change", arrange);
 byId("clear")?.addEventListener("click", () => chooseRidge(null));
-if (picture) arrange();
+if (picture) openOnTheSmallest();

@@ -4,6 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::solve::tiers::tiers;
 use crate::solve::{Atom, Conflicts, MarkingSet, Minimal, Problem, Solvers};
 use crate::unfold::Prefix;
 
@@ -11,7 +12,7 @@ macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../encodings/", $name)))),*] };
 }
 
-const EMBEDDED: [(&str, &str); 8] = embedded!(
+const EMBEDDED: [(&str, &str); 9] = embedded!(
     "configuration.lp",
     "conflict_pairwise.lp",
     "conflict_linear.lp",
@@ -19,6 +20,7 @@ const EMBEDDED: [(&str, &str); 8] = embedded!(
     "doom.lp",
     "reach.lp",
     "minimal.lp",
+    "size.lp",
     "avoid.lp"
 );
 
@@ -47,12 +49,14 @@ pub fn sources(problem: &Problem, options: &Solvers) -> Result<Vec<Source>> {
         Conflicts::Pairwise => "conflict_pairwise.lp",
         Conflicts::Linear => "conflict_linear.lp",
     };
+    let is_bounded = matches!(problem, Problem::Configurations { sizes: [_, ..], .. });
     let mut names = match problem {
         Problem::Configurations { .. } => vec!["configuration.lp", conflicts, "bad.lp", "doom.lp"],
         Problem::Reach { .. } => vec!["configuration.lp", conflicts, "reach.lp"],
         Problem::Interventions { .. } => vec!["avoid.lp"],
     };
     names.extend(uses_heuristics(problem, options).then_some("minimal.lp"));
+    names.extend(is_bounded.then_some("size.lp"));
     let files = options.directory.as_deref().map(user_files).transpose()?.unwrap_or_default();
     let chosen = EMBEDDED.iter().filter(|(name, _)| names.contains(name)).map(|&(name, text)| {
         files
@@ -90,8 +94,11 @@ pub type Emit<'a> = &'a mut dyn FnMut(&'static str, &[usize]) -> Result<()>;
 
 pub fn facts(problem: &Problem, emit: Emit) -> Result<()> {
     match *problem {
-        Problem::Configurations { prefix, sets } => {
+        Problem::Configurations { prefix, sets, sizes } => {
             prefix_facts(prefix, None, emit)?;
+            if !sizes.is_empty() {
+                size_facts(prefix, sizes, emit)?;
+            }
             let mut lines = 0;
             for (s, set) in (1..).zip(sets) {
                 set_facts(prefix, s, set, &mut lines, emit)?;
@@ -125,6 +132,13 @@ pub fn prefix_facts(prefix: &Prefix, beside: Option<&Prefix>, emit: Emit) -> Res
         let producer = prefix.producer(c).map_or(0, |e| events + e.index());
         emit("condition", &[conditions + c.index(), places + prefix.place(c).index(), producer])
     })
+}
+
+fn size_facts(prefix: &Prefix, sizes: &[usize], emit: Emit) -> Result<()> {
+    for (tier, events) in (1..).zip(tiers(prefix)) {
+        events.iter().try_for_each(|e| emit("tier", &[e.index() + 1, tier]))?;
+    }
+    sizes.iter().try_for_each(|&k| emit("size", &[k]))
 }
 
 fn set_facts(

@@ -9,6 +9,7 @@ use varisat::{CnfFormula, ExtendFormula, Lit};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::PlaceId;
+use crate::solve::tiers::tiers;
 use crate::solve::{Atom, Choice, Conflicts, Literal, MarkingSet, Problem};
 use crate::unfold::Prefix;
 
@@ -37,11 +38,14 @@ impl Cnf {
         let (cut, marked, others) = Default::default();
         let mut cnf = Cnf { formula, choices, truth, cut, marked, others, conflicts };
         match *problem {
-            Problem::Configurations { prefix, sets } => {
+            Problem::Configurations { prefix, sets, sizes } => {
                 (cnf.cut, cnf.marked) = cnf.configuration(prefix, &chosen, budget)?;
                 for (i, set) in sets.iter().enumerate() {
                     let inside = cnf.inside(set, budget)?;
                     cnf.others.insert(Atom::Inside(i), inside);
+                }
+                if let Some(&largest) = sizes.iter().max() {
+                    cnf.size(prefix, &chosen, largest);
                 }
             }
             Problem::Reach { prefix } => {
@@ -188,7 +192,14 @@ impl Cnf {
         }
     }
 
-    /// Sinz's sequential counter: `more_than[k]` is implied once over `k` picks have been seen.
+    fn size(&mut self, prefix: &Prefix, events: &[Lit], largest: usize) {
+        let mut used = Vec::new();
+        for tier in tiers(prefix) {
+            used.push(self.any(&tier.iter().map(|e| events[e.index()]).collect_vec()));
+        }
+        self.count(&used, largest);
+    }
+
     fn interventions(&mut self, picks: &[Lit], groups: &[usize], largest: usize) {
         for members in groups
             .iter()
@@ -203,6 +214,11 @@ impl Cnf {
                 .array_combinations()
                 .for_each(|[&&a, &&b]| self.formula.add_clause(&[!a, !b]));
         }
+        self.count(picks, largest);
+    }
+
+    /// Sinz's sequential counter: `more_than[k]` is implied once over `k` picks have been seen.
+    fn count(&mut self, picks: &[Lit], largest: usize) {
         let mut more_than = vec![!self.truth; largest + 1];
         for &pick in picks {
             let next = self.formula.new_lit_iter(largest + 1).collect_vec();

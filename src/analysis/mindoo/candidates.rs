@@ -5,7 +5,6 @@
 //! configuration satisfies. Such a configuration
 //!
 //! - has no free marking, and lies inside no free configuration;
-//! - has no unchallenged event on its crest, where shaving is sound;
 //! - cannot reach the marking of a smaller one inside it, which would then be doomed too.
 //!
 //! The last rule speaks only of the tokens that the way back needs. It is what keeps a net of
@@ -13,7 +12,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::mindoo::MinDoo;
+use super::found::Found;
+use super::judge::Judge;
 use crate::error::Result;
 use crate::net::Marking;
 use crate::solve::{Atom, Configurations, Literal, exactly, not_all};
@@ -25,63 +25,61 @@ const LONGEST_SUFFIX: usize = 8;
 const BATCH: usize = 32;
 
 pub struct Candidates {
-    solver: Configurations,
     proposals: Vec<Configuration>,
     consumers: Vec<Vec<EventId>>,
     random: fastrand::Rng,
 }
 
 impl Candidates {
-    pub fn new(solver: Configurations, search: &MinDoo) -> Result<Self> {
-        let prefix = search.prefix.clone();
-        let mut candidates = Candidates {
-            solver,
-            proposals: Vec::new(),
-            consumers: prefix.consumers(),
-            random: fastrand::Rng::with_seed(0),
+    pub fn new(prefix: &Prefix) -> Self {
+        let random = fastrand::Rng::with_seed(0);
+        Candidates { proposals: Vec::new(), consumers: prefix.consumers(), random }
+    }
+
+    /// `None` if every minimal doomed configuration within the `bound` is `found`. The answer
+    /// may exceed the bound.
+    pub fn next_doomed(
+        &mut self,
+        solver: &mut Configurations,
+        judge: &mut Judge,
+        found: &Found,
+        bound: Option<Literal>,
+    ) -> Result<Option<Configuration>> {
+        let prefix = &solver.prefix.clone();
+        let exclude = |solver: &mut Configurations, free: &Marking| {
+            solver.instance.add_clause(&not_all(exactly(free, Atom::Marked)))
         };
-        for e in prefix
-            .events()
-            .filter(|&e| search.may_shave && search.net.is_unchallenged(prefix.transition(e)))
-        {
-            candidates.solver.instance.add_clause(&not_all(is_suffix(&prefix, &[e])))?;
-        }
-        Ok(candidates)
-    }
-
-    pub fn exclude(&mut self, minimal: &Configuration) -> Result<()> {
-        self.solver.instance.add_clause(&self.solver.no_superset(minimal))
-    }
-
-    fn exclude_marking(&mut self, free: &Marking) -> Result<()> {
-        self.solver.instance.add_clause(&not_all(exactly(free, Atom::Marked)))
-    }
-
-    pub fn next_doomed(&mut self, search: &mut MinDoo) -> Result<Option<Configuration>> {
         loop {
             if self.proposals.is_empty() {
-                self.proposals = self.solver.find_some(BATCH)?;
+                self.proposals = solver.find_some(bound.as_slice(), BATCH)?;
             }
             let Some(proposal) = self.proposals.pop() else { return Ok(None) };
-            if search.found.has_one_inside(&proposal) || self.learn_ways_back(search, &proposal)? {
+            if found.has_one_inside(&proposal) || self.learn_ways_back(solver, judge, &proposal)? {
                 continue;
             }
-            if !search.is_free(&proposal)? {
+            let marking = proposal.marking(prefix);
+            if !judge.is_free(&marking)? {
                 return Ok(Some(proposal));
             }
-            self.exclude_marking(&proposal.marking(&search.prefix))?;
-            let largest = self.grow(search, proposal);
-            if !search.is_free(&largest)? {
+            exclude(solver, &marking)?;
+
+            let largest = self.grow(prefix, found, proposal);
+            let marking = largest.marking(prefix);
+            if !judge.is_free(&marking)? {
                 return Ok(Some(largest));
             }
-            self.exclude_marking(&largest.marking(&search.prefix))?;
-            self.solver.instance.add_clause(&self.solver.no_subset(&largest))?;
+            exclude(solver, &marking)?;
+            solver.instance.add_clause(&solver.no_subset(&largest))?;
         }
     }
 
     /// Extends a configuration at random for as long as it contains no known doom.
-    fn grow(&mut self, search: &MinDoo, mut configuration: Configuration) -> Configuration {
-        let prefix = &search.prefix;
+    fn grow(
+        &mut self,
+        prefix: &Prefix,
+        found: &Found,
+        mut configuration: Configuration,
+    ) -> Configuration {
         let mut cut: FxHashSet<_> = configuration.cut(prefix).into_iter().collect();
         let is_enabled =
             |cut: &FxHashSet<_>, e: EventId| prefix.pre(e).iter().all(|c| cut.contains(c));
@@ -89,7 +87,7 @@ impl Candidates {
         while !open.is_empty() {
             let e = open.swap_remove(self.random.usize(..open.len()));
             let larger = Configuration::new([configuration.events(), &[e]].concat());
-            if is_enabled(&cut, e) && !search.found.has_one_inside(&larger) {
+            if is_enabled(&cut, e) && !found.has_one_inside(&larger) {
                 configuration = larger;
                 cut.retain(|c| !prefix.pre(e).contains(c));
                 cut.extend(prefix.post(e));
@@ -105,8 +103,13 @@ impl Candidates {
     }
 
     /// Looks for short runs that undo the last events of a configuration, and says if it found one.
-    fn learn_ways_back(&mut self, search: &MinDoo, configuration: &Configuration) -> Result<bool> {
-        let prefix = &search.prefix;
+    fn learn_ways_back(
+        &mut self,
+        solver: &mut Configurations,
+        judge: &Judge,
+        configuration: &Configuration,
+    ) -> Result<bool> {
+        let prefix = &solver.prefix.clone();
         let mut suffixes: FxHashMap<Marking, Vec<EventId>> = FxHashMap::default();
         for suffix in
             configuration.events().iter().filter_map(|&e| self.suffix(prefix, configuration, e))
@@ -119,8 +122,8 @@ impl Candidates {
             .map(|idle| not_all(is_suffix(prefix, &idle)))
             .into_iter()
             .collect();
-        let most_events = 4 * search.net.transitions().len();
-        Unfolder::new(search.net, Cutoffs::Erv, &search.solvers().budget).explore(
+        let most_events = 4 * judge.net.transitions().len();
+        Unfolder::new(judge.net, Cutoffs::Erv, &judge.solvers.budget).explore(
             &marking,
             |seen| {
                 if let Some(suffix) = suffixes.remove(seen.marking) {
@@ -138,7 +141,7 @@ impl Candidates {
                 })
             },
         )?;
-        clauses.iter().try_for_each(|clause| self.solver.instance.add_clause(clause))?;
+        clauses.iter().try_for_each(|clause| solver.instance.add_clause(clause))?;
         Ok(!clauses.is_empty())
     }
 

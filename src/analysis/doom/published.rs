@@ -8,7 +8,8 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Analysis, Doom};
+use super::Doom;
+use crate::analysis::Analysis;
 use crate::error::{Error, Result};
 use crate::fate::Status;
 use crate::fate::prefix::badness::{self, Badness};

@@ -1,18 +1,26 @@
 //! Each answer as text that leads with its conclusion, and as a table.
 
+mod doom;
+mod ridges;
+mod screen;
+
 use itertools::Itertools;
 
+pub use screen::Screen;
+
 use super::table::{Table, cell, row};
-use super::words::{self, counted, sequence, together};
-use crate::analysis::{
-    Attractors, Avoidance, Basin, Check, Doom, Goal, Info, Method, PrefixSize, Protectedness,
-    Ridges,
-};
+use super::words::{self, counted, sequence};
+use crate::analysis::{Attractors, Avoidance, Basin, Check, Goal, Info, PrefixSize, Protectedness};
 use crate::fate::Status;
 
 /// An answer that a person can read.
 pub trait Readable {
     fn text(&self) -> String;
+
+    /// The text, with a long list cut to about one screen.
+    fn screenful(&self, _: Screen) -> String {
+        self.text()
+    }
 
     fn table(&self) -> Table;
 }
@@ -45,57 +53,6 @@ impl Readable for PrefixSize {
             &["events", "conditions", "cutoffs"],
             [row![self.events, self.conditions, self.cutoffs]],
         )
-    }
-}
-
-impl Readable for Doom {
-    fn text(&self) -> String {
-        let groups = self.minimal_doomed.chunk_by(|a, b| a.crest == b.crest).collect_vec();
-        let found = counted(self.minimal_doomed.len(), "minimal doomed configuration");
-        let summary = match (&groups[..], self.limit, self.method) {
-            (_, _, Method::Published) => {
-                format!("The published method, which is not exact, finds {found}.")
-            }
-            (_, Some(_), _) => format!("{found} found before the limit."),
-            ([], ..) => "Nothing dooms it: there is no minimal doomed configuration.".into(),
-            ([[only]], ..) if only.events.is_empty() => {
-                "The only minimal doomed configuration is the empty one.".into()
-            }
-            _ => format!("The prefix has {found}, with {}.", counted(groups.len(), "crest")),
-        };
-        let mut out = vec![format!("{} {summary}", verdict("The start", self.initial))];
-        let mut number = 0;
-        for group in groups.into_iter().filter(|group| !group[0].events.is_empty()) {
-            let joint = if group[0].crest.len() > 1 { ", fatal only together" } else { "" };
-            out.push(format!(
-                "\nCrest {}  ({}{joint})",
-                together(&group[0].crest),
-                counted(group.len(), "configuration")
-            ));
-            for minimal in group {
-                number += 1;
-                out.push(format!(
-                    "  {number:>3}. height {}: {}",
-                    minimal.height,
-                    sequence(&minimal.transitions)
-                ));
-            }
-        }
-        lines(out) + &self.prefix.map(|prefix| format!("\n{}", prefix.text())).unwrap_or_default()
-    }
-
-    fn table(&self) -> Table {
-        let rows = (1..).zip(&self.minimal_doomed).map(|(number, one)| {
-            row![
-                number,
-                one.height,
-                one.crest.join("; "),
-                one.transitions.join("; "),
-                one.events.iter().join(" "),
-                one.marking.join(",")
-            ]
-        });
-        Table::new(&["number", "height", "crest", "transitions", "events", "marking"], rows)
     }
 }
 
@@ -174,54 +131,6 @@ impl Readable for Attractors {
             ]
         });
         Table::new(&["number", "size", "basin", "bad", "constant"], rows)
-    }
-}
-
-impl Readable for Ridges {
-    fn text(&self) -> String {
-        let start = verdict("The start", Some(self.initial));
-        if self.initial != Status::Free {
-            return format!("{start} The only ridge is the empty one.\n");
-        }
-        let cliffs: num_bigint::BigUint = self.ridges.iter().map(|ridge| &ridge.cliffs.0).sum();
-        let joint = self.ridges.iter().filter(|ridge| ridge.transitions.len() > 1).count();
-        let mut out = vec![match (self.ridges.len(), self.limit) {
-            (0, None) => format!("{start} Nothing dooms it: there is no ridge."),
-            (count, limit) => format!(
-                "{start} {} {} with {}; {joint} of them take{} several concurrent events together.",
-                if limit.is_some() { "Listed are" } else { "There are" },
-                counted(count, "ridge"),
-                counted(cliffs, "cliff"),
-                if joint == 1 { "s" } else { "" }
-            )
-            .replacen("are 1 ", "is 1 ", 1),
-        }];
-        for ridge in &self.ridges {
-            let joint = if ridge.transitions.len() > 1 { ", fatal only together" } else { "" };
-            out.push(format!(
-                "\n{}  ({}{joint})",
-                together(&ridge.transitions),
-                counted(&ridge.cliffs, "cliff")
-            ));
-            out.extend(words::context(ridge).map(|context| {
-                format!("  fatal: {}{context}", if context == "always" { "" } else { "when " })
-            }));
-            out.extend(ridge.run.as_ref().map(|run| format!("  shortest run: {}", sequence(run))));
-        }
-        lines(out)
-    }
-
-    fn table(&self) -> Table {
-        let rows = self.ridges.iter().map(|ridge| {
-            row![
-                ridge.transitions.join("; "),
-                ridge.transitions.len(),
-                ridge.cliffs,
-                cell(words::context(ridge)),
-                cell(ridge.run.as_ref().map(|run| run.join("; ")))
-            ]
-        });
-        Table::new(&["transitions", "events", "cliffs", "context", "run"], rows)
     }
 }
 

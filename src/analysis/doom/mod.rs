@@ -1,16 +1,29 @@
 //! The prefix and its minimal doomed configurations, in the user's names.
 
+mod describe;
+mod histories;
+mod listing;
+mod published;
+mod schedule;
+mod search;
+mod smallest;
+
 use serde::Serialize;
 
+pub(super) use describe::crest_names;
+pub(crate) use histories::Histories;
+pub use listing::Extent;
+pub(super) use listing::Listing;
+pub(super) use search::Search;
+
 use super::Analysis;
-use super::height::Height;
-use super::mindoo::MinDoo;
-use super::published::Published;
 use crate::error::{Result, until_limit};
-use crate::fate::{Engine, Status};
-use crate::limits::{Budget, Limit, Limits};
+use crate::fate::Status;
+use crate::limits::Limit;
+use crate::net::TransitionId;
 use crate::solve::{Atom, Configurations};
 use crate::unfold::{Configuration, Cutoffs, EventId, Prefix};
+use published::Published;
 
 /// Which cut-offs end a prefix.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
@@ -66,12 +79,18 @@ pub struct Doom {
     pub method: Method,
     /// The fate of the start, unless a limit came first.
     pub initial: Option<Status>,
-    /// The prefix, unless a limit came first.
+    /// The complete prefix, if it was built.
     pub prefix: Option<PrefixSize>,
     /// How many minimal bad configurations the prefix has, if they were all counted.
     pub minimal_bad_configurations: Option<usize>,
-    /// Sorted by crest, then by size.
+    /// The whole list is sorted by crest, then by size. One that an [`Extent`] or a limit has cut
+    /// is sorted by size.
     pub minimal_doomed: Vec<DoomedConfiguration>,
+    /// The list has every configuration of up to this many events. The published method makes no
+    /// such promise.
+    pub complete_up_to: Option<usize>,
+    /// The largest size asked for.
+    pub max_size: Option<usize>,
     /// The work done.
     pub stats: Stats,
     /// The limit that left the list incomplete.
@@ -79,11 +98,19 @@ pub struct Doom {
     pub limit: Option<Limit>,
 }
 
+impl Doom {
+    fn sort_by_crest(&mut self) {
+        let key = |one: &DoomedConfiguration| (one.crest.clone(), one.size(), one.events.clone());
+        self.minimal_doomed.sort_by_cached_key(key);
+    }
+}
+
 /// A doomed configuration all of whose proper sub-configurations are free.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct DoomedConfiguration {
-    /// Its events, numbered from 1, in an order in which they can fire.
+    /// Its events, numbered from 1, in an order in which they can fire. Empty if the complete
+    /// prefix was not built, or does not hold them.
     pub events: Vec<usize>,
     /// The transition of each event.
     pub transitions: Vec<String>,
@@ -93,9 +120,20 @@ pub struct DoomedConfiguration {
     pub marking: Vec<String>,
     /// Its decisional height.
     pub height: usize,
+    #[serde(skip)]
+    pub(crate) run: Vec<TransitionId>,
 }
 
 impl DoomedConfiguration {
+    fn empty(marking: Vec<String>) -> Self {
+        let (events, transitions, crest, height, run) = Default::default();
+        DoomedConfiguration { events, transitions, crest, marking, height, run }
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.run.len()
+    }
+
     pub(crate) fn event_ids(&self) -> impl Iterator<Item = EventId> {
         self.events.iter().map(|&number| EventId::new(number - 1))
     }
@@ -130,30 +168,46 @@ impl Analysis {
         self.unfold_within(cutoffs, self.budget())
     }
 
-    /// The minimal doomed configurations of the complete prefix.
+    /// The minimal doomed configurations of the complete prefix. If that is too large, the
+    /// smallest of them, as far as a few seconds reach.
     pub fn doom(&mut self, method: Method) -> Result<Doom> {
-        let mut doom = Doom { method, ..Doom::default() };
+        match method {
+            Method::Complete => self.smallest_doom(Extent::default()),
+            Method::Published => self.published_doom(),
+        }
+    }
+
+    /// The smallest minimal doomed configurations of the complete prefix, which need not be built.
+    pub fn smallest_doom(&mut self, extent: Extent) -> Result<Doom> {
+        let (mut doom, mut listing) = (Doom::default(), Listing::default());
+        let stop = until_limit(self.list_doom(extent, &mut doom.initial, &mut listing))?.err();
+        self.describe_listing(&listing, extent, stop, &mut doom)?;
+        doom.stats.seeds = self.solvers.tally.seeds.take();
+        doom.stats.free_checks = self.solvers.tally.free_checks.take();
+        Ok(self.with_figures(doom))
+    }
+
+    fn published_doom(&mut self) -> Result<Doom> {
+        let mut doom = Doom { method: Method::Published, ..Doom::default() };
         let mut found = Vec::new();
-        doom.limit = until_limit(self.search(&mut doom, &mut found))?.err();
+        let mut search = || {
+            let (net, prefix) = (self.net()?, self.prefix()?);
+            Published::run(self, &net, prefix, &mut doom, &mut found)
+        };
+        doom.limit = until_limit(search())?.err();
+        if let Some(prefix) = &self.prefix {
+            doom.minimal_doomed =
+                self.describe(found.iter().map(|one| one.run(prefix)).collect())?;
+        }
+        doom.sort_by_crest();
+        Ok(self.with_figures(doom))
+    }
+
+    fn with_figures(&self, mut doom: Doom) -> Doom {
+        doom.prefix = self.prefix.as_deref().map(PrefixSize::of);
         doom.stats.solver_calls = self.solvers.tally.calls.get();
         doom.stats.ground_size = self.solvers.tally.size.get();
-        let is_too_large = matches!(doom.limit, Some(Limit::Events(_) | Limit::Transitions(_)));
-        if is_too_large
-            && doom.initial.is_none()
-            && method == Method::Complete
-            && self.options.engine != Engine::Prefix
-        {
-            doom.initial = self.quickly(Analysis::start_status)?;
-        }
-        if let Some(prefix) = &self.prefix {
-            doom.minimal_doomed = found
-                .iter()
-                .map(|minimal| self.describe(prefix, minimal))
-                .collect::<Result<_>>()?;
-        }
-        doom.minimal_doomed
-            .sort_by_cached_key(|one| (one.crest.clone(), one.events.len(), one.events.clone()));
-        Ok(doom)
+        doom
     }
 
     /// For each configuration of `doom`, whether a bad configuration of the prefix contains it.
@@ -174,41 +228,6 @@ impl Analysis {
                 .events()
                 .map(|e| fate.status(&Configuration::closure(prefix, [e]).marking(prefix)))
                 .collect()
-        })
-    }
-
-    fn search(&mut self, doom: &mut Doom, found: &mut Vec<Configuration>) -> Result<()> {
-        let (net, prefix) = (self.net()?, self.prefix()?);
-        doom.prefix = Some(PrefixSize::of(&prefix));
-        if doom.method == Method::Published {
-            return Published::run(self, &net, prefix, doom, found);
-        }
-        self.with_fate(|analysis, fate| {
-            doom.initial = Some(fate.status(prefix.start())?);
-            let mut search =
-                MinDoo::new(&net, prefix, fate, analysis.options.fairness, &analysis.solvers);
-            let outcome = search.run();
-            doom.minimal_bad_configurations = search.has_all_seeds.then_some(search.seeds);
-            (doom.stats.seeds, doom.stats.free_checks) = (search.seeds, search.free_checks);
-            *found = search.found.all;
-            outcome
-        })
-    }
-
-    fn describe(&self, prefix: &Prefix, minimal: &Configuration) -> Result<DoomedConfiguration> {
-        // What was found before a limit is still described in full.
-        let unlimited = Budget::start(&Limits { max_memory: Some(u64::MAX), ..Limits::default() });
-        let (net, run) = (self.net()?, minimal.run(prefix));
-        let mut crest: Vec<_> =
-            minimal.crest(prefix).iter().map(|&e| net[prefix.transition(e)].name.clone()).collect();
-        crest.sort();
-        Ok(DoomedConfiguration {
-            events: minimal.events().iter().map(|e| e.index() + 1).collect(),
-            transitions: net.names(&run),
-            crest,
-            marking: self.model.marking_names(&minimal.marking(prefix)),
-            height: Height::new(&net, prefix.start(), &run, &unlimited)
-                .count(self.options.counting)?,
         })
     }
 }

@@ -1,0 +1,28 @@
+//! Listed configurations as parts of one occurrence net, for drawing.
+
+use std::rc::Rc;
+
+use super::DoomedConfiguration;
+use crate::analysis::Analysis;
+use crate::error::Result;
+use crate::unfold::{Configuration, Prefix};
+
+pub struct Histories {
+    pub prefix: Rc<Prefix>,
+    pub configurations: Vec<Configuration>,
+    /// Whether `prefix` is the complete one, whose event numbers the user knows.
+    pub is_numbered: bool,
+}
+
+impl Analysis {
+    pub(crate) fn histories(&self, listed: &[DoomedConfiguration]) -> Result<Histories> {
+        let is_numbered = listed.iter().all(|one| one.events.len() == one.size());
+        if let Some(prefix) = self.prefix.clone().filter(|_| is_numbered) {
+            let configurations = listed.iter().map(DoomedConfiguration::configuration).collect();
+            return Ok(Histories { prefix, configurations, is_numbered: true });
+        }
+        let runs = listed.iter().map(|one| &one.run[..]);
+        let (prefix, configurations) = Prefix::of_runs(&*self.net()?, &self.model.start, runs);
+        Ok(Histories { prefix: Rc::new(prefix), configurations, is_numbered: false })
+    }
+}

@@ -1,0 +1,140 @@
+//! Which search runs when.
+//!
+//! Listing the whole prefix in any order is fastest, but a limit then leaves an arbitrary part.
+//! Listing by size is slower, and needs no complete prefix. So the two take turns, and each keeps
+//! what the other found. The clock decides only how far an incomplete list gets.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::listing::{Extent, Listing};
+use super::search::Search;
+use crate::analysis::Analysis;
+use crate::analysis::engines::SOLVABLE_EVENTS;
+use crate::analysis::mindoo::Judge;
+use crate::error::{Result, until_limit};
+use crate::fate::Status;
+use crate::unfold::Prefix;
+
+/// A prefix of this size is built in a few milliseconds, so it costs nothing to try.
+const SMALL_PREFIX: usize = 20_000;
+/// About what a solver lists in a second, as minimal bad configurations times events.
+const QUICK_SEEDS_TIMES_EVENTS: usize = 2_000_000;
+/// The turns: too short to notice, as long as "at once" allows, and "a few seconds".
+const A_MOMENT: Duration = Duration::from_millis(250);
+const A_SECOND: Duration = Duration::from_secs(1);
+const A_WHILE: Duration = Duration::from_secs(3);
+
+/// What is listed when all were asked for and cannot be had. More would take long to print.
+pub const CONSOLATION: Extent = Extent { max_size: None, limit: Some(5_000) };
+
+impl Analysis {
+    /// Extends `listing` to `extent`, and sets `initial` as soon as that is known.
+    pub(super) fn list_doom(
+        &mut self,
+        extent: Extent,
+        initial: &mut Option<Status>,
+        listing: &mut Listing,
+    ) -> Result<()> {
+        self.with_fate(|analysis, fate| {
+            let (start, solvers) = (analysis.model.start.clone(), analysis.solvers.clone());
+            match initial.insert(fate.status(&start)?) {
+                Status::Bad => *listing = Listing::of_all(vec![Vec::new()], Some(1)),
+                Status::Doomed => *listing = Listing::of_all(vec![Vec::new()], None),
+                _ if fate.is_nothing_bad() => *listing = Listing::of_all(Vec::new(), Some(0)),
+                Status::Free => {}
+            }
+
+            let net = analysis.net()?;
+            let judge = Judge::new(&net, fate, analysis.options.fairness, &solvers);
+            let search = &mut Search::new(judge, &start, listing);
+            if extent != Extent::default() {
+                analysis.list_the_smallest(search, extent)
+            } else if search.listing().is_all {
+                analysis.add_the_prefix_at_once(search)
+            } else {
+                analysis.list_all(search)
+            }
+        })
+    }
+
+    fn small_prefix(&mut self) -> Result<Option<Rc<Prefix>>> {
+        let budget = self.budget().within(A_SECOND).also_max_events(SMALL_PREFIX);
+        Ok(until_limit(self.prefix_within(&budget))?.ok())
+    }
+
+    /// The list is known already, so the figures of the prefix are not worth a wait.
+    fn add_the_prefix_at_once(&mut self, search: &mut Search) -> Result<()> {
+        let budget = self.budget().within(A_SECOND).or_max_events(SOLVABLE_EVENTS);
+        let prefix = self.prefix_within(&budget)?;
+        let most = QUICK_SEEDS_TIMES_EVENTS / (prefix.event_count() + 1);
+        if search.listing().minimal_bad.is_none() && prefix.event_count() <= SMALL_PREFIX {
+            search.for_at_most(A_WHILE, |search| search.count_minimal_bad(&prefix, most))?;
+        }
+        Ok(())
+    }
+
+    /// A short search by size, after which the listing is not empty.
+    fn begin_by_size(&mut self, search: &mut Search, extent: Extent) -> Result<bool> {
+        search.find_the_way()?;
+        let outcome = until_limit(search.for_at_most(A_MOMENT, |search| search.by_size(extent)))?;
+        if outcome != Ok(true) && search.listing().is_empty() && extent.max_size.is_none() {
+            search.any(self.prefix.as_ref())?;
+        }
+        Ok(outcome?)
+    }
+
+    fn list_the_smallest(&mut self, search: &mut Search, extent: Extent) -> Result<()> {
+        let is_small = self.small_prefix()?.is_some();
+        if search.listing().is_all {
+            return Ok(());
+        }
+        if !self.begin_by_size(search, extent)? {
+            search.by_size(extent)?;
+        }
+        // On a small model it is cheap to tell whether the limit has left anything out.
+        if let Some(most) =
+            extent.limit.filter(|&most| is_small && search.listing().runs.len() <= most)
+        {
+            let one_more = Extent { limit: Some(most.saturating_add(1)), ..extent };
+            until_limit(search.for_at_most(A_SECOND, |search| search.by_size(one_more)))
+                .map(drop)?;
+        }
+        Ok(())
+    }
+
+    fn list_all(&mut self, search: &mut Search) -> Result<()> {
+        let first_turn = A_MOMENT.min(self.budget().time_left().unwrap_or(Duration::MAX) / 4);
+        if let Some(prefix) = self.small_prefix()?
+            && search.for_at_most(first_turn, |search| search.all(&prefix))?
+        {
+            return Ok(());
+        }
+
+        let by_size = |search: &mut Search| search.by_size(CONSOLATION);
+        let may_grow = until_limit(self.begin_by_size(search, CONSOLATION))? == Ok(false);
+        let prefix = match until_limit(self.prefix())? {
+            Ok(prefix) => prefix,
+            Err(limit) => {
+                if may_grow {
+                    until_limit(search.for_at_most(A_WHILE, by_size)).map(drop)?;
+                }
+                self.budget().check()?;
+                return Err(limit.into());
+            }
+        };
+        if !search.listing().is_all {
+            search.for_at_most(A_WHILE, |search| search.the_rest(&prefix))?;
+        }
+        if may_grow {
+            until_limit(search.for_at_most(A_WHILE, by_size)).map(drop)?;
+        }
+        if !search.listing().is_all {
+            search.the_rest(&prefix)?;
+        }
+        match search.listing().minimal_bad {
+            Some(_) => Ok(()),
+            None => search.count_minimal_bad(&prefix, usize::MAX),
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The ways to extend a [`Listing`], each of which can be given a share of the time.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::listing::{Extent, Listing};
+use super::smallest::{Guide, Smallest};
+use crate::analysis::mindoo::{Judge, MinDoo};
+use crate::error::{Error, Result};
+use crate::limits::Limit;
+use crate::net::Marking;
+use crate::symbolic::Funnel;
+use crate::unfold::{Configuration, Prefix};
+
+pub struct Search<'a> {
+    judge: Judge<'a>,
+    start: &'a Marking,
+    listing: &'a mut Listing,
+    guide: Option<Guide>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(judge: Judge<'a>, start: &'a Marking, listing: &'a mut Listing) -> Self {
+        Search { judge, start, listing, guide: None }
+    }
+
+    pub fn listing(&self) -> &Listing {
+        self.listing
+    }
+
+    /// Runs `work` for at most `time`, and returns whether it finished. Only a limit of the
+    /// user's is an error.
+    pub fn for_at_most(
+        &mut self,
+        time: Duration,
+        work: impl FnOnce(&mut Search) -> Result<()>,
+    ) -> Result<bool> {
+        let (budget, solvers) = (&self.judge.solvers.budget, self.judge.solvers.within(time));
+        let space = self.judge.fate.doomed_diagram().map(|(space, _)| space);
+        space.iter().for_each(|space| space.diagrams.set_budget(solvers.budget.clone()));
+        let mut timed = Search::new(self.judge.with(&solvers), self.start, self.listing);
+        timed.guide = self.guide.take();
+        let outcome = work(&mut timed);
+        self.guide = timed.guide;
+        space.iter().for_each(|space| space.diagrams.set_budget(budget.clone()));
+        match outcome {
+            Err(Error::Limit(Limit::Time)) => Ok(budget.check().map(|()| false)?),
+            other => other.map(|()| true),
+        }
+    }
+
+    fn on<T>(
+        &mut self,
+        prefix: &Rc<Prefix>,
+        work: impl FnOnce(&mut MinDoo, &mut Listing) -> Result<T>,
+    ) -> Result<T> {
+        let solvers =
+            self.judge.solvers.in_stage(format!("size {} done", self.listing.whole_up_to));
+        self.listing.extend(self.judge.with(&solvers), prefix, work)
+    }
+
+    /// MinDoo from its seeds, on the complete prefix.
+    pub fn all(&mut self, prefix: &Rc<Prefix>) -> Result<()> {
+        self.on(prefix, |search, listing| {
+            let outcome = search.run();
+            (listing.is_all, listing.minimal_bad) = (outcome.is_ok(), search.minimal_bad);
+            outcome
+        })
+    }
+
+    /// Those that are still missing, in any order, on the complete prefix.
+    pub fn the_rest(&mut self, prefix: &Rc<Prefix>) -> Result<()> {
+        self.on(prefix, |search, listing| search.finish().map(|()| listing.is_all = true))
+    }
+
+    /// Leaves the count unknown if it is over `most`.
+    pub fn count_minimal_bad(&mut self, prefix: &Rc<Prefix>, most: usize) -> Result<()> {
+        let mut search = MinDoo::new(self.judge.with(self.judge.solvers), prefix.clone(), []);
+        search.seed(most).map(|_| self.listing.minimal_bad = search.minimal_bad)
+    }
+
+    /// Prepares the search by size. The start must be free, and able to reach doom.
+    pub fn find_the_way(&mut self) -> Result<()> {
+        if let Some((space, doomed)) = self.judge.fate.doomed_diagram() {
+            self.guide = Some(Guide { funnel: Funnel::new(&space, &doomed)?, doomed });
+        }
+        Ok(())
+    }
+
+    pub fn by_size(&mut self, extent: Extent) -> Result<()> {
+        let mut smallest = Smallest { start: self.start, guide: self.guide.as_mut(), extent };
+        smallest.search(&mut self.judge, self.listing)
+    }
+
+    /// Finds one configuration of any size: what is left of some run into doom, or without the
+    /// diagrams, of a bad configuration of the complete prefix.
+    pub fn any(&mut self, prefix: Option<&Rc<Prefix>>) -> Result<()> {
+        if let Some(Guide { funnel: Funnel { space, exposed, .. }, doomed }) = &self.guide {
+            let run = space.run_to(self.start, doomed, exposed)?;
+            let process = Prefix::of_run(self.judge.net, self.start, &run);
+            let whole = Configuration::new(process.events().collect());
+            let minimal =
+                whole.shrink(&process, &mut |marking| Ok(space.contains(doomed, marking)))?;
+            self.listing.reserve = vec![minimal.run(&process)];
+        } else if let Some(prefix) = prefix {
+            self.on(prefix, |search, _| search.seed(0).and_then(|seeds| search.descend(seeds)))?;
+        }
+        Ok(())
+    }
+}

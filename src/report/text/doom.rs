@@ -1,0 +1,107 @@
+//! The minimal doomed configurations as text: smallest first, grouped by crest.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::screen::{Screen, the_rest};
+use super::{Readable, lines, verdict};
+use crate::analysis::{Doom, DoomedConfiguration, Method};
+use crate::report::table::{Table, row};
+use crate::report::words::{self, counted, sequence, together};
+
+/// A configuration with its number, which is its place in the answer's own list.
+type Numbered<'a> = (usize, &'a DoomedConfiguration);
+
+fn summary(doom: &Doom) -> String {
+    let listed = &doom.minimal_doomed;
+    let found = counted(listed.len(), "minimal doomed configuration");
+    let crests = counted(listed.iter().map(|one| &one.crest).unique().count(), "crest");
+    if doom.method == Method::Published {
+        return format!("The published method, which is not exact, finds {found}.");
+    }
+    match (&listed[..], doom.limit, doom.max_size) {
+        ([], Some(_), _) => format!("No configuration is listed. {}", words::reach(doom)),
+        (_, Some(_), _) => format!("Listed: {found}, with {crests}.\n{}", words::reach(doom)),
+        ([only], ..) if only.size() == 0 => {
+            "The only minimal doomed configuration is the empty one.".into()
+        }
+        ([], None, Some(size)) => {
+            format!(
+                "None up to size {size}: no history of {} or fewer dooms it.",
+                counted(size, "event")
+            )
+        }
+        ([], None, None) => "Nothing dooms it: there is no minimal doomed configuration.".into(),
+        (_, None, Some(size)) => {
+            format!("Up to size {size}, the prefix has {found}, with {crests}.")
+        }
+        (_, None, None) => format!("The prefix has {found}, with {crests}."),
+    }
+}
+
+fn heading(crest: &[String], shown: usize, all: usize) -> String {
+    let part = if shown < all { format!("{shown} of ") } else { String::new() };
+    let joint = if crest.len() > 1 { ", fatal only together" } else { "" };
+    format!("\nCrest {}  ({part}{}{joint})", together(crest), counted(all, "configuration"))
+}
+
+fn entry(&(number, one): &Numbered) -> String {
+    let (size, run) = (counted(one.size(), "event"), sequence(&one.transitions));
+    format!("  {number:>3}. {size}, height {}: {run}", one.height)
+}
+
+fn how_many_fit(smallest_first: &[Numbered], screen: Screen) -> usize {
+    let mut crests = FxHashSet::default();
+    screen.room_for(smallest_first.iter().map(
+        |numbered @ (_, one)| match crests.insert(&one.crest) {
+            true => {
+                format!("{}\n{}", heading(&one.crest, 0, smallest_first.len()), entry(numbered))
+            }
+            false => entry(numbered),
+        },
+    ))
+}
+
+fn text(doom: &Doom, screen: Option<Screen>) -> String {
+    let numbered = (1..).zip(&doom.minimal_doomed).filter(|(_, one)| one.size() > 0);
+    let all = numbered.sorted_by_key(|(_, one)| one.size()).collect_vec();
+    let room = screen.map_or(usize::MAX, |screen| how_many_fit(&all, screen));
+    let (shown, hidden) = all.split_at(room.min(all.len()));
+
+    let mut out =
+        vec![format!("{} {}", verdict("The start", doom.initial), summary(doom)).trim_end().into()];
+    let with_crest = all.iter().counts_by(|(_, one)| &one.crest);
+    let groups = shown.iter().into_group_map_by(|(_, one)| &one.crest);
+    for crest in shown.iter().map(|(_, one)| &one.crest).unique() {
+        out.push(heading(crest, groups[crest].len(), with_crest[crest]));
+        out.extend(groups[crest].iter().copied().map(entry));
+    }
+    if let Some((_, next)) = hidden.first() {
+        out.push(the_rest(&format!("{} more, of size {} and up", hidden.len(), next.size())));
+    }
+    lines(out) + &doom.prefix.map(|prefix| format!("\n{}", prefix.text())).unwrap_or_default()
+}
+
+impl Readable for Doom {
+    fn text(&self) -> String {
+        text(self, None)
+    }
+
+    fn screenful(&self, screen: Screen) -> String {
+        text(self, Some(screen))
+    }
+
+    fn table(&self) -> Table {
+        let rows = (1..).zip(&self.minimal_doomed).map(|(number, one)| {
+            row![
+                number,
+                one.height,
+                one.crest.join("; "),
+                one.transitions.join("; "),
+                one.events.iter().join(" "),
+                one.marking.join(",")
+            ]
+        });
+        Table::new(&["number", "height", "crest", "transitions", "events", "marking"], rows)
+    }
+}

@@ -1,0 +1,82 @@
+//! A solver that sees only a part of a prefix, and is spoken to as if it saw the whole.
+//!
+//! Each model costs a solver time in proportion to all its variables, even those that are known
+//! to be false. So the events that no wanted configuration holds are left out, not forbidden.
+
+use super::{Atom, Backend, Choice, Literal, not_all};
+use crate::error::Result;
+use crate::unfold::{ConditionId, EventId, Prefix};
+
+pub(super) struct Narrowing {
+    part: Box<dyn Backend>,
+    /// The number in the part of each event and condition of the whole.
+    events: Vec<Option<EventId>>,
+    conditions: Vec<Option<ConditionId>>,
+    /// The number in the whole of each event of the part.
+    kept: Vec<EventId>,
+}
+
+impl Narrowing {
+    /// `part` must be grounded on `whole.restricted(kept)`.
+    pub fn new(part: Box<dyn Backend>, whole: &Prefix, kept: Vec<EventId>) -> Self {
+        let mut events = vec![None; whole.event_count()];
+        kept.iter().enumerate().for_each(|(i, e)| events[e.index()] = Some(EventId::new(i)));
+        let mut conditions = vec![None; whole.condition_count()];
+        let present = whole.initial().chain(kept.iter().flat_map(|&e| whole.post(e)));
+        present.enumerate().for_each(|(i, c)| conditions[c.index()] = Some(ConditionId::new(i)));
+        Narrowing { part, events, conditions, kept }
+    }
+
+    /// The same conjunction in the part, or `None` if it needs something that is left out.
+    fn conjunction(&self, literals: &[Literal]) -> Option<Vec<Literal>> {
+        let mut renumbered = Vec::new();
+        for &(atom, value) in literals {
+            let in_part = match atom {
+                Atom::In(e) => self.events[e.index()].map(Atom::In),
+                Atom::Cut(c) => self.conditions[c.index()].map(Atom::Cut),
+                other => Some(other),
+            };
+            match in_part {
+                Some(atom) => renumbered.push((atom, value)),
+                None if value => return None,
+                None => {}
+            }
+        }
+        Some(renumbered)
+    }
+}
+
+fn widen(kept: &[EventId], choice: Choice) -> Choice {
+    choice.into_iter().map(|i| kept[i].index()).collect()
+}
+
+impl Backend for Narrowing {
+    fn new_guard(&mut self) -> Result<Atom> {
+        self.part.new_guard()
+    }
+
+    fn add_clause(&mut self, clause: &[Literal]) -> Result<()> {
+        match self.conjunction(&not_all(clause.iter().copied())) {
+            Some(forbidden) => self.part.add_clause(&not_all(forbidden)),
+            None => Ok(()),
+        }
+    }
+
+    fn solve(&mut self, assumptions: &[Literal]) -> Result<Option<Choice>> {
+        let Some(assumptions) = self.conjunction(assumptions) else { return Ok(None) };
+        Ok(self.part.solve(&assumptions)?.map(|choice| widen(&self.kept, choice)))
+    }
+
+    fn minimal(
+        &mut self,
+        assumptions: &[Literal],
+        each: &mut dyn FnMut(Choice) -> bool,
+    ) -> Option<Result<()>> {
+        let Some(assumptions) = self.conjunction(assumptions) else { return Some(Ok(())) };
+        self.part.minimal(&assumptions, &mut |choice| each(widen(&self.kept, choice)))
+    }
+
+    fn size(&self) -> usize {
+        self.part.size()
+    }
+}
