@@ -26,7 +26,8 @@ const PREFIX_TRIAL: Duration = Duration::from_secs(2);
 
 impl Analysis {
     pub(crate) fn unfold_within(&self, cutoffs: Cutoffs, budget: &Budget) -> Result<Prefix> {
-        Unfolder::new(&*self.model.net(budget)?, cutoffs, budget).unfold(&self.model.start)
+        Unfolder::new(&*self.model.net_from_start(budget)?, cutoffs, budget)
+            .unfold(&self.model.start)
     }
 
     /// The complete prefix Π₀.

@@ -196,6 +196,6 @@ impl Analysis {
     }
 
     pub(crate) fn net(&self) -> Result<Arc<Net>> {
-        self.model.net(self.budget())
+        self.model.net_from_start(self.budget())
     }
 }

@@ -19,10 +19,14 @@ use crate::limits::{Budget, Limit};
 /// No analysis that lists transitions is feasible on more than this.
 pub const MAX_TRANSITIONS: usize = 100_000;
 
+/// A cover that shares this little among its cubes has too many of them.
+const MOST_PARTS: usize = 10 * MAX_TRANSITIONS;
+
 /// `(variable, level)` pairs.
 type Cube = Vec<(usize, usize)>;
 
-pub fn net_of(model: &Model, logic: &Logic, budget: &Budget) -> Result<Net> {
+/// The net without the transitions that need a place for which `may_mark` is false.
+pub fn net_of(model: &Model, logic: &Logic, may_mark: &[bool], budget: &Budget) -> Result<Net> {
     // Each move numbers its own variables from the top, so the widest one sets the levels. More
     // would make every operation reserve a deep stack.
     let bits = |step: &Move| {
@@ -33,7 +37,7 @@ pub fn net_of(model: &Model, logic: &Logic, budget: &Budget) -> Result<Net> {
     let mut transitions = Vec::new();
     for step in &logic.moves {
         let room = MAX_TRANSITIONS - transitions.len();
-        for cube in cubes(model, &logic.formulas, step, &diagrams, room)? {
+        for cube in cubes(model, &logic.formulas, step, may_mark, &diagrams, room)? {
             transitions.push(transition(model, step, &cube));
         }
     }
@@ -68,6 +72,7 @@ fn cubes(
     model: &Model,
     formulas: &Formulas,
     step: &Move,
+    may_mark: &[bool],
     diagrams: &Diagrams,
     room: usize,
 ) -> Result<Vec<Cube>> {
@@ -85,8 +90,16 @@ fn cubes(
         compile(formulas, step.condition, diagrams, |v, k| Ok(levels[position[&v]][k].clone()))?;
 
     let forced = step.assigns.len();
-    let mut search = Search { diagrams, levels, forced, room, memo: FxHashMap::default() };
+    let may_hold =
+        |&v: &usize| model.declared[v].places.iter().map(|p| may_mark[p.index()]).collect();
+    let may_hold: Vec<Vec<_>> = order.iter().map(may_hold).collect();
+    let wants_all = may_hold.iter().flatten().all(|&may| may);
+    let mut search =
+        Search { diagrams, levels, may_hold, wants_all, forced, room, memo: FxHashMap::default() };
     let cover = with_stack(order.len(), || search.cover(&condition, &condition, 0))?;
+    if cover.size > room {
+        return Err(Limit::Transitions(MAX_TRANSITIONS).into());
+    }
     let mut cubes = Vec::with_capacity(cover.size);
     with_stack(order.len(), || cover.collect(&order, &mut Vec::new(), &mut cubes));
     cubes.iter_mut().for_each(|cube| cube.sort_unstable());
@@ -99,6 +112,7 @@ type Test = (usize, usize);
 
 /// A set of cubes with shared tails.
 struct Cover {
+    /// What all the cubes cover, those left out too.
     function: Bdd,
     size: usize,
     /// The cubes of each part, with this test added. A cover of size one without parts is the
@@ -124,8 +138,11 @@ struct Search<'a> {
     diagrams: &'a Diagrams,
     /// For each variable in order, the cube of each level.
     levels: Vec<Vec<Bdd>>,
+    /// For each variable in order, whether the cubes with each level are wanted.
+    may_hold: Vec<Vec<bool>>,
     /// How many of the first variables every cube must mention.
     forced: usize,
+    wants_all: bool,
     room: usize,
     memo: FxHashMap<(Bdd, Bdd, usize), Rc<Cover>>,
 }
@@ -157,14 +174,15 @@ impl Search<'_> {
             let part = self.cover(&lower.minus(&everywhere)?, upper, position + 1)?;
             left_over = left_over.or(&lower.minus(&part.function)?)?;
             function = function.or(&level.and(&part.function)?)?;
-            parts.push((Some((position, k)), part));
+            parts.extend(self.may_hold[position][k].then_some((Some((position, k)), part)));
         }
         let rest = self.cover(&left_over, &everywhere, position + 1)?;
         function = function.or(&rest.function)?;
         parts.push((None, rest));
         parts.retain(|(_, part)| part.size > 0);
-        let size = parts.iter().map(|(_, part)| part.size).sum();
-        if size > self.room {
+        let size = parts.iter().fold(0, |sum, (_, part)| part.size.saturating_add(sum));
+        // A part that is too large may yet be dropped, unless every level is wanted.
+        if (size > self.room && self.wants_all) || self.memo.len() > MOST_PARTS {
             return Err(Limit::Transitions(MAX_TRANSITIONS).into());
         }
         let cover = Rc::new(Cover { function, size, parts });

@@ -14,6 +14,7 @@ impl Model {
         if locks.is_empty() {
             return Ok(mutant);
         }
+        mutant.trimmed = OnceLock::new();
         let (variables, originals) = (self.variables(), self.originals());
         let locks: Vec<_> = locks.iter().map(|lock| originals[lock.index()]).collect();
         let mut frozen: Vec<usize> = Vec::new();

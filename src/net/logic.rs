@@ -286,6 +286,7 @@ impl LogicBuilder {
             declared,
             dynamics: Dynamics::Logic(Arc::new(logic), OnceLock::new()),
             start,
+            trimmed: OnceLock::new(),
             start_origin: self.origin.unwrap_or_else(|| "all zeros".into()),
             named_states,
             aliases: Vec::new(),

@@ -14,6 +14,7 @@ pub mod logic;
 mod marking;
 mod model;
 mod names;
+pub mod possible;
 mod replicate;
 
 use std::sync::Arc;

@@ -6,9 +6,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::logic::Logic;
-use super::{Marking, Net, Place, PlaceId, Role, cover, groups};
+use super::{Marking, Net, Place, PlaceId, Role, cover, groups, possible};
 use crate::error::{Error, Result};
-use crate::limits::Budget;
+use crate::limits::{Budget, Limit};
 
 /// Places of which exactly one is marked in every reachable marking, in order of level.
 #[derive(Debug, Clone)]
@@ -37,6 +37,8 @@ pub struct Model {
     pub(crate) declared: Vec<Variable>,
     pub(crate) dynamics: Dynamics,
     pub(crate) start: Marking,
+    /// The net of [`Model::net_from_start`], if it is not the whole. It holds for this start only.
+    pub(crate) trimmed: OnceLock<Arc<Net>>,
     /// Where the start comes from, in words.
     pub(crate) start_origin: String,
     /// Declared variables whose start the file leaves open.
@@ -55,6 +57,7 @@ impl Model {
             declared: Vec::new(),
             dynamics: Dynamics::Net(Arc::new(net)),
             start,
+            trimmed: OnceLock::new(),
             start_origin: "the file's initial marking".into(),
             open: Vec::new(),
             named_states: Vec::new(),
@@ -79,7 +82,7 @@ impl Model {
     pub fn with_init(mut self, line: &str) -> Result<Self> {
         let (marking, given) = self.marking_at(line)?;
         self.open.retain(|&v| !self.declared[v].places.iter().any(|p| given.contains(p)));
-        self.start = marking;
+        (self.start, self.trimmed) = (marking, OnceLock::new());
         self.start_origin = if self.is_logical() {
             format!("--init over {}", self.start_origin)
         } else {
@@ -109,9 +112,24 @@ impl Model {
                 if let Some(net) = built.get() {
                     return Ok(net.clone());
                 }
-                let net = cover::net_of(self, logic, budget)?;
+                let net = cover::net_of(self, logic, &vec![true; self.places.len()], budget)?;
                 Ok(built.get_or_init(|| Arc::new(net)).clone())
             }
+        }
+    }
+
+    /// The net, or if the rules need too many transitions, the net without those that the start
+    /// rules out. The two have the same runs, under the same names.
+    pub(crate) fn net_from_start(&self, budget: &Budget) -> Result<Arc<Net>> {
+        if let Some(net) = self.trimmed.get() {
+            return Ok(net.clone());
+        }
+        match (self.net(budget), &self.dynamics) {
+            (Err(Error::Limit(Limit::Transitions(_))), Dynamics::Logic(logic, _)) => {
+                let net = cover::net_of(self, logic, &possible::in_logic(self, logic), budget)?;
+                Ok(self.trimmed.get_or_init(|| Arc::new(net)).clone())
+            }
+            (whole, _) => whole,
         }
     }
 

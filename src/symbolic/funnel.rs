@@ -69,6 +69,11 @@ impl Funnel {
         self.too_few_steps
     }
 
+    /// Whether the length of a shortest run is known.
+    pub fn has_met(&self) -> bool {
+        self.distance.is_some()
+    }
+
     fn span(&self) -> usize {
         self.outward.radius() + self.inward.radius()
     }

@@ -131,7 +131,7 @@ impl Space {
     }
 
     pub fn net(&self) -> Result<Arc<Net>> {
-        self.model.net(&self.budget())
+        self.model.net_from_start(&self.budget())
     }
 
     pub fn budget(&self) -> Budget {

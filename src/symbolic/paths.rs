@@ -5,6 +5,7 @@
 //! one rule's predecessors at a time gives some path.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::{Space, Step};
 use crate::diagram::{Bdd, Saturation};
@@ -16,6 +17,8 @@ const BREADTH_FIRST_EFFORT: u64 = 100_000;
 /// With more steps than this, a greedy search comes first, and looks this many events ahead.
 const FEW_STEPS: usize = 60;
 const GREEDY_EVENTS: usize = 50_000;
+/// About a second of walking on a net of a thousand transitions.
+const WALK_STEPS: usize = 100_000;
 
 impl Space {
     /// The markings after each of `steps` that can fire.
@@ -53,6 +56,42 @@ impl Space {
             None => self.some_path(&self.steps, start, target, within)?,
         };
         self.run_along(&path)
+    }
+
+    /// A run from `start` into `target`, if a random walk that stays `within` soon comes upon it.
+    /// This builds no diagram, so it costs the same however hard they are.
+    pub fn stumble_into(
+        &self,
+        start: &Marking,
+        target: &Bdd,
+        within: &Bdd,
+    ) -> Result<Option<Vec<TransitionId>>> {
+        let (net, budget, mut random) = (self.net()?, self.budget(), fastrand::Rng::with_seed(0));
+        let (mut marking, mut run) = (start.clone(), Vec::new());
+        // The markings of the run, so that a loop can be cut out of it.
+        let mut visited = FxHashSet::from_iter([marking.clone()]);
+        for _ in 0..WALK_STEPS {
+            budget.check()?;
+            let mut enabled = net.enabled(&marking).collect_vec();
+            random.shuffle(&mut enabled);
+            let mut steps = enabled.into_iter().map(|t| (t, net.after(&marking, &[t])));
+            let Some((t, next)) = steps.find(|(_, next)| self.contains(within, next)) else {
+                break;
+            };
+            if visited.insert(next.clone()) {
+                run.push(t);
+                marking = next;
+            } else {
+                while marking != next {
+                    visited.remove(&marking);
+                    net.unfire(&mut marking, run.pop().expect("the run has been there"));
+                }
+            }
+            if self.contains(target, &marking) {
+                return Ok(Some(run));
+            }
+        }
+        Ok(None)
     }
 
     /// Like [`Space::run_to`], where all of `within` can reach all of `target`, and no path leaves

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use cliffedge::{Analysis, Bad, Engine, Fairness, Model, Options, Solver};
+use cliffedge::{Analysis, Bad, Engine, Extent, Fairness, Model, Options, Solver};
 use serde_json::Value;
 
 pub const NOTIONS: [Fairness; 3] = [Fairness::None, Fairness::Progress, Fairness::Situation];
@@ -36,6 +36,12 @@ pub fn method(fairness: Fairness, (engine, solver): (Engine, Solver)) -> Options
     options(|options| {
         (options.fairness, options.engine, options.solver) = (fairness, engine, Some(solver))
     })
+}
+
+pub fn extent(max_size: Option<usize>, limit: Option<usize>) -> Extent {
+    let mut extent = Extent::default();
+    (extent.max_size, extent.limit) = (max_size, limit);
+    extent
 }
 
 pub fn plain(model: &Model) -> Analysis {

@@ -85,7 +85,7 @@ fn a_large_prefix_points_to_what_still_works() {
     assert!(outcome.err.contains("`ridges`"));
     let document = stopped(outcome, "more than 10 events");
     assert_eq!(
-        json!([document["initial"], document["prefix"], document["minimal_doomed"]]),
+        json!([document["initial"], document["prefix"], document["minimal_doomed"][0]["events"]]),
         json!(["free", null, []])
     );
     assert_eq!(folder.json("unfold examples/fig_running.ll --max-events 9")["prefix"]["events"], 9);

@@ -16,3 +16,4 @@ mod paper;
 mod random_nets;
 mod screen;
 mod shared;
+mod smallest;

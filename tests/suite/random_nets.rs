@@ -210,18 +210,7 @@ fn ridges_have_the_right_cliffs_contexts_and_runs() {
             );
             concurrent += usize::from(crest.len() > 1);
 
-            let test = |test: &String, marking: u64| {
-                (marking & net.marking(&[test.trim_start_matches('!').into()]) == 0)
-                    == test.starts_with('!')
-            };
-            let holds = |marking: u64| {
-                ridge
-                    .context
-                    .as_ref()
-                    .unwrap()
-                    .iter()
-                    .any(|tests| tests.iter().all(|one| test(one, marking)))
-            };
+            let holds = |marking| net.meets(ridge.context.as_ref().unwrap(), marking);
             let needed = crest.iter().fold(0, |all, name| all | net.named(name).pre);
             for marking in graph
                 .markings()

@@ -7,7 +7,9 @@ use cliffedge::{Analysis, At, Bad, Engine, Method, Model, Options, PrefixOrder, 
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::harness::{Folder, METHODS, NOTIONS, dynamics, method, options, plain, root, sorted};
+use crate::harness::{
+    Folder, METHODS, NOTIONS, dynamics, extent, method, options, plain, root, sorted,
+};
 
 fn shared(path: &str) -> PathBuf {
     root().join("../shared").join(path)
@@ -290,15 +292,65 @@ fn one_model_has_the_same_basins_in_every_format() {
 
 #[test]
 #[ignore = "reads ../shared"]
+fn a_size_and_a_limit_cut_the_lists_of_the_cases() {
+    for ((name, model, bad, answers), fairness) in cases().cartesian_product(NOTIONS) {
+        let expected = &answers[json!(fairness).as_str().unwrap()]["minimal_doomed"];
+        let Ok(all) = serde_json::from_value::<Vec<Vec<String>>>(expected.clone()) else {
+            continue;
+        };
+        let sizes = sorted(all.iter().map(Vec::len));
+        let (most, median) = (sizes.len() / 2, sizes.get(sizes.len() / 2).copied().unwrap_or(3));
+        for how in METHODS {
+            let what = format!("{name} {fairness:?} {how:?}");
+            let mut analysis = Analysis::new(&model, &bad, &method(fairness, how)).unwrap();
+            let cut = analysis.smallest_doom(extent(Some(median), None)).unwrap();
+            let small = all.iter().filter(|one| one.len() <= median).collect_vec();
+            assert_eq!((transitions(&cut), cut.limit), (json!(small), None), "{what}");
+
+            let first = analysis.smallest_doom(extent(None, Some(most))).unwrap().minimal_doomed;
+            assert_eq!(
+                first.iter().map(|one| one.transitions.len()).collect_vec(),
+                sizes[..most],
+                "{what}"
+            );
+            assert!(
+                first.iter().all(|one| all.contains(&sorted(one.transitions.clone()))),
+                "{what}"
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_smallest_configurations_reach_the_nearest_doom_in_the_atlas() {
+    let questions = read_json("atlas/questions.json");
+    for (name, nearest) in read_json("atlas/nearest.json").as_object().unwrap() {
+        let (model, bad) = atlas_question(name, &questions[name]);
+        let events = nearest["events"].as_u64().unwrap() as usize;
+        let doom = Analysis::new(&model, &bad, &options(|o| o.fairness = NOTIONS[2]))
+            .unwrap()
+            .smallest_doom(extent(Some(events), None))
+            .unwrap();
+        let listed = &doom.minimal_doomed;
+        assert!(listed.iter().all(|one| one.transitions.len() == events), "{name}");
+        let markings = listed.iter().map(|one| &one.marking).unique().count();
+        assert_eq!(json!([markings, doom.limit]), json!([nearest["markings"], null]), "{name}");
+    }
+}
+
+fn atlas_question(name: &str, question: &Value) -> (Model, Bad) {
+    let model = Model::load(shared(&format!("atlas/{name}.bnet")), None).unwrap();
+    let bad = Bad::new().marking(question["bad"].as_str().unwrap());
+    (model.with_init(question["init"].as_str().unwrap()).unwrap(), bad)
+}
+
+#[test]
+#[ignore = "reads ../shared"]
 fn the_atlas_matches_aeon() {
     let mut ordered = 0;
     for (name, question) in read_json("atlas/questions.json").as_object().unwrap() {
-        let model = Model::load(shared(&format!("atlas/{name}.bnet")), None)
-            .unwrap()
-            .with_init(question["init"].as_str().unwrap())
-            .unwrap();
-        let (bad, answer) =
-            (Bad::new().marking(question["bad"].as_str().unwrap()), &question["answer"]);
+        let ((model, bad), answer) = (atlas_question(name, question), &question["answer"]);
         if answer.is_null() {
             continue;
         }

@@ -78,8 +78,11 @@ impl Listing {
         let mut runs = known.iter().filter(|run| run.len() <= largest).cloned().collect_vec();
 
         if runs.iter().any(|run| !run.is_empty()) {
-            let (prefix, configurations) =
-                Prefix::of_runs(&*model.net(budget)?, &model.start, runs.iter().map(Vec::as_slice));
+            let (prefix, configurations) = Prefix::of_runs(
+                &*model.net_from_start(budget)?,
+                &model.start,
+                runs.iter().map(Vec::as_slice),
+            );
             let ranks = prefix.ranks();
             let sorted = configurations.iter().sorted_by_cached_key(|one| one.sort_key(&ranks));
             runs = sorted.map(|one| one.canonical_run(&prefix, &ranks)).collect();

@@ -81,6 +81,9 @@ impl Analysis {
         if outcome != Ok(true) && search.listing().is_empty() && extent.max_size.is_none() {
             search.any(self.prefix.as_ref())?;
         }
+        if self.prefix.as_ref().is_some_and(|prefix| prefix.event_count() <= SMALL_PREFIX) {
+            search.drop_a_slow_guide();
+        }
         Ok(outcome?)
     }
 

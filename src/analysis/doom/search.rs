@@ -87,6 +87,12 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// Goes on without the diagrams' distances if they have not yet reached doom. In a very
+    /// concurrent net they cost more than the small prefix that they would prune.
+    pub fn drop_a_slow_guide(&mut self) {
+        self.guide.take_if(|guide| !guide.funnel.has_met());
+    }
+
     pub fn by_size(&mut self, extent: Extent) -> Result<()> {
         let mut smallest = Smallest { start: self.start, guide: self.guide.as_mut(), extent };
         smallest.search(&mut self.judge, self.listing)
@@ -96,7 +102,10 @@ impl<'a> Search<'a> {
     /// diagrams, of a bad configuration of the complete prefix.
     pub fn any(&mut self, prefix: Option<&Rc<Prefix>>) -> Result<()> {
         if let Some(Guide { funnel: Funnel { space, exposed, .. }, doomed }) = &self.guide {
-            let run = space.run_to(self.start, doomed, exposed)?;
+            let run = match space.stumble_into(self.start, doomed, exposed)? {
+                Some(run) => run,
+                None => space.run_to(self.start, doomed, exposed)?,
+            };
             let process = Prefix::of_run(self.judge.net, self.start, &run);
             let whole = Configuration::new(process.events().collect());
             let minimal =

@@ -124,6 +124,23 @@ impl Net {
         seen
     }
 
+    /// The markings at most this many steps from the start.
+    pub fn within(&self, steps: usize) -> Set {
+        (0..steps).fold(Set::from([self.start]), |near, _| {
+            let next = self.transitions.iter().flat_map(|t| near.iter().filter_map(|&m| t.fire(m)));
+            next.chain(near.iter().copied()).collect()
+        })
+    }
+
+    /// Whether a marking meets one of the alternatives of a context.
+    pub fn meets(&self, context: &[Vec<String>], marking: Marking) -> bool {
+        let holds = |test: &String| {
+            let place = self.marking(&[test.trim_start_matches('!').into()]);
+            (marking & place == 0) == test.starts_with('!')
+        };
+        context.iter().any(|tests| tests.iter().all(holds))
+    }
+
     pub fn is_safe(&self) -> bool {
         let doubles = |marking: Marking, t: &Transition| {
             t.fire(marking).is_some() && marking & !t.pre & t.post != 0
