@@ -20,9 +20,20 @@ def arguments(setup: Setup, name: str, question: Any) -> list[Argument]:
     return [model, "--init", question["init"], "--bad-marking", question["bad"]]
 
 
-def ask(setup: Setup, command: str, fairness: str, item: tuple[str, Any]) -> Run:
-    limits = ["--timeout", str(SECONDS), "--max-memory", "8G"]
-    return setup.ask(command, *arguments(setup, *item), "--fairness", fairness, *limits)
+def limits(timeout: float = SECONDS) -> list[str]:
+    return ["--timeout", str(timeout), "--max-memory", "8G"]
+
+
+def ask(
+    setup: Setup,
+    command: str,
+    fairness: str,
+    item: tuple[str, Any],
+    *options: str,
+    timeout: float = SECONDS,
+) -> Run:
+    question = [*arguments(setup, *item), "--fairness", fairness]
+    return setup.ask(command, *question, *options, *limits(timeout))
 
 
 def basins(setup: Setup) -> dict[str, str]:

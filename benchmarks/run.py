@@ -13,6 +13,7 @@ from pathlib import Path
 import atlas
 import cases
 import growth
+import smallest
 from measure import Setup
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -26,6 +27,8 @@ SUITES: dict[str, tuple[Callable[[Setup], dict[str, str]], str | None]] = {
     "growth": (growth.families, None),
     "loading": (growth.loading, None),
     "basins": (atlas.basins, "aeon_python"),
+    "smallest": (smallest.on_the_atlas, None),
+    "contest": (smallest.on_the_contest, None),
     "edges": (atlas.edges, None),
     "screen": (atlas.screen, None),
 }

@@ -74,6 +74,17 @@ def test_ridges_filter_and_sort(open_report, cliffedge):
     assert page.locator("#picture .node:visible").count() < lit
 
 
+def test_a_large_picture_opens_on_the_smallest_histories(open_report):
+    page = open_report("cell_fate.bnet", "--init", "TNF=1,ATP=1,cIAP=1", "--bad-phenotype", "C3=1")
+    visible = page.locator("#picture .node:visible")
+    assert 0 < visible.count() <= 24
+    rows = page.locator("#configuration-table tbody tr")
+    sizes = list(map(int, rows.locator("td:nth-child(3)").all_inner_texts()))
+    assert sizes == sorted(sizes) and rows.first.get_attribute("aria-selected") == "true"
+    page.click("#clear")
+    assert visible.count() > 200
+
+
 def test_a_name_stays_text(open_report, cliffedge):
     net = (cliffedge.folder / "fig_running.ll").read_text()
     (cliffedge.folder / "<b>.ll").write_text(net.replace("alpha", NAME).replace("p8", NAME))
@@ -89,5 +100,6 @@ def test_a_name_stays_text(open_report, cliffedge):
 def test_a_partial_report_names_its_gaps(open_report):
     page = open_report("phage_lambda.an", "--bad-phenotype", "CI=0", "--max-events", "5", status=3)
     assert "minimal doomed configurations" in page.inner_text("#gaps")
+    assert labels(page, ".node") and "whole up to size" in page.inner_text("#configurations")
     page.click("#ridge-table tbody tr")
     assert "Shortest run: " in page.inner_text("#ridge-run")

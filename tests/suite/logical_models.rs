@@ -1,6 +1,6 @@
 //! The translation from rules to nets, and the engines on models that have no net yet.
 
-use cliffedge::{Analysis, At, Bad, Method, Model};
+use cliffedge::{Analysis, At, Bad, Method, Model, PrefixOrder, Status};
 use itertools::Itertools;
 
 use crate::harness::{Folder, METHODS, NOTIONS, dynamics, method, plain, seeds};
@@ -108,8 +108,21 @@ fn a_rule_with_a_billion_cubes_needs_no_net() {
     let inputs = (0..30).map(|i| format!("a{i}, !a{i}\n")).join("");
     let model = Model::parse(format!("x, {clauses}\n{inputs}"), None).unwrap();
     assert_eq!(dynamics(&model), ((1u64 << 31).to_string(), vec![1 << 31]));
-    let doom = plain(&model).doom(Method::Complete).unwrap();
-    assert!(doom.limit.unwrap().to_string().contains("transitions") && doom.prefix.is_none());
+    // With every b at 0, one cube raises x and thirty lower it.
+    let rise = (0..30).map(|i| format!("a{i} 0->1")).chain(["x 0->1".into()]).join(",");
+    assert!(plain(&model).check(At::After(&rise)).unwrap().marking.contains(&"x=1".into()));
+}
+
+#[test]
+fn rules_with_too_many_live_transitions_say_so() {
+    let clauses = (0..20).map(|i| format!("(a{i} | b{i})")).join(" & ");
+    let inputs = (0..20).map(|i| format!("a{i}, !a{i}\nb{i}, !b{i}\n")).join("");
+    let model = Model::parse(format!("x, x | {clauses}\n{inputs}"), None).unwrap();
+    let options = method(NOTIONS[2], METHODS[3]);
+    let mut analysis = Analysis::new(&model, &Bad::new().marking("x=1"), &options).unwrap();
+    assert!(analysis.unfold(PrefixOrder::Erv).unwrap_err().to_string().contains("transitions"));
+    let doom = analysis.doom(Method::Complete).unwrap();
+    assert_eq!((doom.initial, doom.limit, doom.prefix), (Some(Status::Doomed), None, None));
 }
 
 #[test]

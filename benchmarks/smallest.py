@@ -1,0 +1,127 @@
+"""The main job on large models: the smallest doomed configurations, and what tips the system."""
+
+import gzip
+import json
+import statistics
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import atlas
+from measure import Argument, Run, Setup, require, seconds, table
+
+WANTED = 100
+NOTIONS = ("situation", "progress")
+# `ridges` finds the tipping transitions first, and may then use all the time that it is given.
+TIPPING_SECONDS = 4
+
+
+@dataclass(frozen=True)
+class Answers:
+    doom: Run
+    has_tipping: bool
+
+    @property
+    def listed(self) -> list[Any]:
+        return list(self.doom.answer.get("minimal_doomed", []))
+
+    @property
+    def has_something(self) -> bool:
+        """A complete list is empty only where no doom can be reached."""
+        return bool(self.listed) or self.doom.is_complete
+
+    @property
+    def has_the_smallest(self) -> bool:
+        if self.doom.is_complete:
+            return True
+        sizes = [len(one["transitions"]) for one in self.listed]
+        return len(sizes) == WANTED and max(sizes) <= self.doom.answer["complete_up_to"] + 1
+
+
+def answers(setup: Setup, fairness: str, item: tuple[str, Any]) -> Answers | None:
+    """Nothing unless `basin` answers."""
+    basin = atlas.ask(setup, "basin", fairness, item)
+    if not basin.is_complete:
+        return None
+    doom = atlas.ask(setup, "doom", fairness, item, "--limit", str(WANTED))
+    require(doom.answer.get("initial") in (None, basin.answer["initial"]), item[0])
+
+    def has_tipping(timeout: float) -> bool:
+        ridges = atlas.ask(setup, "ridges", fairness, item, timeout=timeout)
+        return ridges.answer.get("tipping") is not None
+
+    short = min(basin.seconds + TIPPING_SECONDS, atlas.SECONDS)
+    return Answers(doom, has_tipping(short) or has_tipping(atlas.SECONDS))
+
+
+def on_the_atlas(setup: Setup) -> dict[str, str]:
+    def both(item: tuple[str, Any]) -> tuple[Answers | None, Answers | None]:
+        situation = answers(setup, "situation", item)
+        # `progress` begins with the work of `situation`, so it fails wherever that does.
+        return situation, situation and answers(setup, "progress", item)
+
+    questions = atlas.questions(setup)
+    results = setup.each(both, questions.items())
+    columns = [[row for row in column if row] for column in zip(*results, strict=True)]
+    for name, pair in zip(questions, results, strict=True):
+        for notion, one in zip(NOTIONS, pair, strict=True):
+            if one and not (one.has_something and one.has_tipping):
+                print(f"{name} under {notion} lacks a configuration or the tipping transitions")
+
+    def median(column: list[Answers]) -> str:
+        unanswered = [float(atlas.SECONDS)] * (len(questions) - len(column))
+        return seconds(statistics.median([one.doom.seconds for one in column] + unanswered))
+
+    smallest = [sum(one.has_the_smallest for one in column) for column in columns]
+    rows: list[list[object]] = [
+        ["`basin` answers", *map(len, columns)],
+        [
+            "`doom` lists a configuration, or shows that there is none",
+            *(sum(one.has_something for one in column) for column in columns),
+        ],
+        [f"`doom --limit {WANTED}` lists the {WANTED} smallest, or all", *smallest],
+        [f"Its median time over all {len(questions)}", *map(median, columns)],
+        [
+            "`ridges` gives the tipping transitions",
+            *(sum(one.has_tipping for one in column) for column in columns),
+        ],
+    ]
+    return {
+        "smallest": table([f"Of {len(questions)}", *(f"`{notion}`" for notion in NOTIONS)], rows),
+        "smallest-headline": (
+            f"The {WANTED} shortest ways into doom, or all, of {smallest[0]} of {len(questions)} "
+            f"published gene networks, in a median of {median(columns[0])}."
+        ),
+    }
+
+
+def on_the_contest(setup: Setup) -> dict[str, str]:
+    def ask(item: tuple[str, Any]) -> Answers | None:
+        name, question = item
+        with tempfile.TemporaryDirectory() as folder:
+            net = Path(folder) / f"{name}.pnml"
+            net.write_bytes(
+                gzip.decompress((setup.shared / f"contest/{name}.pnml.gz").read_bytes())
+            )
+            given: list[Argument] = [net, "--bad-marking", question["bad"], *atlas.limits()]
+            if setup.ask("check", *given).answer.get("status") is None:
+                return None
+            found = Answers(setup.ask("doom", *given, "--limit", "1"), has_tipping=False)
+        if not found.has_something:
+            print(f"{name} lacks a configuration")
+        return found
+
+    def is_smallest(one: Answers) -> bool:
+        whole = one.doom.answer.get("complete_up_to") or 0
+        return any(len(first["transitions"]) <= whole + 1 for first in one.listed)
+
+    every = json.loads((setup.shared / "contest/questions.json").read_text())
+    questions = [item for item in every.items() if item[1].get("bad")]
+    decided = [one for one in setup.each(ask, questions) if one]
+    rows = [
+        ["`check` answers", len(decided)],
+        ["`doom --limit 1` lists a configuration", sum(one.has_something for one in decided)],
+        ["and proves that none is smaller", sum(map(is_smallest, decided))],
+    ]
+    return {"contest": table(["", f"Of {len(questions)}"], rows)}
