@@ -23,6 +23,27 @@
 //! # Ok::<(), cliffedge::Error>(())
 //! ```
 //!
+//! A [`Question`] is the same without the engines. It can be shared between threads, and each call
+//! can have limits of its own:
+//!
+//! ```
+//! use cliffedge::{Analysis, Bad, Limits, Model, Options, Question, Screening, Status};
+//!
+//! let model = Model::parse("a, !b\nb, !a\n", None)?;
+//! let question = Question::new(&model, &Bad::new().phenotype("b=1"), &Options::default())?;
+//! let mut limits = Limits::default();
+//! limits.timeout = Some(std::time::Duration::from_secs(60));
+//!
+//! let elsewhere = || Analysis::of(&question, &limits).basin();
+//! let basin = std::thread::scope(|scope| scope.spawn(elsewhere).join().unwrap())?;
+//! assert_eq!(basin.initial, Some(Status::Free));
+//!
+//! let screen = question.screen(&Screening::default(), &limits)?;
+//! assert_eq!(screen.rows[1].lock, ["a=0"]);
+//! assert_eq!(screen.rows[1].status, Some(Status::Doomed));
+//! # Ok::<(), cliffedge::Error>(())
+//! ```
+//!
 //! The definitions are those of Aguirre-Samboní, Haar, Paulevé, Schwoon and Würdemann,
 //! *Attractor Basins in Concurrent Systems* (arXiv:2409.01079).
 #![warn(missing_docs)]
@@ -46,17 +67,22 @@ mod symbolic;
 
 mod fate;
 
+mod question;
+
 mod analysis;
 
 mod report;
 
+mod tasks;
+
+mod interface;
+
 mod cli;
 
 pub use analysis::{
-    Analysis, At, Attractor, Attractors, Avoidance, Basin, CandidateKind, Check, Count, Counting,
-    Doom, DoomedConfiguration, Extent, Goal, Intervention, Margin, Method, Options, PrefixOrder,
-    PrefixSize, Protectedness, ProvenRidge, Reads, Ridge, Ridges, Selection, Stats, Tipping,
-    Witness,
+    At, Attractor, Attractors, Avoidance, Basin, Check, Count, Doom, DoomedConfiguration, Extent,
+    Goal, Info, Intervention, Margin, Method, PrefixOrder, PrefixSize, Protectedness, ProvenRidge,
+    Ridge, Ridges, SolverProblem, Stats, Tipping, VariableInfo, Witness,
 };
 /// The entry point of the `cliffedge` binary; not part of the library's interface.
 #[doc(hidden)]
@@ -64,7 +90,15 @@ pub use cli::main as run_command_line;
 pub use error::{Error, Position, Result};
 pub use fate::{Engine, Fairness, Status};
 pub use formats::Format;
-pub use limits::{Limit, Limits};
+pub use interface::Analysis;
+pub use limits::{Limit, Limits, Progress};
 pub use net::Model;
 pub use net::bad::Bad;
+pub use question::{CandidateKind, Counting, Mutant, Options, Question, Reads, Selection};
 pub use solve::{Conflicts, Minimal, Solver};
+pub use tasks::compare::{Comparing, Comparison, ComparisonRow, Outcome, Variant, compare};
+pub use tasks::draw::{Drawing, PictureFormat, Subject};
+pub use tasks::export::{NetFormat, PrefixFormat};
+pub use tasks::report::Report;
+pub use tasks::reproduce::{Figures, Reproduced, Reproduction, reproduce};
+pub use tasks::screen::{Screen, ScreenRow, Screening};

@@ -2,11 +2,13 @@
 //! leaves the results found so far intact.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
+use serde::ser::SerializeStruct;
 
 /// The limit that ended a computation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,7 +55,21 @@ impl serde::Serialize for Limit {
     }
 }
 
-/// Bounds on an analysis. The clock starts when the analysis is created.
+impl Limit {
+    /// Writes the `limit` of an answer as two keys: `complete`, and `limit` in words.
+    pub(crate) fn completeness<S: serde::Serializer>(
+        limit: &Option<Limit>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        let mut keys = serializer.serialize_struct("Completeness", 2)?;
+        keys.serialize_field("complete", &limit.is_none())?;
+        keys.serialize_field("limit", limit)?;
+        keys.end()
+    }
+}
+
+/// Bounds on some work. The clock starts when they are handed over: to a new analysis, to
+/// [`Analysis::set_limits`](crate::Analysis::set_limits), or to a call that takes its own.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Limits {
@@ -66,10 +82,39 @@ pub struct Limits {
     pub max_events: Option<usize>,
     /// Set this from another thread or a signal handler to stop.
     pub cancel: Arc<AtomicBool>,
+    /// Who is told how the work is going.
+    pub progress: Option<Progress>,
 }
 
-/// Receives the name of the current phase and how many of its items are done.
-pub(crate) type Progress = Arc<dyn Fn(&str, usize) + Send + Sync>;
+impl Limits {
+    /// Progress on work of a known amount.
+    pub(crate) fn report(&self, phase: &str, done: usize, total: usize) {
+        self.progress.iter().for_each(|progress| progress.tell(phase, done, Some(total)));
+    }
+}
+
+type Listener = dyn Fn(&str, usize, Option<usize>) + Send + Sync;
+
+/// A listener for progress. It is called often, and from any thread that does the work.
+#[derive(Clone)]
+pub struct Progress(Arc<AssertUnwindSafe<Box<Listener>>>);
+
+impl Progress {
+    /// `listener` gets what is being counted, how many are done, and of how many if that is known.
+    pub fn new(listener: impl Fn(&str, usize, Option<usize>) + Send + Sync + 'static) -> Self {
+        Progress(Arc::new(AssertUnwindSafe(Box::new(listener))))
+    }
+
+    pub(crate) fn tell(&self, phase: &str, done: usize, total: Option<usize>) {
+        (self.0.0)(phase, done, total);
+    }
+}
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Progress")
+    }
+}
 
 /// [`Limits`] with the clock running.
 #[derive(Clone)]
@@ -96,17 +141,13 @@ impl Budget {
             max_events: limits.max_events,
             cancel: limits.cancel.clone(),
             next_poll: Arc::default(),
-            progress: None,
+            progress: limits.progress.clone(),
         }
     }
 
     /// For the little work that must still be done after a limit.
     pub fn unlimited() -> Self {
         Budget::start(&Limits { max_memory: Some(u64::MAX), ..Limits::default() })
-    }
-
-    pub fn with_progress(self, progress: Progress) -> Self {
-        Budget { progress: Some(progress), ..self }
     }
 
     /// The same budget, ending after at most `timeout` from now.
@@ -127,8 +168,10 @@ impl Budget {
 
     /// The same budget, whose reports of progress begin with `stage`.
     pub fn in_stage(&self, stage: String) -> Self {
-        let staged = |report: Progress| -> Progress {
-            Arc::new(move |phase, done| report(&format!("{stage}; {phase}"), done))
+        let staged = |inner: Progress| {
+            Progress::new(move |phase, done, total| {
+                inner.tell(&format!("{stage}; {phase}"), done, total)
+            })
         };
         Budget { progress: self.progress.clone().map(staged), ..self.clone() }
     }
@@ -180,7 +223,7 @@ impl Budget {
 
     pub fn report(&self, phase: &str, done: usize) {
         if let Some(progress) = &self.progress {
-            progress(phase, done);
+            progress.tell(phase, done, None);
         }
     }
 }

@@ -1,25 +1,15 @@
-//! The attractors, in an order that depends on the model alone: by size, then by the names of
-//! their constant places, then by their first marking.
+//! The attractors, their basins, and which of them are bad.
 
-use std::cmp::Ordering;
-
-use itertools::Itertools;
-use num_bigint::BigUint;
 use serde::Serialize;
 
-use super::{Analysis, Count};
-use crate::diagram::Bdd;
-use crate::error::{Error, Result, until_limit};
-use crate::fate::bdd::doomed_by;
-use crate::limits::{Budget, Limit};
-use crate::net::Decisions;
-use crate::net::{Marking, Model, PlaceId};
-use crate::symbolic::Space;
+use super::Count;
+use crate::error::{Result, until_limit};
+use crate::fate::bdd::{Landscape, doomed_by};
+use crate::limits::Limit;
+use crate::question::Question;
+use crate::symbolic::attractors::{MOST_FIXED_POINTS, find};
 
-/// More fixed points than this are counted, but not listed.
-const MOST_FIXED_POINTS: usize = 1_000_000;
-
-/// The answer of [`Analysis::attractors`].
+/// The answer of [`Analysis::attractors`](crate::Analysis::attractors).
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Attractors {
@@ -30,7 +20,7 @@ pub struct Attractors {
     /// The attractors.
     pub attractors: Vec<Attractor>,
     /// The limit that left something out.
-    #[serde(skip)]
+    #[serde(flatten, serialize_with = "Limit::completeness")]
     pub limit: Option<Limit>,
 }
 
@@ -52,124 +42,39 @@ pub struct Attractor {
     pub bad: Option<bool>,
 }
 
-/// An attractor as a set. A fixed point is kept as its marking, since there can be very many.
-struct Found {
-    size: BigUint,
-    constant: Marking,
-    cyclic: Option<Bdd>,
-    tie_break: Vec<bool>,
-}
-
-impl Found {
-    fn set(&self, space: &Space) -> Result<Bdd> {
-        self.cyclic.clone().map_or_else(|| space.encoding.singleton(&self.constant), Ok)
-    }
-}
-
-/// Collects the attractors and sorts them. Returns how many there are; at a limit, `found` holds
-/// some of them.
-fn find(space: &Space, found: &mut Vec<Found>) -> Result<BigUint> {
-    let fixed_points = space.fixed_points()?;
-    space.encoding.each_member(&fixed_points, &mut |constant| {
-        found.push(Found { size: 1u8.into(), constant, cyclic: None, tie_break: Vec::new() });
-        space.budget().check().map(|()| found.len() < MOST_FIXED_POINTS).map_err(Error::from)
-    })?;
-    let listed = found.len();
-    space.cyclic_attractors(&fixed_points, |set| {
-        found.push(Found {
-            size: space.count(&set),
-            constant: space.encoding.constant_places(&set),
-            cyclic: Some(set),
-            tie_break: Vec::new(),
-        });
-        space.budget().report("attractors", found.len());
-    })?;
-
-    let by_name = space.model.user_places().sorted_by_key(|&p| space.model.name(p)).collect_vec();
-    let compare = |a: &Marking, b: &Marking| {
-        by_name.iter().map(|&p| b.contains(p).cmp(&a.contains(p))).find(|order| order.is_ne())
-    };
-    let order = |a: &Found, b: &Found| {
-        a.size
-            .cmp(&b.size)
-            .then_with(|| compare(&a.constant, &b.constant).unwrap_or(Ordering::Equal))
-    };
-    found.sort_by(order);
-    for tied in found.chunk_by_mut(|a, b| order(a, b).is_eq()).filter(|tied| tied.len() > 1) {
-        for one in tied.iter_mut() {
-            one.tie_break = first_marking(space, one.set(space)?, &by_name)?;
-        }
-        tied.sort_by(|a, b| a.tie_break.cmp(&b.tie_break));
-    }
-    Ok(space.count(&fixed_points) + (found.len() - listed))
-}
-
-/// Which of `places` are empty in the member that marks the earliest of them.
-fn first_marking(space: &Space, mut set: Bdd, places: &[PlaceId]) -> Result<Vec<bool>> {
-    let mut is_empty = Vec::new();
-    for &p in places {
-        let marked = set.and(&space.encoding.covering(&[p])?)?;
-        is_empty.push(marked.is_empty());
-        set = if marked.is_empty() { set } else { marked };
-    }
-    Ok(is_empty)
-}
-
-/// The markings of the attractors with these numbers.
-pub fn markings_of(model: &Model, numbers: &[usize], budget: &Budget) -> Result<Decisions> {
-    let (space, ()) = Space::explore(model, usize::MAX, budget, |_| Ok(()))?;
+/// The reachable attractors, and if `with_basins` the size of each one's basin.
+pub fn attractors(
+    question: &Question,
+    landscape: &Landscape,
+    with_basins: bool,
+) -> Result<Attractors> {
+    let basins = with_basins.then_some(question.options().fairness);
+    let space = &landscape.space;
     let mut found = Vec::new();
-    if find(&space, &mut found)? != found.len().into() {
-        return Err(Limit::Listing(MOST_FIXED_POINTS).into());
-    }
-    let set = |&number: &usize| match found.get(number.wrapping_sub(1)) {
-        Some(attractor) => attractor.set(&space),
-        None => Err(Error::input(format!(
-            "there is no attractor {number}; they are numbered 1 to {}",
-            found.len()
-        ))
-        .in_file("--bad-attractor")),
+    let (count, mut limit) = match until_limit(find(space, &mut found))? {
+        Ok(count) if count == found.len().into() => (Some(Count(count)), None),
+        Ok(count) => (Some(Count(count)), Some(Limit::Listing(MOST_FIXED_POINTS))),
+        Err(limit) => (None, Some(limit)),
     };
-    Ok(space
-        .encoding
-        .export_exactly(&space.diagrams.any(numbers.iter().map(set).collect::<Result<Vec<_>>>()?)?))
-}
-
-impl Analysis {
-    /// The reachable attractors, and if `with_basins` the size of each one's basin.
-    pub fn attractors(&mut self, with_basins: bool) -> Result<Attractors> {
-        let basins = with_basins.then_some(self.options.fairness);
-        let landscape = self.landscape()?;
-        let space = &landscape.space;
-        let mut found = Vec::new();
-        let (count, mut limit) = match until_limit(find(space, &mut found))? {
-            Ok(count) if count == found.len().into() => (Some(Count(count)), None),
-            Ok(count) => (Some(Count(count)), Some(Limit::Listing(MOST_FIXED_POINTS))),
-            Err(limit) => (None, Some(limit)),
-        };
-        let is_numbered = limit.is_none();
-        let mut attractors = Vec::new();
-        for (number, one) in (1..).zip(&found) {
-            let mut basin = None;
-            if let Some(fairness) = basins.filter(|_| limit.is_none()) {
-                match until_limit(one.set(space).and_then(|set| doomed_by(space, &set, fairness)))?
-                {
-                    Ok(doomed) => basin = Some(Count(space.count(&doomed))),
-                    Err(reached) => limit = Some(reached),
-                }
+    let is_numbered = limit.is_none();
+    let mut attractors = Vec::new();
+    for (number, one) in (1..).zip(&found) {
+        let mut basin = None;
+        if let Some(fairness) = basins.filter(|_| limit.is_none()) {
+            match until_limit(one.set(space).and_then(|set| doomed_by(space, &set, fairness)))? {
+                Ok(doomed) => basin = Some(Count(space.count(&doomed))),
+                Err(reached) => limit = Some(reached),
             }
-            let member =
-                one.cyclic.as_ref().and_then(|set| space.encoding.pick(set, &one.constant));
-            attractors.push(Attractor {
-                number: is_numbered.then_some(number),
-                size: Count(one.size.clone()),
-                constant: self.model.marking_names(&one.constant),
-                basin,
-                bad: (!landscape.bad.is_empty()).then(|| {
-                    space.contains(&landscape.bad, member.as_ref().unwrap_or(&one.constant))
-                }),
-            });
         }
-        Ok(Attractors { markings: Count(space.count(&space.reachable)), count, attractors, limit })
+        let member = one.cyclic.as_ref().and_then(|set| space.encoding.pick(set, &one.constant));
+        attractors.push(Attractor {
+            number: is_numbered.then_some(number),
+            size: Count(one.size.clone()),
+            constant: question.model().marking_names(&one.constant),
+            basin,
+            bad: (!landscape.bad.is_empty())
+                .then(|| space.contains(&landscape.bad, member.as_ref().unwrap_or(&one.constant))),
+        });
     }
+    Ok(Attractors { markings: Count(space.count(&space.reachable)), count, attractors, limit })
 }

@@ -2,15 +2,16 @@
 
 use serde::Serialize;
 
-use super::{Analysis, Count};
+use super::{Count, Engines};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
 use crate::fate::bdd::Landscape;
 use crate::fate::{Fairness, Status};
 use crate::limits::Limit;
 use crate::net::Marking;
+use crate::question::Question;
 
-/// The answer of [`Analysis::basin`].
+/// The answer of [`Analysis::basin`](crate::Analysis::basin).
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Basin {
@@ -23,7 +24,7 @@ pub struct Basin {
     /// The fate of the start, unless a limit came first.
     pub initial: Option<Status>,
     /// The limit that left something out.
-    #[serde(skip)]
+    #[serde(flatten, serialize_with = "Limit::completeness")]
     pub limit: Option<Limit>,
 }
 
@@ -38,32 +39,29 @@ pub fn status(landscape: &Landscape, doomed: &Bdd, marking: &Marking) -> Status 
     }
 }
 
-impl Analysis {
-    /// Counts the reachable, the bad and the doomed markings.
-    pub fn basin(&mut self) -> Result<Basin> {
-        self.basin_under(self.options.fairness)
-    }
-
-    pub(crate) fn basin_under(&mut self, fairness: Fairness) -> Result<Basin> {
-        let landscape = self.landscape()?;
-        let count = |set: &Bdd| Count(landscape.space.count(set));
-        let (doomed, initial, limit) = match until_limit(self.doomed_markings(fairness))? {
-            Ok((_, doomed)) => {
-                (Some(count(&doomed)), Some(status(&landscape, &doomed, &self.model.start)), None)
-            }
-            // The notions agree on what is bad, and on what is free under `situation`.
-            Err(limit) => {
-                let strictest =
-                    status(&landscape, &landscape.doomed(Fairness::Situation)?, &self.model.start);
-                (None, Some(strictest).filter(|&status| status != Status::Doomed), Some(limit))
-            }
-        };
-        Ok(Basin {
-            markings: count(&landscape.space.reachable),
-            bad: count(&landscape.bad),
-            doomed,
-            initial,
-            limit,
-        })
-    }
+/// Counts the reachable, the bad and the doomed markings.
+pub fn basin(question: &Question, engines: &mut Engines, fairness: Fairness) -> Result<Basin> {
+    let landscape = engines.landscape()?;
+    let count = |set: &Bdd| Count(landscape.space.count(set));
+    let (doomed, initial, limit) = match until_limit(engines.doomed_markings(fairness))? {
+        Ok((_, doomed)) => {
+            (Some(count(&doomed)), Some(status(&landscape, &doomed, &question.model().start)), None)
+        }
+        // The notions agree on what is bad, and on what is free under `situation`.
+        Err(limit) => {
+            let strictest = status(
+                &landscape,
+                &landscape.doomed(Fairness::Situation)?,
+                &question.model().start,
+            );
+            (None, Some(strictest).filter(|&status| status != Status::Doomed), Some(limit))
+        }
+    };
+    Ok(Basin {
+        markings: count(&landscape.space.reachable),
+        bad: count(&landscape.bad),
+        doomed,
+        initial,
+        limit,
+    })
 }

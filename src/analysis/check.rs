@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
-use super::Analysis;
+use super::Engines;
 use crate::error::{Error, Result, excerpt, until_limit};
 use crate::fate::Status;
 use crate::limits::Limit;
 use crate::net::Marking;
+use crate::question::Question;
 
 /// A reachable marking, in the user's words.
 #[derive(Debug, Clone, Copy, Default)]
@@ -21,7 +22,7 @@ pub enum At<'a> {
     After(&'a str),
 }
 
-/// The answer of [`Analysis::check`].
+/// The answer of [`Analysis::check`](crate::Analysis::check).
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Check {
@@ -33,7 +34,7 @@ pub struct Check {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Witness>,
     /// The limit that left the witness out.
-    #[serde(skip)]
+    #[serde(flatten, serialize_with = "Limit::completeness")]
     pub limit: Option<Limit>,
 }
 
@@ -48,81 +49,72 @@ pub struct Witness {
     pub cycle: Vec<String>,
 }
 
-impl Analysis {
-    /// Whether a marking is free, doomed or bad.
-    pub fn check(&mut self, at: At) -> Result<Check> {
-        let marking = self.locate(at)?;
-        self.with_fate(|analysis, fate| {
-            let status = fate.status(&marking)?;
-            let mut check = Check {
-                status,
-                marking: analysis.model.marking_names(&marking),
-                witness: None,
-                limit: None,
-            };
-            if status == Status::Free {
-                match until_limit(fate.witness(&marking))? {
-                    Ok(lasso) => {
-                        let net = analysis.net()?;
-                        check.witness = Some(Witness {
-                            stem: net.names(&lasso.stem),
-                            cycle: net.names(&lasso.cycle),
-                        });
-                    }
-                    Err(limit) => check.limit = Some(limit),
+/// Whether a marking is free, doomed or bad.
+pub fn check(question: &Question, engines: &mut Engines, at: At) -> Result<Check> {
+    let marking = locate(question, engines, at)?;
+    engines.with_fate(|engines, fate| {
+        let status = fate.status(&marking)?;
+        let mut check = Check {
+            status,
+            marking: question.model().marking_names(&marking),
+            witness: None,
+            limit: None,
+        };
+        if status == Status::Free {
+            match until_limit(fate.witness(&marking))? {
+                Ok(lasso) => {
+                    let net = engines.net()?;
+                    check.witness = Some(Witness {
+                        stem: net.names(&lasso.stem),
+                        cycle: net.names(&lasso.cycle),
+                    });
                 }
+                Err(limit) => check.limit = Some(limit),
             }
-            Ok(check)
-        })
-    }
+        }
+        Ok(check)
+    })
+}
 
-    pub(crate) fn start_status(&mut self) -> Result<Status> {
-        self.with_fate(|analysis, fate| fate.status(&analysis.model.start))
-    }
-
-    /// The marking that `at` names, which is known to be reachable.
-    pub(crate) fn locate(&mut self, at: At) -> Result<Marking> {
-        let start = self.model.start.clone();
-        match at {
-            At::Start => Ok(start),
-            At::After(list) => {
-                let net = self.net()?;
-                Ok(net.after(
-                    &start,
-                    &net.run(&start, list).map_err(|error| error.in_file("--after"))?,
-                ))
-            }
-            At::Marking(line) => {
-                let (marking, _) =
-                    self.model.marking_at(line).map_err(|error| error.in_file("--at"))?;
-                match self.with_fate(|_, fate| fate.is_reachable(&marking))? {
-                    true => Ok(marking),
-                    false => Err(self.unreachable(&marking).in_file("--at")),
-                }
+/// The marking that `at` names, which is known to be reachable.
+pub fn locate(question: &Question, engines: &mut Engines, at: At) -> Result<Marking> {
+    let start = question.model().start.clone();
+    match at {
+        At::Start => Ok(start),
+        At::After(list) => {
+            let net = engines.net()?;
+            Ok(net.after(&start, &net.run(&start, list).map_err(|error| error.in_file("--after"))?))
+        }
+        At::Marking(line) => {
+            let (marking, _) =
+                question.model().marking_at(line).map_err(|error| error.in_file("--at"))?;
+            match engines.with_fate(|_, fate| fate.is_reachable(&marking))? {
+                true => Ok(marking),
+                false => Err(unreachable(question, engines, &marking).in_file("--at")),
             }
         }
     }
+}
 
-    /// Names the first token that no reachable marking has together with those before it.
-    fn unreachable(&mut self, marking: &Marking) -> Error {
-        let model = self.model.clone();
-        let places: Vec<_> = marking.places().filter(|&p| model.is_user(p)).collect();
-        let mut held = 0;
-        let _ = self.with_fate(|_, fate| {
-            while held < places.len() && fate.can_cover(&places[..=held])? {
-                held += 1;
-            }
-            Ok(())
-        });
-        let listed = |places: &[_]| excerpt(&model.place_names(places.iter().copied()).join(","));
-        let reason = match places.get(held).map(|&p| model.name(p)) {
-            Some(missing) if held == 0 => format!("no run puts a token on `{missing}`"),
-            Some(missing) => format!(
-                "every run that marks `{}` misses the token on `{missing}`",
-                listed(&places[..held])
-            ),
-            None => "every run that marks these places leaves other tokens too".into(),
-        };
-        Error::input(format!("the marking `{}` is not reachable: {reason}", listed(&places)))
-    }
+/// Names the first token that no reachable marking has together with those before it.
+fn unreachable(question: &Question, engines: &mut Engines, marking: &Marking) -> Error {
+    let model = question.model();
+    let places: Vec<_> = marking.places().filter(|&p| model.is_user(p)).collect();
+    let mut held = 0;
+    let _ = engines.with_fate(|_, fate| {
+        while held < places.len() && fate.can_cover(&places[..=held])? {
+            held += 1;
+        }
+        Ok(())
+    });
+    let listed = |places: &[_]| excerpt(&model.place_names(places.iter().copied()).join(","));
+    let reason = match places.get(held).map(|&p| model.name(p)) {
+        Some(missing) if held == 0 => format!("no run puts a token on `{missing}`"),
+        Some(missing) => format!(
+            "every run that marks `{}` misses the token on `{missing}`",
+            listed(&places[..held])
+        ),
+        None => "every run that marks these places leaves other tokens too".into(),
+    };
+    Error::input(format!("the marking `{}` is not reachable: {reason}", listed(&places)))
 }

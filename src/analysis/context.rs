@@ -46,12 +46,10 @@ pub fn separate(space: &Space, inside: &Bdd, outside: &Bdd) -> Result<(Vec<Vec<S
     cubes.sort_by_key(|cube| (cube.len(), cube.clone()));
     let name = |&(slot, value): &(usize, usize)| {
         let values = &encoding.slots.slots[slot].values;
-        match values[value].filter(|&p| space.model.is_user(p)) {
-            Some(place) => space.model.name(place).to_string(),
-            None => {
-                let other = values.iter().flatten().find(|&&p| Some(p) != values[value]);
-                other.map_or_else(String::new, |&p| format!("!{}", space.model.name(p)))
-            }
+        match (values[value], values.iter().flatten().next()) {
+            (Some(place), _) => space.model.test_name(place, true),
+            (None, Some(&lone)) => space.model.test_name(lone, false),
+            (None, None) => unreachable!("a slot that is tested has two values"),
         }
     };
     Ok((cubes.iter().map(|cube| cube.iter().map(name).collect()).collect(), uncovered.is_empty()))

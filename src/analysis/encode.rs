@@ -2,14 +2,18 @@
 
 use std::rc::Rc;
 
-use super::{Analysis, At};
+use super::check::locate;
+use super::{At, Engines};
 use crate::error::{Error, Result};
 use crate::fate::prefix::badness::{flagged, unfold_bad_net};
+use crate::question::Question;
 use crate::solve::standalone::{self, Labels};
 use crate::solve::{Atom, Configurations, Problem, exactly};
 
+/// A problem that clingo or varisat gets.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Question {
+#[non_exhaustive]
+pub enum SolverProblem {
     /// The models are the bad configurations of the prefix
     Bad,
     /// There is a model if the bad net reaches the marking, that is, if it is bad
@@ -19,50 +23,54 @@ pub enum Question {
     Doom,
 }
 
-impl Analysis {
-    /// The problem in the language of this analysis's solver. `at` is the marking of `Reach`.
-    pub(crate) fn encode(&mut self, question: Question, at: At) -> Result<String> {
-        let (net, prefix) = (self.net()?, self.prefix()?);
-        let set = match question {
-            Question::Bad => self.with_fate(|_, fate| fate.bad_set())?,
-            Question::Doom => {
-                let (landscape, doomed) = self.doomed_markings(self.options.fairness)?;
-                Rc::new(landscape.export(&doomed)?)
-            }
-            Question::Reach if !self.listed.has_only_lines() => {
-                return Err(Error::input(
-                    "the bad net takes bad markings only, by --bad or --bad-marking",
-                ));
-            }
-            Question::Reach => {
-                let marking = flagged(&self.locate(at)?);
-                let mut whole = Configurations::of_markings(&net, &prefix, &[], &self.solvers)?;
-                let (net, prefix) =
-                    &unfold_bad_net(&net, &self.listed.line_places(), &mut whole, &self.solvers)?;
-                let labels = Labels {
-                    net,
-                    prefix,
-                    title: "There is a model exactly if the marking is bad.",
-                };
-                let asked: Vec<_> = exactly(&marking, Atom::Asked).collect();
-                return standalone::write(
-                    &Problem::Reach { prefix },
-                    &asked,
-                    &labels,
-                    &self.solvers,
-                );
-            }
-        };
-        let title = match question {
-            Question::Bad => "The models are the bad configurations of the prefix.",
-            _ => "The models are the doomed configurations of the prefix.",
-        };
-        let problem = Problem::Configurations { prefix: &prefix, sets: &[&set], sizes: &[] };
-        standalone::write(
-            &problem,
-            &[(Atom::Inside(0), true)],
-            &Labels { net: &net, prefix: &prefix, title },
-            &self.solvers,
-        )
-    }
+/// The problem in the language of the question's solver. `at` is the marking of `Reach`.
+pub fn encode(
+    question: &Question,
+    engines: &mut Engines,
+    problem: SolverProblem,
+    at: At,
+) -> Result<String> {
+    let (net, prefix) = (engines.net()?, engines.prefix()?);
+    let set = match problem {
+        SolverProblem::Bad => engines.with_fate(|_, fate| fate.bad_set())?,
+        SolverProblem::Doom => {
+            let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
+            Rc::new(landscape.export(&doomed)?)
+        }
+        SolverProblem::Reach if !question.listed().has_only_lines() => {
+            return Err(Error::input(
+                "the bad net takes bad markings only, by --bad or --bad-marking",
+            ));
+        }
+        SolverProblem::Reach => {
+            let marking = flagged(&locate(question, engines, at)?);
+            let mut whole = Configurations::of_markings(&net, &prefix, &[], &engines.solvers)?;
+            let (net, prefix) = &unfold_bad_net(
+                &net,
+                &question.listed().line_places(),
+                &mut whole,
+                &engines.solvers,
+            )?;
+            let labels =
+                Labels { net, prefix, title: "There is a model exactly if the marking is bad." };
+            let asked: Vec<_> = exactly(&marking, Atom::Asked).collect();
+            return standalone::write(
+                &Problem::Reach { prefix },
+                &asked,
+                &labels,
+                &engines.solvers,
+            );
+        }
+    };
+    let title = match problem {
+        SolverProblem::Bad => "The models are the bad configurations of the prefix.",
+        _ => "The models are the doomed configurations of the prefix.",
+    };
+    let problem = Problem::Configurations { prefix: &prefix, sets: &[&set], sizes: &[] };
+    standalone::write(
+        &problem,
+        &[(Atom::Inside(0), true)],
+        &Labels { net: &net, prefix: &prefix, title },
+        &engines.solvers,
+    )
 }

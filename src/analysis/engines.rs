@@ -1,10 +1,10 @@
-//! Builds the prefix, the diagrams and the engine of an analysis on demand, and chooses between
-//! the engines for `auto`.
+//! The prefix, the diagrams and the engine of one question, each built when it is first needed.
+//! This is also where `auto` chooses between the engines.
 
 use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::Analysis;
 use super::mindoo::{Judge, MinDoo};
 use crate::diagram::Bdd;
 use crate::error::{Error, Result, until_limit};
@@ -12,7 +12,10 @@ use crate::fate::bdd::{BddEngine, Landscape};
 use crate::fate::prefix::{BadSource, PrefixEngine};
 use crate::fate::{Engine, Fairness, Fate};
 use crate::limits::{Budget, Limit};
+use crate::net::Net;
 use crate::net::bad::Remarks;
+use crate::question::Question;
+use crate::solve::Solvers;
 use crate::unfold::{Cutoffs, Prefix, Unfolder};
 
 /// Unless the user allows more, a prefix to be handed to a solver may have this many events.
@@ -24,27 +27,65 @@ const QUICK_ATTEMPTS: usize = 2;
 const SMALL_PREFIX: usize = 100_000;
 const PREFIX_TRIAL: Duration = Duration::from_secs(2);
 
-impl Analysis {
-    pub(crate) fn unfold_within(&self, cutoffs: Cutoffs, budget: &Budget) -> Result<Prefix> {
-        Unfolder::new(&*self.model.net_from_start(budget)?, cutoffs, budget)
-            .unfold(&self.model.start)
+/// These stay on the thread that made them.
+pub struct Engines {
+    question: Question,
+    pub solvers: Solvers,
+    prefix: Option<Rc<Prefix>>,
+    landscape: Option<Rc<Landscape>>,
+    fate: Option<Box<dyn Fate>>,
+    /// The engine that decided doom, once one has.
+    pub used: Option<Engine>,
+    /// Signs that the question is not what the user meant.
+    pub warnings: Vec<String>,
+}
+
+impl Engines {
+    pub fn new(question: &Question, solvers: Solvers) -> Self {
+        let (prefix, landscape, fate, used, warnings) = Default::default();
+        Engines { question: question.clone(), solvers, prefix, landscape, fate, used, warnings }
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.solvers.budget
+    }
+
+    /// Gives the work that follows another budget.
+    pub fn set_budget(&mut self, budget: Budget) {
+        if let Some(landscape) = &self.landscape {
+            landscape.space.diagrams.set_budget(budget.clone());
+        }
+        self.solvers.budget = budget;
+        self.fate = None;
+    }
+
+    pub fn take_note(&mut self, remarks: &Remarks) {
+        self.warnings = remarks.warnings(self.question.model());
+    }
+
+    pub fn net(&self) -> Result<Arc<Net>> {
+        self.question.net(self.budget())
     }
 
     /// The complete prefix Π₀.
-    pub(crate) fn prefix(&mut self) -> Result<Rc<Prefix>> {
+    pub fn prefix(&mut self) -> Result<Rc<Prefix>> {
         self.prefix_within(&self.budget().or_max_events(SOLVABLE_EVENTS))
     }
 
-    pub(super) fn prefix_within(&mut self, budget: &Budget) -> Result<Rc<Prefix>> {
-        match &self.prefix {
-            Some(built) => Ok(built.clone()),
-            None => {
-                Ok(self.prefix.insert(Rc::new(self.unfold_within(Cutoffs::Erv, budget)?)).clone())
-            }
+    pub fn prefix_within(&mut self, budget: &Budget) -> Result<Rc<Prefix>> {
+        if let Some(built) = &self.prefix {
+            return Ok(built.clone());
         }
+        let (net, start) = (self.question.net(budget)?, &self.question.model().start);
+        let prefix = Unfolder::new(&net, Cutoffs::Erv, budget).unfold(start)?;
+        Ok(self.prefix.insert(Rc::new(prefix)).clone())
     }
 
-    pub(crate) fn landscape(&mut self) -> Result<Rc<Landscape>> {
+    pub fn prefix_if_built(&self) -> Option<&Rc<Prefix>> {
+        self.prefix.as_ref()
+    }
+
+    pub fn landscape(&mut self) -> Result<Rc<Landscape>> {
         self.landscape_within(usize::MAX)
     }
 
@@ -52,26 +93,22 @@ impl Analysis {
         if let Some(built) = &self.landscape {
             return Ok(built.clone());
         }
-        let landscape =
-            Rc::new(Landscape::new(&self.model, &self.listed, attempts, self.budget())?);
+        let (model, listed) = (self.question.model(), self.question.listed());
+        let landscape = Rc::new(Landscape::new(model, listed, attempts, self.budget())?);
         self.take_note(&landscape.remarks);
         Ok(self.landscape.insert(landscape).clone())
     }
 
-    pub(super) fn take_note(&mut self, remarks: &Remarks) {
-        self.warnings = remarks.warnings(&self.model);
-    }
-
     /// Runs `work` with the engine that decides doom.
-    pub(super) fn with_fate<T>(
+    pub fn with_fate<T>(
         &mut self,
-        work: impl FnOnce(&mut Analysis, &mut dyn Fate) -> Result<T>,
+        work: impl FnOnce(&mut Engines, &mut dyn Fate) -> Result<T>,
     ) -> Result<T> {
         let mut fate = match self.fate.take() {
             Some(fate) => fate,
             None => self.choose_fate()?,
         };
-        self.engine = Some(fate.engine());
+        self.used = Some(fate.engine());
         self.take_note(fate.remarks());
         let outcome = work(self, &mut *fate);
         self.fate = Some(fate);
@@ -79,8 +116,11 @@ impl Analysis {
     }
 
     fn choose_fate(&mut self) -> Result<Box<dyn Fate>> {
-        let engine = match self.options.engine {
-            Engine::Auto => match self.landscape_within(QUICK_ATTEMPTS) {
+        let options = self.question.options();
+        let (fairness, attempts) =
+            (options.fairness, options.auto_attempts.unwrap_or(QUICK_ATTEMPTS));
+        let engine = match options.engine {
+            Engine::Auto => match self.landscape_within(attempts) {
                 Err(Error::Limit(Limit::Effort)) if self.has_small_prefix()? => Engine::Prefix,
                 Ok(_) | Err(Error::Limit(Limit::Effort)) => Engine::Bdd,
                 Err(other) => return Err(other),
@@ -88,23 +128,24 @@ impl Analysis {
             chosen => chosen,
         };
         if engine == Engine::Prefix {
-            return Ok(Box::new(self.prefix_engine(self.options.fairness)?));
+            return Ok(Box::new(self.prefix_engine(fairness)?));
         }
         let landscape = self.landscape()?;
-        let doomed = landscape.doomed(self.options.fairness)?;
+        let doomed = landscape.doomed(fairness)?;
         Ok(Box::new(BddEngine::new(landscape, doomed)))
     }
 
     fn has_small_prefix(&mut self) -> Result<bool> {
         let trial = self.budget().within(PREFIX_TRIAL).or_max_events(SMALL_PREFIX);
-        Ok(self.listed.has_only_lines() && until_limit(self.prefix_within(&trial))?.is_ok())
+        let has_only_lines = self.question.listed().has_only_lines();
+        Ok(has_only_lines && until_limit(self.prefix_within(&trial))?.is_ok())
     }
 
     /// A phenotype or an attractor is a set of markings that only the diagrams can supply.
     fn prefix_engine(&mut self, fairness: Fairness) -> Result<PrefixEngine> {
         let (net, prefix) = (self.net()?, self.prefix()?);
-        let bad = if self.listed.has_only_lines() {
-            BadSource::Lines(&self.listed.lines)
+        let bad = if self.question.listed().has_only_lines() {
+            BadSource::Lines(&self.question.listed().lines)
         } else {
             let landscape = self.landscape()?;
             BadSource::Closed(Rc::new(landscape.export(&landscape.bad)?), landscape.remarks.clone())
@@ -114,23 +155,20 @@ impl Analysis {
 
     /// The doomed markings as a diagram. With the prefix engine, they are what the minimal doomed
     /// configurations lead to, since a complete prefix has a configuration for each marking.
-    pub(crate) fn doomed_markings(&mut self, fairness: Fairness) -> Result<(Rc<Landscape>, Bdd)> {
+    pub fn doomed_markings(&mut self, fairness: Fairness) -> Result<(Rc<Landscape>, Bdd)> {
         let landscape = self.landscape()?;
-        if self.options.engine != Engine::Prefix {
-            self.engine.get_or_insert(Engine::Bdd);
+        if self.question.options().engine != Engine::Prefix {
+            self.used.get_or_insert(Engine::Bdd);
             return landscape.doomed(fairness).map(|doomed| (landscape, doomed));
         }
-        self.engine = Some(Engine::Prefix);
-        let (net, prefix, mut engine) =
-            (self.net()?, self.prefix()?, self.prefix_engine(fairness)?);
+        self.used = Some(Engine::Prefix);
+        let (net, prefix) = (self.net()?, self.prefix()?);
+        let mut engine = self.prefix_engine(fairness)?;
         let judge = Judge::new(&net, &mut engine, fairness, &self.solvers);
         let mut search = MinDoo::new(judge, prefix.clone(), []);
         search.run()?;
         let space = &landscape.space;
-        let edge = search
-            .found()
-            .iter()
-            .map(|minimal| space.encoding.singleton(&minimal.marking(&prefix)));
+        let edge = search.found().iter().map(|one| space.encoding.singleton(&one.marking(&prefix)));
         let doomed = space.forward(&space.diagrams.any(edge.collect::<Result<Vec<_>>>()?)?)?;
         Ok((landscape, doomed))
     }

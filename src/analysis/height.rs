@@ -12,20 +12,8 @@ use crate::diagram::with_stack;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::question::Counting;
 use crate::unfold::{ConditionId, EventId, Prefix};
-
-/// What decisional height counts.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Counting {
-    /// The events that were decisions, as in the paper's formula
-    #[default]
-    #[value(alias = "events")]
-    Decisions,
-    /// The rival events decided against, as in the paper's worked example
-    Rivals,
-}
 
 /// The configuration of one run.
 pub struct Height<'a> {

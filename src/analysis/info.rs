@@ -2,78 +2,84 @@
 
 use serde::Serialize;
 
-use super::{Options, Reads, interventions};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
-use crate::net::{Dynamics, Marking, Model, PlaceId};
+use crate::net::{Dynamics, Marking, PlaceId};
+use crate::question::Question;
 
-#[derive(Serialize)]
+/// The answer of [`Model::info`](crate::Model::info).
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct Info {
     /// `logical` or `net`.
     pub kind: &'static str,
-    /// Declared, or for a plain net proved by its structure.
+    /// Declared, or for a plain net proved by its structure. These can be locked.
     pub variables: Vec<VariableInfo>,
     /// The variables that nothing changes.
     pub inputs: Vec<String>,
     /// The variables whose start the file leaves open.
     pub open: Vec<String>,
+    /// The user's places.
     pub places: usize,
-    /// Unknown if the rules need too many to list.
+    /// The transitions of the plain net. Unknown if the rules need too many to list.
     pub transitions: Option<usize>,
+    /// Their arcs.
     pub arcs: Option<usize>,
+    /// The states that the file names.
     pub named_states: Vec<String>,
+    /// The places marked at the start.
     pub start: Vec<String>,
+    /// Where the start comes from, in words.
     pub start_origin: String,
 }
 
-#[derive(Serialize)]
+/// A set of places that holds one token.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct VariableInfo {
+    /// Its name.
     pub name: String,
+    /// Its levels.
     pub places: Vec<String>,
 }
 
-impl Info {
-    pub fn of(model: &Model, options: &Options, budget: &Budget) -> Result<Info> {
-        let mut model = interventions::apply(model, &options.lock, &options.block, budget)?;
-        if options.reads == Reads::Replicate {
-            model = model.replicate_reads(budget)?;
+pub fn info(question: &Question, budget: &Budget) -> Result<Info> {
+    let model = question.model();
+    let net = match model.net(budget) {
+        Err(Error::Limit(Limit::Transitions(_))) => None,
+        other => Some(other?),
+    };
+    let changing: Vec<PlaceId> = match (&net, &model.dynamics) {
+        (Some(net), _) | (_, Dynamics::Net(net)) => {
+            net.transitions().iter().flat_map(|t| t.added()).collect()
         }
-        let model = &model;
-        let net = match model.net(budget) {
-            Err(Error::Limit(Limit::Transitions(_))) => None,
-            other => Some(other?),
-        };
-        let changing: Vec<PlaceId> = match (&net, &model.dynamics) {
-            (Some(net), _) | (_, Dynamics::Net(net)) => {
-                net.transitions().iter().flat_map(|t| t.added()).collect()
-            }
-            (None, Dynamics::Logic(logic, _)) => logic
-                .moves
-                .iter()
-                .flat_map(|step| &step.assigns)
-                .map(|&(v, k)| model.declared[v].places[k])
-                .collect(),
-        };
-        let changing = Marking::new(model.places.len(), changing);
-        let mut variables = model.variables();
-        variables.retain(|variable| variable.places.iter().all(|&p| model.is_user(p)));
-        let inputs = variables
+        (None, Dynamics::Logic(logic, _)) => logic
+            .moves
             .iter()
-            .filter(|variable| !variable.places.iter().any(|&p| changing.contains(p)));
-        Ok(Info {
-            kind: if model.is_logical() { "logical" } else { "net" },
-            inputs: inputs.map(|variable| variable.name.clone()).collect(),
-            variables: variables
-                .into_iter()
-                .map(|v| VariableInfo { name: v.name, places: model.place_names(v.places) })
-                .collect(),
-            open: model.open.iter().map(|&v| model.declared[v].name.clone()).collect(),
-            places: model.user_places().count(),
-            transitions: net.as_ref().map(|net| net.transitions().len()),
-            arcs: net.map(|net| net.transitions().iter().map(|t| t.pre.len() + t.post.len()).sum()),
-            start: model.start(),
-            start_origin: model.start_origin.clone(),
-            named_states: model.named_states.iter().map(|(name, _)| name.clone()).collect(),
-        })
-    }
+            .flat_map(|step| &step.assigns)
+            .map(|&(v, k)| model.declared[v].places[k])
+            .collect(),
+    };
+    let changing = Marking::new(model.places.len(), changing);
+    let variables = question.variables();
+    let inputs =
+        variables.iter().filter(|variable| !variable.places.iter().any(|&p| changing.contains(p)));
+    Ok(Info {
+        kind: if model.is_logical() { "logical" } else { "net" },
+        inputs: inputs.map(|variable| variable.name.clone()).collect(),
+        variables: variables
+            .iter()
+            .map(|v| VariableInfo {
+                name: v.name.clone(),
+                places: model.place_names(v.places.clone()),
+            })
+            .collect(),
+        open: model.open.iter().map(|&v| model.declared[v].name.clone()).collect(),
+        places: model.user_places().count(),
+        transitions: net.as_ref().map(|net| net.transitions().len()),
+        arcs: net.map(|net| net.transitions().iter().map(|t| t.pre.len() + t.post.len()).sum()),
+        start: model.start(),
+        start_origin: model.start_origin.clone(),
+        named_states: model.named_states.iter().map(|(name, _)| name.clone()).collect(),
+    })
 }

@@ -6,13 +6,10 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use clap::Args;
 
-use crate::analysis::{At, CandidateKind, Counting, Extent, Options, Reads, Selection};
-use crate::error::Result;
-use crate::fate::{Engine, Fairness};
-use crate::formats::Format;
-use crate::limits::Limits;
-use crate::net::bad::Bad;
-use crate::solve::{Conflicts, Minimal, Solver};
+use crate::{
+    At, Bad, CandidateKind, Conflicts, Counting, Engine, Extent, Fairness, Format, Limits, Minimal,
+    Options, Reads, Result, Selection, Solver,
+};
 
 /// What every analysis of one model takes.
 #[derive(Args)]
@@ -20,7 +17,7 @@ pub struct Shared {
     /// The model file, or - for standard input
     pub model: PathBuf,
     #[command(flatten)]
-    pub question: Question,
+    pub question: QuestionOptions,
     #[command(flatten)]
     pub solving: Solving,
     #[command(flatten)]
@@ -31,7 +28,7 @@ pub struct Shared {
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "The question")]
-pub struct Question {
+pub struct QuestionOptions {
     /// A file of bad markings, one per line
     #[arg(long, value_name = "FILE")]
     pub bad: Vec<PathBuf>,
@@ -166,7 +163,7 @@ fn size(text: &str) -> Result<u64, String> {
         .map_err(|_| "expected a size, such as 500M, 8G or 2GiB".into())
 }
 
-impl Question {
+impl QuestionOptions {
     pub fn bad(&self) -> Result<Bad> {
         let bad = self.bad.iter().try_fold(Bad::new(), Bad::file)?;
         let bad = self.bad_marking.iter().fold(bad, |bad, line| bad.marking(line));
@@ -176,7 +173,7 @@ impl Question {
 
     pub fn options(&self, solving: &Solving, limits: Limits) -> Options {
         let Solving { engine, solver, conflicts, minimal, encoding_dir } = solving.clone();
-        let Question { fairness, reads, count: counting, block, lock, .. } = self.clone();
+        let QuestionOptions { fairness, reads, count: counting, block, lock, .. } = self.clone();
         Options {
             fairness,
             engine,
@@ -189,6 +186,7 @@ impl Question {
             block,
             lock,
             limits,
+            ..Options::default()
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::Exit;
 use super::arguments::{HowMany, Shared};
-use super::output;
 use super::session::BadStates;
+use super::terminal;
 use crate::analysis::{Extent, Method};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
@@ -36,7 +36,7 @@ impl Arguments {
             Method::Complete => session.analysis.smallest_doom(extent)?,
             Method::Published => {
                 let doom = session.analysis.doom(Method::Published)?;
-                output::tell(
+                terminal::tell(
                     "warning",
                     "the published method is not exact: it misses some configurations and lists others wrongly",
                 );
@@ -45,7 +45,7 @@ impl Arguments {
         };
         let exit = session.answer(&doom, doom.limit);
         if extent == Extent::default() && matches!(doom.limit, Some(Limit::Events(_))) {
-            output::tell(
+            terminal::tell(
                 "note",
                 "the prefix is too large to list whole; --max-size K and --limit N search for longer, and `ridges` needs no prefix",
             );

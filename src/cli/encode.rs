@@ -3,7 +3,7 @@
 use super::Exit;
 use super::arguments::{Shared, Where};
 use super::session::BadStates;
-use crate::analysis::encode::Question;
+use crate::SolverProblem;
 use crate::error::Result;
 use crate::solve::Solver;
 
@@ -15,7 +15,7 @@ use crate::solve::Solver;
 pub struct Arguments {
     /// The problem
     #[arg(long, value_enum, default_value = "doom")]
-    problem: Question,
+    problem: SolverProblem,
     /// The language [default: by the extension of -o, else by --solver, else lp]
     #[arg(long, value_enum)]
     to: Option<Language>,

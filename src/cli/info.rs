@@ -1,11 +1,11 @@
 //! `cliffedge info`
 
-use super::Exit;
-use super::arguments::Shared;
-use super::{output, session};
-use crate::analysis::Info;
-use crate::error::Result;
 use serde_json::json;
+
+use super::arguments::Shared;
+use super::output::{self, Footer};
+use super::{Exit, session, terminal};
+use crate::Result;
 
 /// Show a model's variables, inputs, size and start
 #[derive(clap::Args)]
@@ -18,20 +18,12 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
         // Not a session: this must work while the start is still open.
-        let (budget, question) = (self.shared.begin()?, &self.shared.question);
-        let model = session::parse_model(
-            &session::read_input(&self.shared.model)?,
-            &self.shared.model,
-            question,
-        )?;
-        model.warnings().iter().for_each(|warning| output::tell("warning", warning));
-        let info = Info::of(
-            &model,
-            &question.options(&self.shared.solving, self.shared.limits.limits()),
-            &budget,
-        )?;
+        let (shared, clock) = (&self.shared, self.shared.begin()?);
+        let model = session::read_model(&shared.model, &shared.question)?;
+        model.warnings().iter().for_each(|warning| terminal::tell("warning", warning));
+        let info = model.info(&shared.question.options(&shared.solving, clock.left()))?;
         let about =
-            json!({ "model": self.shared.model.to_string_lossy(), "warnings": model.warnings() });
-        self.shared.output.answer(&info, output::object(about), &Default::default(), None)
+            json!({ "model": shared.model.to_string_lossy(), "warnings": model.warnings() });
+        shared.output.answer(&info, output::object(about), &Footer::default(), None)
     }
 }

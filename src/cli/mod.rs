@@ -5,7 +5,6 @@ mod attractors;
 mod avoid;
 mod basin;
 mod check;
-mod child;
 mod compare;
 mod convert;
 mod doom;
@@ -20,7 +19,9 @@ mod reproduce;
 mod ridges;
 mod screen;
 mod session;
+mod terminal;
 mod unfold;
+mod worker;
 
 use std::process::ExitCode;
 
@@ -74,6 +75,9 @@ enum Command {
     Encode(encode::Arguments),
     Compare(compare::Arguments),
     Reproduce(reproduce::Arguments),
+    /// Compute the one row of a screen or a comparison that standard input describes
+    #[command(hide = true)]
+    Worker,
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  cliffedge completions bash")]
     Completions {
@@ -101,6 +105,7 @@ impl Command {
             Command::Encode(arguments) => arguments.run(),
             Command::Compare(arguments) => arguments.run(),
             Command::Reproduce(arguments) => arguments.run(),
+            Command::Worker => worker::run(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(

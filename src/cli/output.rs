@@ -3,12 +3,14 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
+use super::Exit;
 use super::arguments::OutputOptions;
-use super::{Exit, guard};
+use super::terminal::{self, tell};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 use crate::report::text::{Readable, Screen};
@@ -17,8 +19,10 @@ use crate::report::words;
 /// The version of every JSON document. Keys may be added without changing it.
 pub const FORMAT_VERSION: u32 = 1;
 
+static WANTS_JSON: AtomicBool = AtomicBool::new(false);
+
 pub fn print(bytes: &[u8]) -> Result<()> {
-    guard::finish();
+    terminal::finish();
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -28,15 +32,14 @@ pub fn print(bytes: &[u8]) -> Result<()> {
     }
 }
 
-pub fn tell(kind: &str, message: impl std::fmt::Display) {
-    guard::above_progress(|| {
-        let _ = writeln!(io::stderr(), "{kind}: {message}");
-    });
+/// Says whether even a limit that leaves no answer is to be told in JSON.
+pub fn expect_json(wants_json: bool) {
+    WANTS_JSON.store(wants_json, Relaxed);
 }
 
 /// Says that a limit came before any answer.
 pub fn give_up(limit: Limit) {
-    if guard::wants_json() {
+    if WANTS_JSON.load(Relaxed) {
         let _ = io::stdout().write_all(document(Map::new(), Some(limit)).as_bytes());
     }
     tell("incomplete", limit);
@@ -50,7 +53,7 @@ pub fn conclude(limit: Option<Limit>) -> Exit {
 
 /// Reports an error that left no answer.
 pub fn fail(error: &Error) -> Exit {
-    guard::finish();
+    terminal::finish();
     if let &Error::Limit(limit) = error {
         give_up(limit);
         return Exit::Incomplete;
@@ -70,7 +73,9 @@ pub fn document(fields: Map<String, Value>, limit: Option<Limit>) -> String {
     let mut all = object(
         json!({ "format_version": FORMAT_VERSION, "complete": limit.is_none(), "limit": limit }),
     );
-    all.extend(fields);
+    for (key, value) in fields {
+        all.entry(key).or_insert(value);
+    }
     format!("{:#}\n", Value::Object(all))
 }
 
@@ -178,7 +183,7 @@ impl OutputOptions {
         footer: &Footer,
         limit: Option<Limit>,
     ) -> Result<Exit> {
-        guard::finish();
+        terminal::finish();
         let by_name =
             self.file().map(extension).filter(|_| !self.json && !self.csv).unwrap_or_default();
         let rendered = if self.json || by_name == "json" {

@@ -1,29 +1,16 @@
 //! `cliffedge reproduce`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use itertools::Itertools;
-use serde::Serialize;
 use serde_json::Map;
 
-use super::arguments::{LimitOptions, OutputOptions, Question, Solving};
-use super::{Exit, guard};
-use crate::analysis::{Analysis, Doom, DoomedConfiguration, Method, Options};
-use crate::error::{Error, Result};
-use crate::fate::Fairness;
-use crate::limits::Budget;
-use crate::net::Model;
-use crate::net::bad::Bad;
-use crate::report::table::{Table, row};
-use crate::report::text::Readable;
-
-/// Table 1 of the paper: places, transitions, events, seeds, configurations and free checks.
-const TABLE_1: [(&str, [usize; 6]); 4] = [
-    ("lambdaswitch", [11, 41, 126, 5, 5, 13]),
-    ("mammalian10", [20, 38, 176, 25, 0, 78]),
-    ("celldeath", [22, 33, 791, 16, 14, 146]),
-    ("budding_yeast", [18, 32, 1413, 30, 28, 165]),
-];
+use super::Exit;
+use super::arguments::{LimitOptions, OutputOptions, QuestionOptions, Solving};
+use super::guard::Clock;
+use super::output::Footer;
+use crate::Result;
+use crate::tasks::reproduce::files;
 
 /// Print the paper's Table 1 as published, as re-run and exactly, and explain the differences
 #[derive(clap::Args)]
@@ -40,253 +27,14 @@ pub struct Arguments {
     output: OutputOptions,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize)]
-struct Figures {
-    places: usize,
-    transitions: usize,
-    events: usize,
-    seeds: usize,
-    minimal_doomed: usize,
-    free_checks: usize,
-}
-
-#[derive(Serialize)]
-struct Entry {
-    model: &'static str,
-    published: Figures,
-    rerun: Figures,
-    exact: Figures,
-    differences: Vec<String>,
-}
-
-#[derive(Serialize)]
-struct Reproduction {
-    models: Vec<Entry>,
-}
-
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
-        let files: Vec<_> =
-            TABLE_1.iter().map(|(name, _)| find(&self.directory, name)).try_collect()?;
-        let inputs = files.iter().flat_map(|(net, bad)| [net, bad]).collect_vec();
-        self.output.require_writable(&inputs)?;
-        let options = Question::default().options(&self.solving, self.limits.limits());
-        let budget = guard::start(&options.limits, self.output.json);
-        let entries = TABLE_1.iter().zip(&files).map(|(&(name, printed), (net, bad))| {
-            entry(
-                name,
-                printed,
-                &Model::load(net, None)?,
-                &Bad::new().file(bad)?,
-                &options,
-                &budget,
-            )
-        });
-        self.output.answer(
-            &Reproduction { models: entries.try_collect()? },
-            Map::new(),
-            &Default::default(),
-            None,
-        )
-    }
-}
-
-fn find(directory: &Path, name: &str) -> Result<(PathBuf, PathBuf)> {
-    let stems = [directory.join(name), directory.join(name).join(name)];
-    let pairs = stems
-        .iter()
-        .cartesian_product(["ll", "ll_net"])
-        .map(|(stem, extension)| (stem.with_extension(extension), stem.with_extension("bad")));
-    pairs.into_iter().find(|(net, bad)| net.is_file() && bad.is_file()).ok_or_else(|| {
-        Error::io(directory, format!("{name}.ll and {name}.bad are not in this folder"))
-    })
-}
-
-fn entry(
-    name: &'static str,
-    printed: [usize; 6],
-    model: &Model,
-    bad: &Bad,
-    options: &Options,
-    budget: &Budget,
-) -> Result<Entry> {
-    let analysis = |fairness| {
-        Analysis::with_budget(model, bad, &Options { fairness, ..options.clone() }, budget.clone())
-    };
-    let whole = |doom: Doom| doom.limit.map_or(Ok(doom), Err);
-    let mut main = analysis(Fairness::Progress)?;
-    let (rerun, exact) =
-        (whole(main.doom(Method::Published)?)?, whole(main.doom(Method::Complete)?)?);
-    let without_fairness = whole(analysis(Fairness::None)?.doom(Method::Complete)?)?;
-    let (net, prefix) = (main.net()?, main.prefix()?);
-    let figures = |doom: &Doom| Figures {
-        places: net.places.len(),
-        transitions: net.transitions().len(),
-        events: prefix.event_count(),
-        seeds: doom.stats.seeds,
-        minimal_doomed: doom.minimal_doomed.len(),
-        free_checks: doom.stats.free_checks,
-    };
-    let [places, transitions, events, seeds, minimal_doomed, free_checks] = printed;
-    let published = Figures { places, transitions, events, seeds, minimal_doomed, free_checks };
-
-    let is_isolated = |e| {
-        prefix.causes(e).next().is_none()
-            && prefix.events().all(|later| !prefix.causes(later).contains(&e))
-    };
-    let has_isolated =
-        rerun.minimal_doomed.iter().any(|minimal| minimal.event_ids().any(is_isolated));
-    let mut differences = against_the_paper(published, figures(&rerun), has_isolated);
-    differences.extend(against_the_exact(
-        &rerun,
-        &exact,
-        &without_fairness,
-        &main.are_below_bad(&exact)?,
-    ));
-    Ok(Entry {
-        model: name,
-        published,
-        rerun: figures(&rerun),
-        exact: figures(&exact),
-        differences,
-    })
-}
-
-fn against_the_paper(paper: Figures, rerun: Figures, has_isolated_event: bool) -> Vec<String> {
-    let checks = format!(
-        "The paper has {} free checks and the re-run {}",
-        paper.free_checks, rerun.free_checks
-    );
-    Vec::from_iter(
-        if (paper.places, paper.transitions, paper.events)
-            != (rerun.places, rerun.transitions, rerun.events)
-        {
-            Some("This file is not the paper's net: its size or its prefix differs, and so may every other figure.".into())
-        } else if paper.seeds != rerun.seeds {
-            Some(format!(
-                "The paper has {} seeds, but {} maximal configurations reach the marking in this .bad file, so its run began from other bad configurations. {checks}, which follows from the seeds.",
-                paper.seeds, rerun.seeds
-            ))
-        } else if paper.free_checks != rerun.free_checks && has_isolated_event {
-            Some(format!(
-                "{checks}: one configuration is an event with neither causes nor effects, which the authors' tool drops from its graph of causes, and so never rubs away."
-            ))
-        } else {
-            (paper != rerun).then(|| {
-                format!(
-                    "{checks}, with {} and {} configurations; the cause is not known.",
-                    paper.minimal_doomed, rerun.minimal_doomed
-                )
-            })
-        },
-    )
-}
-
-fn against_the_exact(
-    rerun: &Doom,
-    exact: &Doom,
-    without_fairness: &Doom,
-    is_below_bad: &[bool],
-) -> Vec<String> {
-    let lists = |doom: &Doom, one: &DoomedConfiguration| {
-        doom.minimal_doomed.iter().any(|other| other.events == one.events)
-    };
-    let wrong = rerun.minimal_doomed.iter().filter(|one| !lists(exact, one)).collect_vec();
-    let unfair = wrong.iter().filter(|one| lists(without_fairness, one)).count();
-    let missed = exact
-        .minimal_doomed
-        .iter()
-        .zip(is_below_bad)
-        .filter(|(one, _)| !lists(rerun, one))
-        .collect_vec();
-    let empty = missed.iter().filter(|(one, _)| one.events.is_empty()).count();
-    let beyond =
-        missed.iter().filter(|&&(one, &is_below)| !is_below && !one.events.is_empty()).count();
-    let findings = [
-        (
-            wrong.len() - unfair,
-            "found by the re-run but not minimal doomed: its FreeCheck wants a loop, and so calls a healthy deadlock doomed.",
-        ),
-        (
-            unfair,
-            "found by the re-run but not minimal doomed: its FreeCheck accepts a loop that starves a transition.",
-        ),
-        (
-            empty,
-            "missed, the empty configuration: the start is doomed itself, and Algorithm 1 never outputs the empty set.",
-        ),
-        (
-            beyond,
-            "missed because the way to a bad marking lies past a cut-off, so that no seed contains them.",
-        ),
-        (
-            missed.len() - empty - beyond,
-            "missed though a bad configuration contains them: the seeds are only those at a listed marking, and the descent jumps past some.",
-        ),
-    ];
-    let mut lines = findings
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, why)| format!("{count} {why}"))
-        .collect_vec();
-    if exact.stats.seeds != rerun.stats.seeds {
-        lines.push("The exact seeds are the minimal bad configurations; the published ones are the maximal ones at a listed marking.".into());
-    }
-    lines
-}
-
-impl Readable for Reproduction {
-    fn text(&self) -> String {
-        let explained = self.models.iter().map(|entry| {
-            let lines = entry.differences.iter().map(|line| format!("  - {line}\n")).join("");
-            format!(
-                "\n{}\n{}",
-                entry.model,
-                if lines.is_empty() { "  No difference.\n" } else { &lines }
-            )
-        });
-        let agreeing = self
-            .models
-            .iter()
-            .filter(|entry| entry.published.minimal_doomed == entry.rerun.minimal_doomed)
-            .count();
-        format!(
-            "The re-run gives the paper's number of configurations on {agreeing} of {} models. The exact method also checks every local configuration, so its free checks do not compare.\n\n{}{}",
-            self.models.len(),
-            self.table().to_text(),
-            explained.format("")
-        )
-    }
-
-    fn table(&self) -> Table {
-        let rows = self.models.iter().flat_map(|entry| {
-            [("published", entry.published), ("re-run", entry.rerun), ("exact", entry.exact)].map(
-                |(source, f)| {
-                    row![
-                        entry.model,
-                        source,
-                        f.places,
-                        f.transitions,
-                        f.events,
-                        f.seeds,
-                        f.minimal_doomed,
-                        f.free_checks
-                    ]
-                },
-            )
-        });
-        Table::new(
-            &[
-                "model",
-                "source",
-                "places",
-                "transitions",
-                "events",
-                "seeds",
-                "minimal_doomed",
-                "free_checks",
-            ],
-            rows,
-        )
+        let files = files(&self.directory)?;
+        self.output
+            .require_writable(&files.iter().flat_map(|(net, bad)| [net, bad]).collect_vec())?;
+        let clock = Clock::start(self.limits.limits(), self.output.json);
+        let options = QuestionOptions::default().options(&self.solving, clock.left());
+        let reproduction = crate::reproduce(&self.directory, &options)?;
+        self.output.answer(&reproduction, Map::new(), &Footer::default(), None)
     }
 }

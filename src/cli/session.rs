@@ -6,17 +6,14 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use super::arguments::{OutputOptions, Question, Shared};
+use super::arguments::{OutputOptions, QuestionOptions, Shared};
+use super::guard::Clock;
 use super::output::Footer;
-use super::{Exit, guard, output};
-use crate::analysis::Analysis;
-use crate::error::{Error, Result};
-use crate::fate::Engine;
+use super::{Exit, output, terminal};
 use crate::formats::text;
-use crate::limits::{Budget, Limit};
-use crate::net::Model;
 use crate::report::text::Readable;
 use crate::report::words;
+use crate::{Analysis, Engine, Error, Limit, Model, Mutant, Question, Result};
 
 /// Whether a command can do without bad states.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,17 +22,15 @@ pub enum BadStates {
     Optional,
 }
 
-pub fn read_input(path: &Path) -> Result<Vec<u8>> {
-    match path == Path::new("-") {
-        true => text::read_bounded(std::io::stdin().lock())
-            .map_err(|error| error.in_file("standard input")),
-        false => text::read_file(path),
-    }
-}
-
-pub fn parse_model(bytes: &[u8], path: &Path, question: &Question) -> Result<Model> {
-    let shown = if path == Path::new("-") { Path::new("standard input") } else { path };
-    let model = Model::parse_file(bytes, shown, question.format)?;
+/// The model with the user's start. `-` is standard input.
+pub fn read_model(path: &Path, question: &QuestionOptions) -> Result<Model> {
+    let model = if path == Path::new("-") {
+        let bytes = text::read_bounded(std::io::stdin().lock());
+        let model = bytes.and_then(|bytes| Model::parse(bytes, question.format));
+        model.map_err(|error| error.in_file("standard input"))?
+    } else {
+        Model::load(path, question.format)?
+    };
     match question.init.is_empty() {
         true => Ok(model),
         false => model.with_init(&question.init.join(",")).map_err(|error| error.in_file("--init")),
@@ -44,26 +39,20 @@ pub fn parse_model(bytes: &[u8], path: &Path, question: &Question) -> Result<Mod
 
 impl Shared {
     /// Checks the output's path, and starts the clock.
-    pub fn begin(&self) -> Result<Budget> {
+    pub fn begin(&self) -> Result<Clock> {
         let inputs = self.question.bad.iter().chain([&self.model]).collect_vec();
         self.output.require_writable(&inputs)?;
-        Ok(guard::start(&self.limits.limits(), self.output.json))
+        Ok(Clock::start(self.limits.limits(), self.output.json))
     }
 
     pub fn open(&self, bad_states: BadStates) -> Result<Session<'_>> {
-        let budget = self.begin()?;
-        self.open_bytes(&read_input(&self.model)?, bad_states, budget)
+        self.open_on(self.begin()?, bad_states)
     }
 
-    pub fn open_bytes(
-        &self,
-        bytes: &[u8],
-        bad_states: BadStates,
-        budget: Budget,
-    ) -> Result<Session<'_>> {
-        let model = parse_model(bytes, &self.model, &self.question)?;
+    pub fn open_on(&self, clock: Clock, bad_states: BadStates) -> Result<Session<'_>> {
+        let model = read_model(&self.model, &self.question)?;
         model.warnings().iter().for_each(|warning| {
-            output::tell("warning", format!("{}: {warning}", self.model.display()))
+            terminal::tell("warning", format!("{}: {warning}", self.model.display()))
         });
         let bad = self.question.bad()?;
         if bad.is_empty() && bad_states == BadStates::Required {
@@ -72,40 +61,44 @@ impl Shared {
                  `cliffedge attractors` shows what the model can end in",
             ));
         }
-        let options = self.question.options(&self.solving, self.limits.limits());
-        let analysis = Analysis::with_budget(&model, &bad, &options, budget)
-            .map_err(|error| error.in_file(self.model.display()))?;
-        Ok(Session { shared: self, analysis, has_bad: !bad.is_empty() })
+        let question =
+            Question::new(&model, &bad, &self.question.options(&self.solving, clock.left()))
+                .map_err(|error| error.in_file(self.model.display()))?;
+        Ok(Session { shared: self, analysis: Analysis::of(&question, &clock.left()), clock })
     }
 }
 
 pub struct Session<'a> {
     shared: &'a Shared,
+    pub clock: Clock,
     pub analysis: Analysis,
-    pub has_bad: bool,
 }
 
 impl Session<'_> {
+    fn start(&self) -> String {
+        let model = self.analysis.question().model();
+        words::start(&model.start_origin, &model.start())
+    }
+
     /// The JSON keys and the lines of text that say what was asked and how it was answered.
-    pub fn about(&self) -> (Map<String, Value>, Footer) {
-        let (model, options) = (&self.analysis.model, &self.analysis.options);
-        let solver =
-            (self.analysis.solvers.tally.calls.get() > 0).then_some(self.analysis.solvers.solver);
+    fn about(&self) -> (Map<String, Value>, Footer) {
+        let (question, solver) = (self.analysis.question(), self.analysis.solver());
+        let (model, options, changes) = (question.model(), question.options(), question.changes());
         let about = json!({
             "model": self.shared.model.to_string_lossy(),
             "start": model.start(),
             "start_origin": model.start_origin,
-            "lock": options.lock,
-            "block": options.block,
+            "lock": changes.lock,
+            "block": changes.block,
             "fairness": options.fairness,
             "engine": self.analysis.engine(),
             "solver": solver,
             "warnings": ([model.warnings(), self.analysis.warnings()].concat()),
         });
-        let start = Some(words::start(&model.start_origin, &model.start()));
+        let start = Some(self.start());
         let mut lines = Vec::new();
-        if !(options.lock.is_empty() && options.block.is_empty()) {
-            lines.push(format!("With: {}", words::change(&options.lock, &options.block)));
+        if changes != Mutant::default() {
+            lines.push(format!("With: {}", words::change(&changes.lock, &changes.block)));
         }
         if let Some(engine) = self.analysis.engine() {
             let picked = if options.engine == Engine::Auto { " (picked by auto)" } else { "" };
@@ -146,7 +139,7 @@ impl Session<'_> {
         answer: &(impl Readable + Serialize),
         limit: Option<Limit>,
     ) -> Result<Exit> {
-        self.analysis.warnings().iter().for_each(|warning| output::tell("warning", warning));
+        self.analysis.warnings().iter().for_each(|warning| terminal::tell("warning", warning));
         let (about, footer) = self.about();
         let exit = output.answer(answer, about, &footer, limit);
         // The process is about to end, and freeing large diagrams one node at a time is slow.
@@ -167,10 +160,7 @@ impl Session<'_> {
                 let content = Some(String::from_utf8_lossy(content).into_owned());
                 return self.answer(&Written { what: what.into(), file: None, content }, limit);
             }
-            output::tell(
-                "note",
-                words::start(&self.analysis.model.start_origin, &self.analysis.model.start()),
-            );
+            terminal::tell("note", self.start());
             return output::print(content).map(|()| output::conclude(limit));
         };
         output::write_file(path, content)?;

@@ -1,15 +1,11 @@
 //! `cliffedge unfold`
 
-use super::Exit;
 use super::arguments::Shared;
 use super::session::BadStates;
-use super::{draw, output};
-use crate::analysis::{PrefixOrder, PrefixSize};
-use crate::error::Result;
-use crate::formats::{mci, pnml};
+use super::{Exit, output};
 use crate::report::table::Table;
 use crate::report::text::Readable;
-use crate::solve::standalone;
+use crate::{PrefixFormat, PrefixOrder, PrefixSize, Result};
 
 /// Build the complete prefix of the unfolding, which also proves the net safe
 #[derive(clap::Args)]
@@ -20,55 +16,26 @@ pub struct Arguments {
     order: PrefixOrder,
     /// The format of the prefix [default: by the extension of -o]
     #[arg(long, value_enum)]
-    to: Option<Target>,
+    to: Option<PrefixFormat>,
     #[command(flatten)]
     shared: Shared,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
-        let target = self.shared.output.format(self.to)?;
+        let (order, format) = (self.order, self.shared.output.format(self.to)?);
         let mut session = self.shared.open(BadStates::Optional)?;
-        let prefix = session.analysis.unfolded(self.order)?;
-        if let Some(target) = target {
-            let net = session.analysis.net()?;
-            let bytes = match target {
-                Target::Dot => {
-                    draw::prefix_graph(&mut session, &prefix, self.order)?.to_dot().into_bytes()
-                }
-                Target::Svg => {
-                    draw::svg(&draw::prefix_graph(&mut session, &prefix, self.order)?)?.into_bytes()
-                }
-                Target::Pnml => {
-                    let (occurrence_net, start) = prefix.to_net(&net);
-                    pnml::write(&occurrence_net, &start).into_bytes()
-                }
-                Target::Lp => standalone::prefix_facts(&net, &prefix)?.into_bytes(),
-                Target::Mci => mci::write(&net, &prefix),
-            };
-            match self.shared.output.file() {
-                Some(path) => output::write_file(path, &bytes)?,
-                None => return session.deliver("the prefix", &bytes),
-            }
-        }
-        session.summarise(&Unfolded { order: self.order, prefix: PrefixSize::of(&prefix) }, None)
+        let Some(format) = format else {
+            let prefix = session.analysis.unfold(order)?;
+            return session.summarise(&Unfolded { order, prefix }, None);
+        };
+        let (prefix, bytes) = session.analysis.export_prefix(order, format)?;
+        let Some(path) = self.shared.output.file() else {
+            return session.deliver("the prefix", &bytes);
+        };
+        output::write_file(path, &bytes)?;
+        session.summarise(&Unfolded { order, prefix }, None)
     }
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Target {
-    /// Graphviz (.dot)
-    #[value(alias = "gv")]
-    Dot,
-    /// A picture (.svg)
-    Svg,
-    /// An occurrence net (.pnml)
-    Pnml,
-    /// ASP facts (.lp)
-    #[value(alias = "asp")]
-    Lp,
-    /// Ecofolder's binary format (.mci)
-    Mci,
 }
 
 #[derive(serde::Serialize)]

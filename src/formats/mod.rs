@@ -18,7 +18,7 @@ pub(crate) mod xml;
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::net::Model;
+use crate::net::{Model, Source};
 
 /// A model file's format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -86,11 +86,7 @@ impl Model {
     /// Reads a model file. Without a `format`, the extension decides, or else the content.
     pub fn load(path: impl AsRef<Path>, format: Option<Format>) -> Result<Model> {
         let path = path.as_ref();
-        Model::parse_file(&text::read_file(path)?, path, format)
-    }
-
-    pub(crate) fn parse_file(bytes: &[u8], path: &Path, format: Option<Format>) -> Result<Model> {
-        Model::parse(bytes, format.or_else(|| Format::of_path(path)))
+        Model::parse(text::read_file(path)?, format.or_else(|| Format::of_path(path)))
             .map_err(|error| error.in_file(path.display()))
     }
 
@@ -101,23 +97,31 @@ impl Model {
             return Err(text::too_large());
         }
         if bytes.starts_with(b"PK\x03\x04") && matches!(format, None | Some(Format::Ginsim)) {
-            return ginsim::read_archive(bytes);
+            return Ok(ginsim::read_archive(bytes)?.read_from(bytes, Format::Ginsim));
         }
         let text = text::decode(bytes)?;
         if text.trim().is_empty() {
             return Err(Error::input("the file is empty"));
         }
-        match format.or_else(|| Format::of_text(&text)) {
-            Some(Format::Pep) => pep::read(&text),
-            Some(Format::Pnml) => pnml::read(&text),
-            Some(Format::Bnet) => bnet::read(&text),
-            Some(Format::Sbml) => sbml::read(&text),
-            Some(Format::Ginsim) => ginsim::read(&text),
-            Some(Format::Aeon) => aeon::read(&text),
-            Some(Format::Booleannet) => booleannet::read(&text),
-            Some(Format::An) => an::read(&text),
-            Some(Format::Rr) => rr::read(&text),
-            None => Err(Error::input("the format is not recognised; name it with --format")),
-        }
+        let format = format.or_else(|| Format::of_text(&text));
+        let format = format
+            .ok_or_else(|| Error::input("the format is not recognised; name it with --format"))?;
+        let read = match format {
+            Format::Pep => pep::read,
+            Format::Pnml => pnml::read,
+            Format::Bnet => bnet::read,
+            Format::Sbml => sbml::read,
+            Format::Ginsim => ginsim::read,
+            Format::Aeon => aeon::read,
+            Format::Booleannet => booleannet::read,
+            Format::An => an::read,
+            Format::Rr => rr::read,
+        };
+        Ok(read(&text)?.read_from(bytes, format))
+    }
+
+    fn read_from(self, bytes: &[u8], format: Format) -> Model {
+        let name = clap::ValueEnum::to_possible_value(&format).expect("no format is hidden");
+        Model { source: Source { bytes: bytes.into(), format: name.get_name().into() }, ..self }
     }
 }

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cover::MAX_TRANSITIONS;
-use super::{Marking, Model, Net, Place, PlaceId, Role, Transition};
+use super::{Marking, Model, Net, Place, PlaceId, Role, RuleId, Transition};
 use crate::error::{Error, Result, excerpt};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -144,8 +144,10 @@ impl NetBuilder {
                 }
             }
         }
-        for draft in &self.transitions {
-            expansion.expand(draft).map_err(|error| error.on_line(draft.line))?;
+        for (rule, draft) in self.transitions.iter().enumerate() {
+            expansion
+                .expand(RuleId::new(rule), draft)
+                .map_err(|error| error.on_line(draft.line))?;
         }
         let start = Marking::new(expansion.places.len(), self.marked);
         let net = Net::new(expansion.places.into(), expansion.transitions);
@@ -177,7 +179,7 @@ impl Expansion {
         })
     }
 
-    fn expand(&mut self, draft: &Draft) -> Result<()> {
+    fn expand(&mut self, rule: RuleId, draft: &Draft) -> Result<()> {
         let name = &draft.name;
         let places = draft.places();
         if places.iter().any(|&p| draft.needs(p) == Some(true) && draft.has(p, ArcKind::Inhibit)) {
@@ -207,7 +209,7 @@ impl Expansion {
             });
             let pre: Vec<_> = needed.chain([p]).collect();
             let post = pre.iter().copied().chain([self.helper(Role::Overflow(p))]).collect();
-            self.transitions.push(Transition::new(name, pre, post));
+            self.transitions.push(Transition::new(rule, name, pre, post));
         }
 
         let variants = ways.iter().try_fold(1usize, |n, cases| n.checked_mul(cases.len()));
@@ -235,7 +237,7 @@ impl Expansion {
                     None => format!("transition `{name}` has no arcs; connect it or remove it"),
                 }));
             }
-            self.transitions.push(Transition::new(name, pre, post));
+            self.transitions.push(Transition::new(rule, name, pre, post));
         }
         Ok(())
     }

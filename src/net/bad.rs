@@ -89,6 +89,10 @@ impl Listed {
         })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty() && self.has_only_lines()
+    }
+
     pub fn has_only_lines(&self) -> bool {
         self.phenotypes.is_empty() && self.attractors.is_none()
     }

@@ -210,5 +210,10 @@ fn transition(model: &Model, step: &Move, cube: &Cube) -> Transition {
     }
     let label = step.label.as_ref().map(|label| format!("{label}: ")).unwrap_or_default();
     let when = if reads.is_empty() { "" } else { " when " };
-    Transition::new(format!("{label}{}{when}{}", changes.join("; "), reads.join(",")), pre, post)
+    Transition::new(
+        step.rule,
+        format!("{label}{}{when}{}", changes.join("; "), reads.join(",")),
+        pre,
+        post,
+    )
 }

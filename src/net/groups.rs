@@ -27,11 +27,20 @@ pub fn originals(net: &Net, start: &Marking) -> Vec<PlaceId> {
 
 /// Disjoint one-token sets, each of two places or more. None holds a replica.
 pub fn one_hot(net: &Net, start: &Marking) -> Vec<Variable> {
+    one_hot_among(net, start, |_| true)
+}
+
+/// The same, as if the net had only the places that are `wanted`.
+pub fn one_hot_among(
+    net: &Net,
+    start: &Marking,
+    wanted: impl Fn(PlaceId) -> bool,
+) -> Vec<Variable> {
     let mut removers = vec![Vec::new(); net.places.len()];
     let mut adders = removers.clone();
     let mut neighbours = vec![Vec::new(); net.places.len()];
     let originals = originals(net, start);
-    let own = |p: &PlaceId| originals[p.index()] == *p;
+    let own = |p: &PlaceId| originals[p.index()] == *p && wanted(*p);
     for t in net.transition_ids() {
         let removed: Vec<_> = net[t].removed().filter(own).collect();
         let added: Vec<_> = net[t].added().filter(own).collect();

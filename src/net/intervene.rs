@@ -1,73 +1,178 @@
-//! Mutants: the model with variables locked and transitions blocked. Places keep their numbers,
-//! so a bad specification carries over unchanged.
+//! Mutants: the model with variables locked and transitions blocked. This is the one place that
+//! applies either. Places and rules keep their numbers, so whatever was resolved against the
+//! unchanged model holds for every mutant.
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Dynamics, Model, Net, PlaceId, Transition};
-use crate::error::{Error, Result};
+use itertools::Itertools;
+
+use super::logic::{Logic, Switch};
+use super::{Dynamics, Meaning, Model, Net, PlaceId, RuleId, Transition, Variable};
+use crate::error::Result;
 use crate::limits::Budget;
 
-impl Model {
-    /// The model in which each of these places is marked at the start and stays marked.
-    pub(crate) fn locked(&self, locks: &[PlaceId]) -> Result<Model> {
-        let mut mutant = self.clone();
-        if locks.is_empty() {
-            return Ok(mutant);
-        }
-        mutant.trimmed = OnceLock::new();
-        let (variables, originals) = (self.variables(), self.originals());
-        let locks: Vec<_> = locks.iter().map(|lock| originals[lock.index()]).collect();
-        let mut frozen: Vec<usize> = Vec::new();
-        for &lock in &locks {
-            let name = self.name(lock);
-            let Some(v) = variables.iter().position(|v| v.places.contains(&lock)) else {
-                return Err(Error::input(format!(
-                    "`{name}` cannot be locked: it is not a level of a variable; block transitions instead"
-                )));
-            };
-            if let Some(&other) =
-                locks.iter().find(|&&p| p != lock && variables[v].places.contains(&p))
-            {
-                let other = self.name(other);
-                return Err(Error::input(format!(
-                    "the locks `{name}` and `{other}` contradict each other"
-                )));
-            }
-            variables[v].assign(&mut mutant.start, lock);
-            frozen.push(v);
-        }
-        for (p, &original) in originals.iter().enumerate() {
-            mutant.start.set(PlaceId::new(p), mutant.start.contains(original));
-        }
-        self.complete(&mut mutant.start);
-        mutant.open.retain(|v| !frozen.contains(v));
-        let is_frozen = |p| frozen.iter().any(|&v| variables[v].places.contains(&p));
-        let still = |net: &Arc<Net>| without(net, |transition| transition.removed().any(is_frozen));
-        mutant.dynamics = match &self.dynamics {
-            Dynamics::Net(net) => Dynamics::Net(still(net)),
-            Dynamics::Logic(logic, built) => {
-                let inherited = built.get().filter(|_| logic.is_asynchronous()).map(still);
-                Dynamics::Logic(
-                    Arc::new(logic.freeze(&frozen)),
-                    inherited.map(OnceLock::from).unwrap_or_default(),
-                )
-            }
-        };
-        Ok(mutant)
-    }
+/// A variable that starts at one level and stays there.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Lock {
+    pub variable: Variable,
+    pub level: PlaceId,
+}
 
-    /// The model without the transitions of these exact names.
-    pub(crate) fn blocked(&self, names: &[String], budget: &Budget) -> Result<Model> {
-        let mut mutant = self.clone();
-        if !names.is_empty() {
-            mutant.dynamics =
-                Dynamics::Net(without(&*self.net(budget)?, |t| names.contains(&t.name)));
-        }
-        Ok(mutant)
+/// A transition that never fires, or a whole rule.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Block {
+    pub name: String,
+    pub rule: RuleId,
+    /// Of a logical model's rule, only the transition with these pre-places.
+    pub cube: Option<Vec<PlaceId>>,
+    /// The pre-places of all the transitions of an ecosystem rule, where this one was named. Locks
+    /// and blocked constraints change them.
+    pub cover: Arc<[Vec<PlaceId>]>,
+}
+
+impl Block {
+    pub fn stops(&self, transition: &Transition) -> bool {
+        self.rule == transition.rule
+            && self.cube.as_ref().is_none_or(|cube| *cube == transition.pre)
     }
 }
 
-fn without(net: &Net, is_dropped: impl Fn(&Transition) -> bool) -> Arc<Net> {
-    let kept = net.transitions().iter().filter(|transition| !is_dropped(transition));
-    Arc::new(Net::new(net.places.clone(), kept.cloned().collect()))
+#[derive(Debug, Clone, Default)]
+pub struct Interventions {
+    /// No two are on one variable.
+    pub locks: Vec<Lock>,
+    pub blocks: Vec<Block>,
+}
+
+impl Net {
+    pub fn cover_of(&self, rule: RuleId) -> Vec<Vec<PlaceId>> {
+        let own = self.transitions().iter().filter(|transition| transition.rule == rule);
+        own.map(|transition| transition.pre.clone()).collect()
+    }
+
+    fn without(&self, is_dropped: impl Fn(&Transition) -> bool) -> Arc<Net> {
+        let kept = self.transitions().iter().filter(|transition| !is_dropped(transition));
+        Arc::new(Net::new(self.places.clone(), kept.cloned().collect()))
+    }
+}
+
+impl Model {
+    /// This must be the unchanged model.
+    pub(crate) fn with_interventions(&self, all: &Interventions, budget: &Budget) -> Result<Model> {
+        let Interventions { locks, blocks } = all;
+        let mut mutant = self.clone();
+        if locks.is_empty() && blocks.is_empty() {
+            return Ok(mutant);
+        }
+        mutant.start_at(locks);
+        match &self.dynamics {
+            Dynamics::Logic(logic, _) if logic.is_ecosystem() => {
+                mutant.change_reactions(logic, all, budget)?;
+                return Ok(mutant);
+            }
+            Dynamics::Logic(logic, built) => {
+                let inherited = built.get().filter(|_| logic.is_asynchronous());
+                let inherited = inherited.map(|net| held_still(net, locks));
+                mutant.dynamics = Dynamics::Logic(
+                    Arc::new(logic.changed(&self.frozen(locks), &[])),
+                    inherited.map(OnceLock::from).unwrap_or_default(),
+                );
+            }
+            Dynamics::Net(net) => mutant.dynamics = Dynamics::Net(held_still(net, locks)),
+        }
+        mutant.drop_transitions(blocks, budget)?;
+        Ok(mutant)
+    }
+
+    fn start_at(&mut self, locks: &[Lock]) {
+        if locks.is_empty() {
+            return;
+        }
+        // A file's own replicas follow the place that they replicate.
+        let (originals, mut start) = (self.originals(), self.start.clone());
+        locks.iter().for_each(|lock| lock.variable.assign(&mut start, lock.level));
+        for (p, &original) in originals.iter().enumerate() {
+            start.set(PlaceId::new(p), start.contains(original));
+        }
+        self.complete(&mut start);
+        let frozen = self.frozen(locks);
+        self.open.retain(|v| !frozen.contains(v));
+        (self.start, self.trimmed) = (start, OnceLock::new());
+    }
+
+    /// The declared variables that are locked.
+    fn frozen(&self, locks: &[Lock]) -> Vec<usize> {
+        locks.iter().filter_map(|lock| Some(self.level_of(lock.level)?.0)).collect()
+    }
+
+    fn drop_transitions(&mut self, blocks: &[Block], budget: &Budget) -> Result<()> {
+        if !blocks.is_empty() {
+            let is_blocked = |t: &Transition| blocks.iter().any(|block| block.stops(t));
+            self.dynamics = Dynamics::Net(self.net(budget)?.without(is_blocked));
+        }
+        Ok(())
+    }
+
+    /// A lock changes what an ecosystem's rules do, and a blocked constraint holds none of them up,
+    /// so its transitions are derived anew. A blocked one is then simply dropped if its rule has
+    /// come out as before, which keeps the names of the others.
+    fn change_reactions(
+        &mut self,
+        logic: &Logic,
+        all: &Interventions,
+        budget: &Budget,
+    ) -> Result<()> {
+        let frozen = self.frozen(&all.locks);
+        let is_droppable = |block: &Block| block.cube.is_some() && !logic.is_constraint(block.rule);
+        let (droppable, others): (Vec<_>, Vec<_>) =
+            all.blocks.iter().cloned().partition(is_droppable);
+        let derived = |model: &Model, blocks: &[Block]| {
+            let changed = logic.changed(&frozen, &model.switches(blocks));
+            Dynamics::Logic(Arc::new(changed), OnceLock::new())
+        };
+        (self.dynamics, self.trimmed) = (derived(self, &others), OnceLock::new());
+        if droppable.is_empty() {
+            return Ok(());
+        }
+        let net = self.net(budget)?;
+        if droppable.iter().all(|block| net.cover_of(block.rule) == *block.cover) {
+            return self.drop_transitions(&droppable, budget);
+        }
+        self.dynamics = derived(self, &all.blocks);
+        Ok(())
+    }
+
+    /// What the blocks mean for the rules, apart from any cover.
+    fn switches(&self, blocks: &[Block]) -> Vec<Switch> {
+        let levels = |cube: &[PlaceId]| cube.iter().filter_map(|&p| self.level_of(p)).collect();
+        let switch = |block: &Block| {
+            let is_sibling = |other: &&Block| other.rule == block.rule;
+            let is_blocked = |cube: &Vec<PlaceId>| {
+                blocks.iter().filter(is_sibling).any(|other| other.cube.as_ref() == Some(cube))
+            };
+            let spared = block.cover.iter().filter(|cube| !is_blocked(cube));
+            Switch {
+                rule: block.rule,
+                blocked: levels(block.cube.as_deref().unwrap_or_default()),
+                spared: spared.map(|cube| levels(cube)).collect_vec(),
+            }
+        };
+        blocks.iter().map(switch).collect()
+    }
+}
+
+/// The net without the transitions that would change a locked variable.
+fn held_still(net: &Arc<Net>, locks: &[Lock]) -> Arc<Net> {
+    if locks.is_empty() {
+        return net.clone();
+    }
+    let is_level = |p: PlaceId| locks.iter().any(|lock| lock.level == p);
+    let is_frozen = |p: PlaceId| locks.iter().any(|lock| lock.variable.places.contains(&p));
+    let overflows_a_level = |p| matches!(net.meaning(p), Meaning::Overflows(of) if is_level(of));
+    // All the variants of such a transition go, even one that only detects an overflow.
+    let moves_a_token =
+        |t: &&Transition| t.removed().any(is_level) || t.added().any(overflows_a_level);
+    let moving = net.transitions().iter().filter(moves_a_token).map(Transition::identity);
+    let moving: rustc_hash::FxHashSet<_> = moving.collect();
+    net.without(|t| moving.contains(&t.identity()) || t.removed().any(is_frozen))
 }

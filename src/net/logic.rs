@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Formulas};
-use super::{Dynamics, Marking, Model, Place, PlaceId, Variable};
+use super::{Dynamics, Marking, Model, Place, PlaceId, RuleId, Source, Variable};
 use crate::error::{Error, Result, excerpt};
 
 /// The most levels that one variable may have.
@@ -17,6 +17,8 @@ pub const MAX_LEVELS: usize = 256;
 
 #[derive(Debug, Clone)]
 pub struct Move {
+    /// Its number among the moves of the unchanged model, or that of its reaction.
+    pub rule: RuleId,
     /// The rule's own name, if it has one.
     pub label: Option<String>,
     /// When the move can fire. It implies that the move changes the state.
@@ -33,6 +35,14 @@ pub struct Reaction {
     pub guard: Formula,
     pub assigns: Vec<(usize, usize)>,
     pub urgent: bool,
+}
+
+/// Switches a reaction off in some states: where the variables that it sets are as in `blocked`,
+/// unless one of the `spared` cubes holds. All are `(variable, level)` pairs.
+pub struct Switch {
+    pub rule: RuleId,
+    pub blocked: Vec<(usize, usize)>,
+    pub spared: Vec<Vec<(usize, usize)>>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -56,9 +66,10 @@ impl Logic {
         let each = || self.reactions.iter().zip(can_fire.iter().copied());
         let busy = f.any(each().filter(|(reaction, _)| reaction.urgent).map(|(_, can)| can));
         let calm = f.not(busy);
-        let moves = each().filter(|(reaction, _)| !reaction.assigns.is_empty());
+        let moves = each().enumerate().filter(|(_, (reaction, _))| !reaction.assigns.is_empty());
         self.moves = moves
-            .map(|(reaction, can)| Move {
+            .map(|(rule, (reaction, can))| Move {
+                rule: RuleId::new(rule),
                 label: Some(reaction.label.clone()),
                 condition: if reaction.urgent { can } else { f.and(can, calm) },
                 assigns: reaction.assigns.clone(),
@@ -66,19 +77,46 @@ impl Logic {
             .collect();
     }
 
-    /// The model in which the `frozen` variables never change. A reaction keeps its other
-    /// effects; a synchronised move needs all its parts, and so is dropped.
-    pub fn freeze(&self, frozen: &[usize]) -> Logic {
+    /// The model in which the `frozen` variables never change, and reactions are switched off. A
+    /// reaction keeps its other effects; a synchronised move needs all its parts, and so is dropped.
+    pub fn changed(&self, frozen: &[usize], switches: &[Switch]) -> Logic {
         let mut logic = self.clone();
-        if logic.reactions.is_empty() {
+        if !logic.is_ecosystem() {
             logic.moves.retain(|m| m.assigns.iter().all(|(v, _)| !frozen.contains(v)));
-        } else {
-            for reaction in &mut logic.reactions {
-                reaction.assigns.retain(|(v, _)| !frozen.contains(v));
-            }
-            logic.derive_moves();
+            return logic;
         }
+        switches.iter().for_each(|switch| logic.switch_off(switch));
+        for reaction in &mut logic.reactions {
+            reaction.assigns.retain(|(v, _)| !frozen.contains(v));
+        }
+        logic.derive_moves();
         logic
+    }
+
+    fn switch_off(&mut self, Switch { rule, blocked, spared }: &Switch) {
+        let (f, reaction) = (&mut self.formulas, &mut self.reactions[rule.index()]);
+        let mut cube = |levels: &[(usize, usize)]| {
+            let tests: Vec<_> = levels.iter().map(|&(v, level)| f.level(v, level)).collect();
+            f.all(tests)
+        };
+        let is_set = |&(v, _): &(usize, usize)| reaction.assigns.iter().any(|&(w, _)| w == v);
+        let is_blocked = cube(&blocked.iter().copied().filter(is_set).collect::<Vec<_>>());
+        let mut may_fire: Vec<_> = spared.iter().map(|levels| cube(levels)).collect();
+        may_fire.push(f.not(is_blocked));
+        let may_fire = f.any(may_fire);
+        reaction.guard = f.and(reaction.guard, may_fire);
+    }
+
+    pub fn is_ecosystem(&self) -> bool {
+        !self.reactions.is_empty()
+    }
+
+    pub fn is_constraint(&self, rule: RuleId) -> bool {
+        self.reactions.get(rule.index()).is_some_and(|reaction| reaction.urgent)
+    }
+
+    pub fn rule_labelled(&self, label: &str) -> Option<RuleId> {
+        self.reactions.iter().position(|reaction| reaction.label == label).map(RuleId::new)
     }
 
     /// Whether freezing a variable removes its own moves and changes no other.
@@ -238,7 +276,8 @@ impl LogicBuilder {
             for (from, to, pull) in [(level, level + 1, higher), (level + 1, level, not_higher)] {
                 let here = f.level(v, from);
                 let condition = f.and(here, pull);
-                self.moves.push(Move { label: None, condition, assigns: vec![(v, to)] });
+                let rule = RuleId::new(self.moves.len());
+                self.moves.push(Move { rule, label: None, condition, assigns: vec![(v, to)] });
             }
         }
         Ok(())
@@ -251,7 +290,12 @@ impl LogicBuilder {
         let condition = self.formulas.all(here.into_iter().chain([when]));
         let mut assigns: Vec<_> = changes.iter().map(|&(v, _, to)| (v, to)).collect();
         assigns.sort_unstable();
-        self.moves.push(Move { label: None, condition, assigns });
+        self.moves.push(Move {
+            rule: RuleId::new(self.moves.len()),
+            label: None,
+            condition,
+            assigns,
+        });
     }
 
     pub fn reaction(&mut self, reaction: Reaction) {
@@ -284,6 +328,8 @@ impl LogicBuilder {
             places: places.into(),
             open: (0..declared.len()).filter(|&v| self.variables[v].start.is_none()).collect(),
             declared,
+            is_ecosystem: logic.is_ecosystem(),
+            source: Source::default(),
             dynamics: Dynamics::Logic(Arc::new(logic), OnceLock::new()),
             start,
             trimmed: OnceLock::new(),

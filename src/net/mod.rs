@@ -20,9 +20,10 @@ mod replicate;
 use std::sync::Arc;
 
 pub(crate) use decisions::{Decision, Decisions};
+pub(crate) use intervene::{Block, Interventions, Lock};
 pub use marking::Marking;
 pub use model::Model;
-pub(crate) use model::{Dynamics, Variable};
+pub(crate) use model::{Dynamics, Source, Variable};
 pub(crate) use names::action;
 
 use crate::error::{Error, Result};
@@ -56,6 +57,11 @@ dense_id!(
     TransitionId
 );
 
+dense_id!(
+    /// A transition of the user's net, or a move or rule of their logical model, in file order.
+    RuleId
+);
+
 #[derive(Debug, Clone)]
 pub struct Place {
     pub name: String,
@@ -74,28 +80,66 @@ pub enum Role {
     Overflow(PlaceId),
 }
 
+/// What a token says about the user's places.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Meaning {
+    Marked(PlaceId),
+    Empty(PlaceId),
+    /// Nothing; but a second token says that this place has two.
+    Overflows(PlaceId),
+}
+
+impl Meaning {
+    /// Of a token on `place`, one of `places`.
+    fn of(places: &[Place], place: PlaceId) -> Meaning {
+        match places[place.index()].role {
+            Role::User => Meaning::Marked(place),
+            Role::Copy(original) => Meaning::of(places, original),
+            Role::Complement(of) => Meaning::Empty(of),
+            Role::Overflow(of) => Meaning::Overflows(of),
+        }
+    }
+
+    /// The user's place that it speaks of.
+    pub fn place(self) -> PlaceId {
+        let (Meaning::Marked(place) | Meaning::Empty(place) | Meaning::Overflows(place)) = self;
+        place
+    }
+}
+
 impl Place {
     pub fn user(name: impl Into<String>) -> Self {
         Place { name: name.into(), role: Role::User }
     }
 }
 
-/// A transition. `pre` and `post` are sorted, and `pre` is never empty. The variants of one
-/// transition with reset arcs share its name.
+/// A transition. `pre` and `post` are sorted, and `pre` is never empty.
 #[derive(Debug, Clone)]
 pub struct Transition {
     pub name: String,
+    /// What it comes from in the user's model.
+    pub rule: RuleId,
     pub pre: Vec<PlaceId>,
     pub post: Vec<PlaceId>,
 }
 
 impl Transition {
-    pub fn new(name: impl Into<String>, mut pre: Vec<PlaceId>, mut post: Vec<PlaceId>) -> Self {
+    pub fn new(
+        rule: RuleId,
+        name: impl Into<String>,
+        mut pre: Vec<PlaceId>,
+        mut post: Vec<PlaceId>,
+    ) -> Self {
         for places in [&mut pre, &mut post] {
             places.sort_unstable();
             places.dedup();
         }
-        Transition { name: name.into(), pre, post }
+        Transition { name: name.into(), rule, pre, post }
+    }
+
+    /// The same for all the variants of one transition of the user's, and for no other.
+    pub fn identity(&self) -> (RuleId, &str) {
+        (self.rule, &self.name)
     }
 
     pub fn consumes(&self, place: PlaceId) -> bool {
@@ -156,6 +200,10 @@ impl Net {
 
     pub fn place_ids(&self) -> impl Iterator<Item = PlaceId> + use<> {
         (0..self.places.len()).map(PlaceId::new)
+    }
+
+    pub fn meaning(&self, place: PlaceId) -> Meaning {
+        Meaning::of(&self.places, place)
     }
 
     pub fn transitions(&self) -> &[Transition] {
@@ -231,18 +279,22 @@ impl Net {
     pub fn after_safely(&self, start: &Marking, run: &[TransitionId]) -> Result<Marking> {
         let mut marking = start.clone();
         for (step, &t) in run.iter().enumerate() {
-            if let Some(mut place) = self[t].added().find(|&p| marking.contains(p)) {
-                while let Role::Copy(p) | Role::Complement(p) | Role::Overflow(p) =
-                    self.places[place.index()].role
-                {
-                    place = p;
-                }
-                let place = self.places[place.index()].name.clone();
+            if let Some(place) = self[t].added().find(|&p| marking.contains(p)) {
+                let place = self.places[self.meaning(place).place().index()].name.clone();
                 return Err(Error::Unsafe { place, run: self.names(&run[..=step]) });
             }
             self.fire(&mut marking, t);
         }
         Ok(marking)
+    }
+
+    /// The transitions that stand for the same one of the user's as `t`, `t` among them. They are
+    /// next to each other.
+    pub fn variants(&self, t: TransitionId) -> impl Iterator<Item = TransitionId> + Clone + use<> {
+        let is_variant = |other: &&Transition| other.identity() == self[t].identity();
+        let (before, after) = self.transitions.split_at(t.index());
+        let first = t.index() - before.iter().rev().take_while(is_variant).count();
+        (first..t.index() + after.iter().take_while(is_variant).count()).map(TransitionId::new)
     }
 
     /// Whether some transitions are variants of one, and so share a name.

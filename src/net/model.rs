@@ -6,12 +6,12 @@
 use std::sync::{Arc, OnceLock};
 
 use super::logic::Logic;
-use super::{Marking, Net, Place, PlaceId, Role, cover, groups, possible};
+use super::{Marking, Meaning, Net, Place, PlaceId, Role, RuleId, cover, groups, possible};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 
 /// Places of which exactly one is marked in every reachable marking, in order of level.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Variable {
     pub name: String,
     pub places: Vec<PlaceId>,
@@ -29,6 +29,20 @@ pub(crate) enum Dynamics {
     Logic(Arc<Logic>, OnceLock<Arc<Net>>),
 }
 
+/// What a model was read from.
+#[derive(Clone, Default)]
+pub(crate) struct Source {
+    pub bytes: Arc<[u8]>,
+    /// As `--format` names it.
+    pub format: String,
+}
+
+impl std::fmt::Debug for Source {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} bytes of {}", self.bytes.len(), self.format)
+    }
+}
+
 /// A Petri net, gene network or ecosystem model, with the state it starts in.
 #[derive(Debug, Clone)]
 pub struct Model {
@@ -36,6 +50,9 @@ pub struct Model {
     /// The variables that the file declares; none for a plain net.
     pub(crate) declared: Vec<Variable>,
     pub(crate) dynamics: Dynamics,
+    /// Whether its transitions come from ecco's rules and constraints.
+    pub(crate) is_ecosystem: bool,
+    pub(crate) source: Source,
     pub(crate) start: Marking,
     /// The net of [`Model::net_from_start`], if it is not the whole. It holds for this start only.
     pub(crate) trimmed: OnceLock<Arc<Net>>,
@@ -55,6 +72,8 @@ impl Model {
         Model {
             places: net.places.clone(),
             declared: Vec::new(),
+            is_ecosystem: false,
+            source: Source::default(),
             dynamics: Dynamics::Net(Arc::new(net)),
             start,
             trimmed: OnceLock::new(),
@@ -141,6 +160,46 @@ impl Model {
         }
     }
 
+    /// The same, as the user sees them: of their own places only.
+    pub(crate) fn user_variables(&self) -> Vec<Variable> {
+        match &self.dynamics {
+            Dynamics::Net(net) if !self.is_logical() => {
+                groups::one_hot_among(net, &self.start, |p| self.is_user(p))
+            }
+            _ => self.declared.clone(),
+        }
+    }
+
+    /// The declared variable of a place, and its level.
+    pub(crate) fn level_of(&self, place: PlaceId) -> Option<(usize, usize)> {
+        let v =
+            self.declared.partition_point(|variable| variable.places[0] <= place).checked_sub(1)?;
+        Some((v, self.declared[v].places.iter().position(|&p| p == place)?))
+    }
+
+    pub(crate) fn rule_labelled(&self, label: &str) -> Option<RuleId> {
+        match &self.dynamics {
+            Dynamics::Logic(logic, _) => logic.rule_labelled(label),
+            Dynamics::Net(_) => None,
+        }
+    }
+
+    pub(crate) fn meaning(&self, place: PlaceId) -> Meaning {
+        Meaning::of(&self.places, place)
+    }
+
+    /// The helper that is marked when `place` is empty, if there is one.
+    pub(crate) fn complement(&self, place: PlaceId) -> Option<PlaceId> {
+        self.places.iter().position(|other| other.role == Role::Complement(place)).map(PlaceId::new)
+    }
+
+    /// That a place is marked, or is not, in terms of the user's places: `p` or `!p`.
+    pub(crate) fn test_name(&self, place: PlaceId, is_marked: bool) -> String {
+        let meaning = self.meaning(place);
+        let is_negated = matches!(meaning, Meaning::Empty(_)) == is_marked;
+        format!("{}{}", if is_negated { "!" } else { "" }, self.name(meaning.place()))
+    }
+
     /// For each place, the one that it replicates, or itself.
     pub(crate) fn originals(&self) -> Vec<PlaceId> {
         match &self.dynamics {
@@ -154,7 +213,7 @@ impl Model {
     }
 
     /// The user's place of which `place` is a copy, or `place` itself.
-    pub(crate) fn original(&self, place: PlaceId) -> PlaceId {
+    fn original(&self, place: PlaceId) -> PlaceId {
         match self.places[place.index()].role {
             Role::Copy(original) => original,
             _ => place,

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Marking, Model, Net, PlaceId, Role, Transition, TransitionId};
+use super::{Marking, Meaning, Model, Net, PlaceId, Role, Transition, TransitionId};
 use crate::error::{Error, Result, excerpt};
 
 /// Splits a comma-separated list whose entries may hold commas themselves: the longest run of
@@ -192,15 +192,18 @@ impl Net {
         short
     }
 
-    /// For each entry of a comma-separated list, the transitions that it names.
-    pub fn lookup(&self, list: &str) -> Result<Vec<Vec<TransitionId>>> {
+    /// For each entry of a comma-separated list, its text and the transitions that it names.
+    pub fn lookup(&self, list: &str) -> Result<Vec<(String, Vec<TransitionId>)>> {
         let aliases = self.aliases();
         let entries = split_line(list, |name| aliases.contains_key(name));
         let find = |entry: &String| {
-            aliases.get(entry.as_str()).cloned().ok_or_else(|| {
-                let known = self.transitions().iter().map(|transition| transition.name.as_str());
-                Error::unknown("transition", entry, known)
-            })
+            aliases.get(entry.as_str()).map(|named| (entry.clone(), named.clone())).ok_or_else(
+                || {
+                    let known =
+                        self.transitions().iter().map(|transition| transition.name.as_str());
+                    Error::unknown("transition", entry, known)
+                },
+            )
         };
         entries.iter().map(find).collect()
     }
@@ -209,22 +212,24 @@ impl Net {
     pub fn run(&self, start: &Marking, list: &str) -> Result<Vec<TransitionId>> {
         let mut marking = start.clone();
         let mut run = Vec::new();
-        for (step, choices) in self.lookup(list)?.into_iter().enumerate() {
+        for (step, (_, choices)) in self.lookup(list)?.into_iter().enumerate() {
             let missing = |&t: &TransitionId| -> Vec<_> {
                 self[t].pre.iter().filter(|&&p| !marking.contains(p)).collect()
             };
-            let t =
-                *choices.iter().min_by_key(|t| missing(t).len()).expect("an alias names something");
+            let is_only_a_detector = |&t: &TransitionId| {
+                self[t].added().any(|p| matches!(self.meaning(p), Meaning::Overflows(_)))
+            };
+            let nearest = choices.iter().min_by_key(|t| (missing(t).len(), is_only_a_detector(t)));
+            let t = *nearest.expect("an alias names something");
             if let Some(&&place) = missing(&t).first() {
-                let mut place = &self.places[place.index()];
-                if let super::Role::Copy(original) = place.role {
-                    place = &self.places[original.index()];
-                }
+                let meaning = self.meaning(place);
+                let needs =
+                    if matches!(meaning, Meaning::Empty(_)) { "no token" } else { "a token" };
                 return Err(Error::input(format!(
-                    "step {} cannot fire: `{}` needs a token on `{}`",
+                    "step {} cannot fire: `{}` needs {needs} on `{}`",
                     step + 1,
                     excerpt(&self[t].name),
-                    place.name
+                    self.places[meaning.place().index()].name
                 )));
             }
             run.push(t);

@@ -37,7 +37,7 @@ impl Model {
             budget.check()?;
             let pre = transition.removed().flat_map(with_copies).chain(mine.clone()).collect();
             let post = transition.added().flat_map(with_copies).chain(mine.clone()).collect();
-            transitions.push(Transition::new(&transition.name, pre, post));
+            transitions.push(Transition::new(transition.rule, &transition.name, pre, post));
         }
         let places: Arc<[Place]> = places.into();
         Ok(Model {

@@ -71,12 +71,16 @@ pub fn assumption(fairness: Fairness) -> &'static str {
 }
 
 /// `2`, `infinite`, `2 to 5` or `at least 2`.
-pub fn margin(answer: &Protectedness) -> String {
-    match (answer.protectedness, answer.upper) {
-        (Some(exact), _) => exact.to_string(),
-        (None, Some(upper)) => format!("{} to {upper}", answer.lower),
-        (None, None) => format!("at least {}", answer.lower),
+pub fn bounds(lower: Margin, upper: Option<Margin>) -> String {
+    match upper {
+        Some(upper) if upper == lower => lower.to_string(),
+        Some(upper) => format!("{lower} to {upper}"),
+        None => format!("at least {lower}"),
     }
+}
+
+pub fn margin(answer: &Protectedness) -> String {
+    bounds(answer.lower, answer.upper)
 }
 
 /// How far doom is from a free marking, as a clause.

@@ -181,7 +181,10 @@ impl Search<'_> {
         let mut fair = set.clone();
         for t in net.transition_ids() {
             let Some(own) = encoding.rule_of(&net[t])? else { continue };
-            if !if is_active(&t) { own.can_leave(set)? } else { fair.meets(&own.before)? } {
+            // A step that may fire starves only where firing it would leave the set.
+            let may_starve =
+                if is_active(&t) { own.can_leave(set)? } else { fair.meets(&own.before)? };
+            if !may_starve {
                 continue;
             }
             let enabled = encoding.covering(&net[t].pre)?;

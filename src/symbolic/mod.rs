@@ -3,6 +3,7 @@
 //! A [`Space`] fixes how one model's markings are coded, and knows which are reachable. Every
 //! set passed between its modules holds reachable markings only.
 
+pub mod attractors;
 mod components;
 mod cycles;
 mod encoding;

@@ -20,7 +20,7 @@ pub use configuration::Configuration;
 pub use sieve::{Refusal, Sieve};
 pub use unfolder::{Cutoffs, Flow, Unfolder};
 
-use crate::net::{Marking, Net, Place, PlaceId, Transition, TransitionId, dense_id};
+use crate::net::{Marking, Net, Place, PlaceId, RuleId, Transition, TransitionId, dense_id};
 
 dense_id!(
     /// An occurrence of a transition.
@@ -194,6 +194,7 @@ impl Prefix {
         let transitions = self.events().map(|e| {
             let name = format!("e{}:{}", e.0 + 1, net[self.transition(e)].name);
             Transition::new(
+                RuleId(e.0),
                 name,
                 self.pre(e).iter().copied().map(as_place).collect(),
                 self.post(e).map(as_place).collect(),

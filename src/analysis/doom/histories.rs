@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::DoomedConfiguration;
-use crate::analysis::Analysis;
+use crate::analysis::Engines;
 use crate::error::Result;
+use crate::question::Question;
 use crate::unfold::{Configuration, Prefix};
 
 pub struct Histories {
@@ -14,15 +15,20 @@ pub struct Histories {
     pub is_numbered: bool,
 }
 
-impl Analysis {
-    pub(crate) fn histories(&self, listed: &[DoomedConfiguration]) -> Result<Histories> {
+impl Histories {
+    pub fn of(
+        question: &Question,
+        engines: &Engines,
+        listed: &[DoomedConfiguration],
+    ) -> Result<Histories> {
         let is_numbered = listed.iter().all(|one| one.events.len() == one.size());
-        if let Some(prefix) = self.prefix.clone().filter(|_| is_numbered) {
+        if let Some(prefix) = engines.prefix_if_built().cloned().filter(|_| is_numbered) {
             let configurations = listed.iter().map(DoomedConfiguration::configuration).collect();
             return Ok(Histories { prefix, configurations, is_numbered: true });
         }
         let runs = listed.iter().map(|one| &one.run[..]);
-        let (prefix, configurations) = Prefix::of_runs(&*self.net()?, &self.model.start, runs);
+        let (prefix, configurations) =
+            Prefix::of_runs(&*engines.net()?, &question.model().start, runs);
         Ok(Histories { prefix: Rc::new(prefix), configurations, is_numbered: false })
     }
 }

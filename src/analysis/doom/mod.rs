@@ -11,31 +11,20 @@ mod smallest;
 use serde::Serialize;
 
 pub(super) use describe::crest_names;
-pub(crate) use histories::Histories;
+pub use histories::Histories;
 pub use listing::Extent;
 pub(super) use listing::Listing;
 pub(super) use search::Search;
 
-use super::Analysis;
+use super::{Engines, PrefixSize};
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::limits::Limit;
 use crate::net::TransitionId;
+use crate::question::Question;
 use crate::solve::{Atom, Configurations};
-use crate::unfold::{Configuration, Cutoffs, EventId, Prefix};
+use crate::unfold::{Configuration, EventId};
 use published::Published;
-
-/// Which cut-offs end a prefix.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum PrefixOrder {
-    /// Esparza, Römer and Vogler's total order, as in Mole
-    #[default]
-    Erv,
-    /// Inclusion, the paper's "McMillan prefix": only a loop is cut off
-    Mcmillan,
-}
 
 /// How minimal doomed configurations are sought.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
@@ -49,29 +38,7 @@ pub enum Method {
     Published,
 }
 
-/// The size of a prefix. Cut-offs and their post-conditions count.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct PrefixSize {
-    /// All events.
-    pub events: usize,
-    /// All conditions.
-    pub conditions: usize,
-    /// The events that are cut-offs.
-    pub cutoffs: usize,
-}
-
-impl PrefixSize {
-    pub(crate) fn of(prefix: &Prefix) -> Self {
-        PrefixSize {
-            events: prefix.event_count(),
-            conditions: prefix.condition_count(),
-            cutoffs: prefix.cutoff_count(),
-        }
-    }
-}
-
-/// The answer of [`Analysis::doom`].
+/// The answer of [`Analysis::doom`](crate::Analysis::doom).
 #[derive(Debug, Clone, Default, Serialize)]
 #[non_exhaustive]
 pub struct Doom {
@@ -94,7 +61,7 @@ pub struct Doom {
     /// The work done.
     pub stats: Stats,
     /// The limit that left the list incomplete.
-    #[serde(skip)]
+    #[serde(flatten, serialize_with = "Limit::completeness")]
     pub limit: Option<Limit>,
 }
 
@@ -157,77 +124,42 @@ pub struct Stats {
     pub ground_size: usize,
 }
 
-impl Analysis {
-    /// Builds the complete prefix, and so proves the net safe.
-    pub fn unfold(&mut self, order: PrefixOrder) -> Result<PrefixSize> {
-        self.unfolded(order).map(|prefix| PrefixSize::of(&prefix))
-    }
+/// The smallest minimal doomed configurations of the complete prefix, or all of them.
+pub fn exact(question: &Question, engines: &mut Engines, extent: Extent) -> Result<Doom> {
+    let (mut doom, mut listing) = (Doom::default(), Listing::default());
+    let outcome = schedule::list(question, engines, extent, &mut doom.initial, &mut listing);
+    describe::listing(question, engines, &listing, extent, until_limit(outcome)?.err(), &mut doom)?;
+    doom.stats.seeds = engines.solvers.tally.seeds.take();
+    doom.stats.free_checks = engines.solvers.tally.free_checks.take();
+    Ok(with_figures(doom, engines))
+}
 
-    pub(crate) fn unfolded(&self, order: PrefixOrder) -> Result<Prefix> {
-        let cutoffs = if order == PrefixOrder::Erv { Cutoffs::Erv } else { Cutoffs::Loops };
-        self.unfold_within(cutoffs, self.budget())
+/// What the paper's own pipeline finds.
+pub fn published(question: &Question, engines: &mut Engines) -> Result<Doom> {
+    let (mut doom, mut found) = (Doom { method: Method::Published, ..Doom::default() }, Vec::new());
+    doom.limit = until_limit(Published::run(question, engines, &mut doom, &mut found))?.err();
+    if let Some(prefix) = engines.prefix_if_built() {
+        let runs = found.iter().map(|one| one.run(prefix)).collect();
+        doom.minimal_doomed = describe::runs(question, engines, runs)?;
     }
+    doom.sort_by_crest();
+    Ok(with_figures(doom, engines))
+}
 
-    /// The minimal doomed configurations of the complete prefix. If that is too large, the
-    /// smallest of them, as far as a few seconds reach.
-    pub fn doom(&mut self, method: Method) -> Result<Doom> {
-        match method {
-            Method::Complete => self.smallest_doom(Extent::default()),
-            Method::Published => self.published_doom(),
-        }
-    }
+fn with_figures(mut doom: Doom, engines: &Engines) -> Doom {
+    doom.prefix = engines.prefix_if_built().map(|prefix| PrefixSize::of(prefix));
+    doom.stats.solver_calls = engines.solvers.tally.calls.get();
+    doom.stats.ground_size = engines.solvers.tally.size.get();
+    doom
+}
 
-    /// The smallest minimal doomed configurations of the complete prefix, which need not be built.
-    pub fn smallest_doom(&mut self, extent: Extent) -> Result<Doom> {
-        let (mut doom, mut listing) = (Doom::default(), Listing::default());
-        let stop = until_limit(self.list_doom(extent, &mut doom.initial, &mut listing))?.err();
-        self.describe_listing(&listing, extent, stop, &mut doom)?;
-        doom.stats.seeds = self.solvers.tally.seeds.take();
-        doom.stats.free_checks = self.solvers.tally.free_checks.take();
-        Ok(self.with_figures(doom))
-    }
-
-    fn published_doom(&mut self) -> Result<Doom> {
-        let mut doom = Doom { method: Method::Published, ..Doom::default() };
-        let mut found = Vec::new();
-        let mut search = || {
-            let (net, prefix) = (self.net()?, self.prefix()?);
-            Published::run(self, &net, prefix, &mut doom, &mut found)
-        };
-        doom.limit = until_limit(search())?.err();
-        if let Some(prefix) = &self.prefix {
-            doom.minimal_doomed =
-                self.describe(found.iter().map(|one| one.run(prefix)).collect())?;
-        }
-        doom.sort_by_crest();
-        Ok(self.with_figures(doom))
-    }
-
-    fn with_figures(&self, mut doom: Doom) -> Doom {
-        doom.prefix = self.prefix.as_deref().map(PrefixSize::of);
-        doom.stats.solver_calls = self.solvers.tally.calls.get();
-        doom.stats.ground_size = self.solvers.tally.size.get();
-        doom
-    }
-
-    /// For each configuration of `doom`, whether a bad configuration of the prefix contains it.
-    pub(crate) fn are_below_bad(&mut self, doom: &Doom) -> Result<Vec<bool>> {
-        let (prefix, bad) = (self.prefix()?, self.with_fate(|_, fate| fate.bad_set())?);
-        let mut solver = Configurations::new(prefix, &[&bad], &self.solvers)?;
-        let is_below = |minimal: &DoomedConfiguration| {
-            let events = minimal.event_ids().map(|e| (Atom::In(e), true));
-            Ok(solver.find(&events.chain([(Atom::Inside(0), true)]).collect::<Vec<_>>())?.is_some())
-        };
-        doom.minimal_doomed.iter().map(is_below).collect()
-    }
-
-    /// For each event of `prefix`, the fate of its local configuration.
-    pub(crate) fn fates_of_events(&mut self, prefix: &Prefix) -> Result<Vec<Status>> {
-        self.with_fate(|_, fate| {
-            prefix
-                .events()
-                .map(|e| fate.status(&Configuration::closure(prefix, [e]).marking(prefix)))
-                .collect()
-        })
-    }
+/// For each configuration of `doom`, whether a bad configuration of the prefix contains it.
+pub fn are_below_bad(engines: &mut Engines, doom: &Doom) -> Result<Vec<bool>> {
+    let (prefix, bad) = (engines.prefix()?, engines.with_fate(|_, fate| fate.bad_set())?);
+    let mut solver = Configurations::new(prefix, &[&bad], &engines.solvers)?;
+    let is_below = |minimal: &DoomedConfiguration| {
+        let events = minimal.event_ids().map(|e| (Atom::In(e), true));
+        Ok(solver.find(&events.chain([(Atom::Inside(0), true)]).collect::<Vec<_>>())?.is_some())
+    };
+    doom.minimal_doomed.iter().map(is_below).collect()
 }

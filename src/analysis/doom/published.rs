@@ -4,19 +4,18 @@
 //! loop of McMillan's prefix whose marking the bad net does not reach. Shaving sees only the
 //! rivals inside the prefix.
 
-use std::rc::Rc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Doom;
-use crate::analysis::Analysis;
+use crate::analysis::Engines;
 use crate::error::{Error, Result};
 use crate::fate::Status;
 use crate::fate::prefix::badness::{self, Badness};
 use crate::limits::Budget;
 use crate::net::{Marking, Net};
+use crate::question::Question;
 use crate::solve::{Configurations, MarkingSet};
-use crate::unfold::{Configuration, Cutoffs, EventId, Flow, Prefix, Unfolder};
+use crate::unfold::{Configuration, Cutoffs, EventId, Flow, Unfolder};
 
 /// McMillan's prefix can be exponentially larger than the marking graph. Past this size the
 /// check is redone on the tableau, which has a good loop exactly when that prefix does.
@@ -32,20 +31,20 @@ pub struct Published<'a> {
 impl Published<'_> {
     /// Fills in `doom` and `found` as it goes, so that they hold at a limit.
     pub fn run(
-        analysis: &Analysis,
-        net: &Net,
-        prefix: Rc<Prefix>,
+        question: &Question,
+        engines: &mut Engines,
         doom: &mut Doom,
         found: &mut Vec<Configuration>,
     ) -> Result<()> {
-        if !analysis.listed.has_only_lines() {
+        if !question.listed().has_only_lines() {
             return Err(Error::input(
                 "the published method takes bad markings only, by --bad or --bad-marking",
             ));
         }
-        let solvers = &analysis.solvers;
+        let (net, prefix) = (&*engines.net()?, engines.prefix()?);
+        let solvers = &engines.solvers;
         let mut whole = Configurations::of_markings(net, &prefix, &[], solvers)?;
-        let (lines, _) = badness::matching(&analysis.listed.lines, &mut whole)?;
+        let (lines, _) = badness::matching(&question.listed().lines, &mut whole)?;
         let seeds =
             Configurations::new(prefix.clone(), &[&MarkingSet::Lines(lines.clone())], solvers)?
                 .maximal(0)?;

@@ -9,11 +9,12 @@ use std::time::Duration;
 
 use super::listing::{Extent, Listing};
 use super::search::Search;
-use crate::analysis::Analysis;
+use crate::analysis::Engines;
 use crate::analysis::engines::SOLVABLE_EVENTS;
 use crate::analysis::mindoo::Judge;
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
+use crate::question::Question;
 use crate::unfold::Prefix;
 
 /// A prefix of this size is built in a few milliseconds, so it costs nothing to try.
@@ -28,116 +29,113 @@ const A_WHILE: Duration = Duration::from_secs(3);
 /// What is listed when all were asked for and cannot be had. More would take long to print.
 pub const CONSOLATION: Extent = Extent { max_size: None, limit: Some(5_000) };
 
-impl Analysis {
-    /// Extends `listing` to `extent`, and sets `initial` as soon as that is known.
-    pub(super) fn list_doom(
-        &mut self,
-        extent: Extent,
-        initial: &mut Option<Status>,
-        listing: &mut Listing,
-    ) -> Result<()> {
-        self.with_fate(|analysis, fate| {
-            let (start, solvers) = (analysis.model.start.clone(), analysis.solvers.clone());
-            match initial.insert(fate.status(&start)?) {
-                Status::Bad => *listing = Listing::of_all(vec![Vec::new()], Some(1)),
-                Status::Doomed => *listing = Listing::of_all(vec![Vec::new()], None),
-                _ if fate.is_nothing_bad() => *listing = Listing::of_all(Vec::new(), Some(0)),
-                Status::Free => {}
+/// Extends `listing` to `extent`, and sets `initial` as soon as that is known.
+pub fn list(
+    question: &Question,
+    engines: &mut Engines,
+    extent: Extent,
+    initial: &mut Option<Status>,
+    listing: &mut Listing,
+) -> Result<()> {
+    engines.with_fate(|engines, fate| {
+        let (start, solvers) = (question.model().start.clone(), engines.solvers.clone());
+        match initial.insert(fate.status(&start)?) {
+            Status::Bad => *listing = Listing::of_all(vec![Vec::new()], Some(1)),
+            Status::Doomed => *listing = Listing::of_all(vec![Vec::new()], None),
+            _ if fate.is_nothing_bad() => *listing = Listing::of_all(Vec::new(), Some(0)),
+            Status::Free => {}
+        }
+
+        let net = engines.net()?;
+        let judge = Judge::new(&net, fate, question.options().fairness, &solvers);
+        let search = &mut Search::new(judge, &start, listing);
+        if extent != Extent::default() {
+            list_the_smallest(engines, search, extent)
+        } else if search.listing().is_all {
+            add_the_prefix_at_once(engines, search)
+        } else {
+            list_all(engines, search)
+        }
+    })
+}
+
+fn small_prefix(engines: &mut Engines) -> Result<Option<Rc<Prefix>>> {
+    let budget = engines.budget().within(A_SECOND).also_max_events(SMALL_PREFIX);
+    Ok(until_limit(engines.prefix_within(&budget))?.ok())
+}
+
+/// The list is known already, so the figures of the prefix are not worth a wait.
+fn add_the_prefix_at_once(engines: &mut Engines, search: &mut Search) -> Result<()> {
+    let budget = engines.budget().within(A_SECOND).or_max_events(SOLVABLE_EVENTS);
+    let prefix = engines.prefix_within(&budget)?;
+    let most = QUICK_SEEDS_TIMES_EVENTS / (prefix.event_count() + 1);
+    if search.listing().minimal_bad.is_none() && prefix.event_count() <= SMALL_PREFIX {
+        search.for_at_most(A_WHILE, |search| search.count_minimal_bad(&prefix, most))?;
+    }
+    Ok(())
+}
+
+/// A short search by size, after which the listing is not empty.
+fn begin_by_size(engines: &mut Engines, search: &mut Search, extent: Extent) -> Result<bool> {
+    search.find_the_way()?;
+    let outcome = until_limit(search.for_at_most(A_MOMENT, |search| search.by_size(extent)))?;
+    if outcome != Ok(true) && search.listing().is_empty() && extent.max_size.is_none() {
+        search.any(engines.prefix_if_built())?;
+    }
+    if engines.prefix_if_built().is_some_and(|prefix| prefix.event_count() <= SMALL_PREFIX) {
+        search.drop_a_slow_guide();
+    }
+    Ok(outcome?)
+}
+
+fn list_the_smallest(engines: &mut Engines, search: &mut Search, extent: Extent) -> Result<()> {
+    let is_small = small_prefix(engines)?.is_some();
+    if search.listing().is_all {
+        return Ok(());
+    }
+    if !begin_by_size(engines, search, extent)? {
+        search.by_size(extent)?;
+    }
+    // On a small model it is cheap to tell whether the limit has left anything out.
+    if let Some(most) = extent.limit.filter(|&most| is_small && search.listing().runs.len() <= most)
+    {
+        let one_more = Extent { limit: Some(most.saturating_add(1)), ..extent };
+        until_limit(search.for_at_most(A_SECOND, |search| search.by_size(one_more))).map(drop)?;
+    }
+    Ok(())
+}
+
+fn list_all(engines: &mut Engines, search: &mut Search) -> Result<()> {
+    let first_turn = A_MOMENT.min(engines.budget().time_left().unwrap_or(Duration::MAX) / 4);
+    if let Some(prefix) = small_prefix(engines)?
+        && search.for_at_most(first_turn, |search| search.all(&prefix))?
+    {
+        return Ok(());
+    }
+
+    let by_size = |search: &mut Search| search.by_size(CONSOLATION);
+    let may_grow = until_limit(begin_by_size(engines, search, CONSOLATION))? == Ok(false);
+    let prefix = match until_limit(engines.prefix())? {
+        Ok(prefix) => prefix,
+        Err(limit) => {
+            if may_grow {
+                until_limit(search.for_at_most(A_WHILE, by_size)).map(drop)?;
             }
-
-            let net = analysis.net()?;
-            let judge = Judge::new(&net, fate, analysis.options.fairness, &solvers);
-            let search = &mut Search::new(judge, &start, listing);
-            if extent != Extent::default() {
-                analysis.list_the_smallest(search, extent)
-            } else if search.listing().is_all {
-                analysis.add_the_prefix_at_once(search)
-            } else {
-                analysis.list_all(search)
-            }
-        })
+            engines.budget().check()?;
+            return Err(limit.into());
+        }
+    };
+    if !search.listing().is_all {
+        search.for_at_most(A_WHILE, |search| search.the_rest(&prefix))?;
     }
-
-    fn small_prefix(&mut self) -> Result<Option<Rc<Prefix>>> {
-        let budget = self.budget().within(A_SECOND).also_max_events(SMALL_PREFIX);
-        Ok(until_limit(self.prefix_within(&budget))?.ok())
+    if may_grow {
+        until_limit(search.for_at_most(A_WHILE, by_size)).map(drop)?;
     }
-
-    /// The list is known already, so the figures of the prefix are not worth a wait.
-    fn add_the_prefix_at_once(&mut self, search: &mut Search) -> Result<()> {
-        let budget = self.budget().within(A_SECOND).or_max_events(SOLVABLE_EVENTS);
-        let prefix = self.prefix_within(&budget)?;
-        let most = QUICK_SEEDS_TIMES_EVENTS / (prefix.event_count() + 1);
-        if search.listing().minimal_bad.is_none() && prefix.event_count() <= SMALL_PREFIX {
-            search.for_at_most(A_WHILE, |search| search.count_minimal_bad(&prefix, most))?;
-        }
-        Ok(())
+    if !search.listing().is_all {
+        search.the_rest(&prefix)?;
     }
-
-    /// A short search by size, after which the listing is not empty.
-    fn begin_by_size(&mut self, search: &mut Search, extent: Extent) -> Result<bool> {
-        search.find_the_way()?;
-        let outcome = until_limit(search.for_at_most(A_MOMENT, |search| search.by_size(extent)))?;
-        if outcome != Ok(true) && search.listing().is_empty() && extent.max_size.is_none() {
-            search.any(self.prefix.as_ref())?;
-        }
-        if self.prefix.as_ref().is_some_and(|prefix| prefix.event_count() <= SMALL_PREFIX) {
-            search.drop_a_slow_guide();
-        }
-        Ok(outcome?)
-    }
-
-    fn list_the_smallest(&mut self, search: &mut Search, extent: Extent) -> Result<()> {
-        let is_small = self.small_prefix()?.is_some();
-        if search.listing().is_all {
-            return Ok(());
-        }
-        if !self.begin_by_size(search, extent)? {
-            search.by_size(extent)?;
-        }
-        // On a small model it is cheap to tell whether the limit has left anything out.
-        if let Some(most) =
-            extent.limit.filter(|&most| is_small && search.listing().runs.len() <= most)
-        {
-            let one_more = Extent { limit: Some(most.saturating_add(1)), ..extent };
-            until_limit(search.for_at_most(A_SECOND, |search| search.by_size(one_more)))
-                .map(drop)?;
-        }
-        Ok(())
-    }
-
-    fn list_all(&mut self, search: &mut Search) -> Result<()> {
-        let first_turn = A_MOMENT.min(self.budget().time_left().unwrap_or(Duration::MAX) / 4);
-        if let Some(prefix) = self.small_prefix()?
-            && search.for_at_most(first_turn, |search| search.all(&prefix))?
-        {
-            return Ok(());
-        }
-
-        let by_size = |search: &mut Search| search.by_size(CONSOLATION);
-        let may_grow = until_limit(self.begin_by_size(search, CONSOLATION))? == Ok(false);
-        let prefix = match until_limit(self.prefix())? {
-            Ok(prefix) => prefix,
-            Err(limit) => {
-                if may_grow {
-                    until_limit(search.for_at_most(A_WHILE, by_size)).map(drop)?;
-                }
-                self.budget().check()?;
-                return Err(limit.into());
-            }
-        };
-        if !search.listing().is_all {
-            search.for_at_most(A_WHILE, |search| search.the_rest(&prefix))?;
-        }
-        if may_grow {
-            until_limit(search.for_at_most(A_WHILE, by_size)).map(drop)?;
-        }
-        if !search.listing().is_all {
-            search.the_rest(&prefix)?;
-        }
-        match search.listing().minimal_bad {
-            Some(_) => Ok(()),
-            None => search.count_minimal_bad(&prefix, usize::MAX),
-        }
+    match search.listing().minimal_bad {
+        Some(_) => Ok(()),
+        None => search.count_minimal_bad(&prefix, usize::MAX),
     }
 }

@@ -10,15 +10,17 @@ mod search;
 
 use serde::Serialize;
 
+use super::check::locate;
 use super::height::Height;
 use super::ridges::Edge;
-use super::{Analysis, At, Counting, basin};
+use super::{At, Engines, basin};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::fate::bdd::Landscape;
 use crate::limits::Limit;
 use crate::net::{Marking, Net, TransitionId};
+use crate::question::{Counting, Question};
 use crate::unfold::{Configuration, Prefix};
 use distance::Distance;
 use search::Search;
@@ -48,6 +50,17 @@ impl Serialize for Margin {
     }
 }
 
+impl<'de> serde::Deserialize<'de> for Margin {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match serde_json::Value::deserialize(deserializer)? {
+            word if word == "infinite" => Ok(Margin::Infinite),
+            number => {
+                usize::deserialize(number).map(Margin::Finite).map_err(serde::de::Error::custom)
+            }
+        }
+    }
+}
+
 impl std::fmt::Display for Margin {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
@@ -57,7 +70,7 @@ impl std::fmt::Display for Margin {
     }
 }
 
-/// The answer of [`Analysis::protectedness`].
+/// The answer of [`Analysis::protectedness`](crate::Analysis::protectedness).
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Protectedness {
@@ -74,7 +87,7 @@ pub struct Protectedness {
     /// The positions in the witness, from 0, of its decisions.
     pub decisions: Vec<usize>,
     /// The limit that kept the bounds apart.
-    #[serde(skip)]
+    #[serde(flatten, serialize_with = "Limit::completeness")]
     pub limit: Option<Limit>,
 }
 
@@ -103,37 +116,34 @@ struct Gauge<'a> {
     distance: Option<Distance<'a>>,
 }
 
-impl Analysis {
-    /// How many decisions away from doom a marking is.
-    pub fn protectedness(&mut self, at: At) -> Result<Protectedness> {
-        Ok(self.protectedness_along(at, "")?.swap_remove(0).1)
-    }
+pub fn at(question: &Question, engines: &mut Engines, at: At) -> Result<Protectedness> {
+    Ok(along(question, engines, at, "")?.swap_remove(0).1)
+}
 
-    /// The protectedness at a marking, and then after each step of `run`, a comma-separated firing
-    /// sequence from there. Each comes with the transition just fired.
-    pub fn protectedness_along(
-        &mut self,
-        at: At,
-        run: &str,
-    ) -> Result<Vec<(Option<String>, Protectedness)>> {
-        let mut marking = self.locate(at)?;
-        let net = self.net()?;
-        let run = net.run(&marking, run).map_err(|error| error.in_file("--along"))?;
-        let (landscape, doomed) = self.doomed_markings(self.options.fairness)?;
-        let mut gauge = Gauge {
-            landscape: &landscape,
-            net: &net,
-            doomed: &doomed,
-            counting: self.options.counting,
-            distance: None,
-        };
-        let mut answers = vec![(None, gauge.measure(&marking)?)];
-        for t in run {
-            net.fire(&mut marking, t);
-            answers.push((Some(net[t].name.clone()), gauge.measure(&marking)?));
-        }
-        Ok(answers)
+/// The protectedness at a marking, and then after each step of `run`, with the transition fired.
+pub fn along(
+    question: &Question,
+    engines: &mut Engines,
+    at: At,
+    run: &str,
+) -> Result<Vec<(Option<String>, Protectedness)>> {
+    let mut marking = locate(question, engines, at)?;
+    let net = engines.net()?;
+    let run = net.run(&marking, run).map_err(|error| error.in_file("--along"))?;
+    let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
+    let mut gauge = Gauge {
+        landscape: &landscape,
+        net: &net,
+        doomed: &doomed,
+        counting: question.options().counting,
+        distance: None,
+    };
+    let mut answers = vec![(None, gauge.measure(&marking)?)];
+    for t in run {
+        net.fire(&mut marking, t);
+        answers.push((Some(net[t].name.clone()), gauge.measure(&marking)?));
     }
+    Ok(answers)
 }
 
 impl Gauge<'_> {

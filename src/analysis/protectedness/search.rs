@@ -11,11 +11,21 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bounds, Gauge};
-use crate::analysis::Counting;
 use crate::analysis::height::Height;
 use crate::error::Result;
 use crate::net::{Marking, TransitionId};
+use crate::question::Counting;
 use crate::unfold::Prefix;
+
+/// The queue and the tests on a marking cost about as much as this many events of a run.
+const EVENTS_OF_OVERHEAD: usize = 8;
+/// Height compares pairs of events, and this many pairs cost about as much as one event.
+const PAIRS_PER_EVENT: usize = 16;
+
+/// About what one configuration of this size costs the search, in events.
+fn work_of(events: usize) -> usize {
+    EVENTS_OF_OVERHEAD + events + events * events / PAIRS_PER_EVENT
+}
 
 /// An open configuration. The greatest comes up first: lowest estimate, then nearest to doom.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +46,7 @@ pub struct Search<'a, 'g> {
     /// Numbers for the events of the unfolding, by transition and causes.
     events: FxHashMap<(TransitionId, Vec<usize>), usize>,
     seen: FxHashSet<Vec<usize>>,
-    /// About the time taken, in events measured. A long run costs more than in proportion.
+    /// About the time taken, in events measured.
     work: usize,
 }
 
@@ -74,7 +84,7 @@ impl<'a, 'g> Search<'a, 'g> {
                 (top.estimate, top.distance, top.node);
             bounds.lower = bounds.lower.max(estimate);
             let run = self.run(node);
-            self.work += 8 + run.len() + run.len() * run.len() / 16;
+            self.work += work_of(run.len());
             if !top.is_measured {
                 if self.is_new(&run) {
                     let estimate =

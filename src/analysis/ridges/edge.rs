@@ -189,13 +189,20 @@ impl<'a> Edge<'a> {
         Ok((!sources.is_empty()).then_some(Cliffs { step, sources, targets }))
     }
 
-    /// The free markings at which the step is enabled and leaves the system free.
+    /// The free markings at which the step is enabled and leaves the system free. To the user it is
+    /// the same step whichever variants of its transitions fire.
     pub fn harmless(&self, step: &[TransitionId]) -> Result<Bdd> {
-        let parts = self.tipping.iter().filter(|one| step.contains(&one.transition));
-        parts
-            .into_iter()
-            .try_fold(self.free.clone(), |set, part| part.undo.apply(&set))?
-            .and(&self.free)
+        let mut markings = self.free.clone();
+        for &t in step {
+            let mut before = Vec::new();
+            for variant in self.net.variants(t) {
+                if let Some(rule) = self.space.encoding.rule_of(&self.net[variant])? {
+                    before.push(rule.reversed().apply(&markings)?);
+                }
+            }
+            markings = self.space.diagrams.any(before)?;
+        }
+        markings.and(&self.free)
     }
 
     pub fn shortest_run(&mut self, variants: &[Cliffs]) -> Result<Vec<TransitionId>> {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::Result;
 use crate::net::bad::{Line, Remarks};
-use crate::net::{Marking, Net, Place, PlaceId, Transition};
+use crate::net::{Marking, Net, Place, PlaceId, RuleId, Transition};
 use crate::solve::{
     Atom, Configurations, Instance, Literal, MarkingSet, Problem, Solvers, exactly,
 };
@@ -167,7 +167,12 @@ pub fn unfold_bad_net(
     let width = net.places.len();
     let (waiting, flag) = (PlaceId::new(width), PlaceId::new(width + 1));
     let entry = |pre: &[PlaceId], post: &[PlaceId]| {
-        Transition::new("listed", [pre, &[waiting]].concat(), [post, &[flag]].concat())
+        Transition::new(
+            RuleId::new(net.transitions().len()),
+            "listed",
+            [pre, &[waiting]].concat(),
+            [post, &[flag]].concat(),
+        )
     };
     let mut transitions = net.transitions().to_vec();
     let mut start = vec![waiting];

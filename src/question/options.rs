@@ -2,13 +2,22 @@
 
 use std::path::PathBuf;
 
-use super::Counting;
 use crate::fate::{Engine, Fairness};
 use crate::limits::Limits;
 use crate::solve::{Conflicts, Minimal, Solver};
 
 /// What a transition does with a place that it only reads.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Reads {
@@ -20,7 +29,30 @@ pub enum Reads {
     Replicate,
 }
 
-/// The settings of an [`Analysis`](super::Analysis). Start from `Options::default()`.
+/// What decisional height counts.
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Counting {
+    /// The events that were decisions, as in the paper's formula
+    #[default]
+    #[value(alias = "events")]
+    Decisions,
+    /// The rival events decided against, as in the paper's worked example
+    Rivals,
+}
+
+/// The settings of an [`Analysis`](crate::Analysis). Start from `Options::default()`.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -46,4 +78,15 @@ pub struct Options {
     pub lock: Vec<String>,
     /// When to stop.
     pub limits: Limits,
+    /// How many variable orders `auto` tries before it turns to the prefix. Tests set this, since
+    /// a model small enough for an oracle never needs a second.
+    #[doc(hidden)]
+    pub auto_attempts: Option<usize>,
+}
+
+impl Options {
+    /// The same without what a question resolves, or leaves to each call.
+    pub(super) fn settings(&self) -> Options {
+        Options { block: Vec::new(), lock: Vec::new(), limits: Limits::default(), ..self.clone() }
+    }
 }

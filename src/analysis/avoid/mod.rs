@@ -1,0 +1,163 @@
+//! The inclusion-minimal sets of interventions that keep the system from harm.
+//!
+//! The solver proposes sets in order of size, and each is verified on its own mutant. One that
+//! works is minimal, since all smaller ones have been settled, and its supersets are ruled out.
+//! One that fails yields a clause that every working set satisfies. Nothing assumes that adding
+//! an intervention helps.
+
+mod failure;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::Engines;
+use crate::error::{Error, Result, until_limit};
+use crate::limits::Limit;
+use crate::net::PlaceId;
+use crate::question::{Candidate, Mutant, Question, Selection};
+use crate::solve::{Atom, Literal, Problem};
+use failure::Reliance;
+
+/// What a set of interventions must achieve.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Goal {
+    /// No bad marking is reachable
+    #[default]
+    #[value(alias = "safe")]
+    Unreachable,
+    /// The start is free
+    Free,
+}
+
+/// The answer of [`Analysis::avoid`](crate::Analysis::avoid).
+#[derive(Debug, Clone, Default, Serialize)]
+#[non_exhaustive]
+pub struct Avoidance {
+    /// What was asked for.
+    pub goal: Goal,
+    /// The largest size asked for.
+    pub max_size: usize,
+    /// Every size up to this one has been searched in full.
+    pub searched_size: Option<usize>,
+    /// The minimal sets, smallest first. Just the empty one if the goal holds already.
+    pub interventions: Vec<Intervention>,
+    /// How many single interventions the sets were drawn from.
+    pub candidates: usize,
+    /// How many sets were analysed.
+    pub proposals: usize,
+    /// The limit that ended the search.
+    #[serde(flatten, serialize_with = "Limit::completeness")]
+    pub limit: Option<Limit>,
+}
+
+/// A set of interventions that works.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Intervention {
+    /// The blocked transitions.
+    pub block: Vec<String>,
+    /// The locks, as places like `x=1`.
+    pub lock: Vec<String>,
+    /// Whether it works only because nothing can fire any more.
+    pub freezes: bool,
+}
+
+/// All inclusion-minimal sets of at most `max_size` interventions that achieve `goal`.
+pub fn avoid(
+    question: &Question,
+    engines: &mut Engines,
+    max_size: usize,
+    goal: Goal,
+    selection: &Selection,
+) -> Result<Avoidance> {
+    let candidates = &question.candidates(selection, engines.budget())?;
+    let answer = Avoidance { goal, max_size, candidates: candidates.len(), ..Avoidance::default() };
+    let (originals, working) = (question.originals(), Vec::new());
+    let mut search = Search { question, engines, candidates, originals, answer, working };
+    let limit = until_limit(search.run())?.err();
+
+    let working = search.working.into_iter().sorted_by_key(|(set, _)| (set.len(), set.clone()));
+    Ok(Avoidance {
+        limit,
+        interventions: working.map(|(_, named)| named).collect(),
+        ..search.answer
+    })
+}
+
+struct Search<'a> {
+    question: &'a Question,
+    engines: &'a mut Engines,
+    candidates: &'a [Candidate],
+    originals: Vec<PlaceId>,
+    answer: Avoidance,
+    /// The sets that work, as positions in `candidates` and by name.
+    working: Vec<(Vec<usize>, Intervention)>,
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Result<()> {
+        self.question.prepare_mutants(self.engines.budget())?;
+        let largest = self.answer.max_size.min(self.candidates.len());
+        let problem = Problem::Interventions { groups: &self.groups(), largest };
+        let mut solver = self.engines.solvers.ground(&problem)?;
+        for size in 0..=largest {
+            while let Some(set) = solver.solve(&[(Atom::AtMost(size), true)])? {
+                self.answer.proposals += 1;
+                self.engines.budget().report("sets of interventions tried", self.answer.proposals);
+                solver.add_clause(&self.settle(&set)?)?;
+            }
+            let is_last = size == largest;
+            self.answer.searched_size = Some(if is_last { self.answer.max_size } else { size });
+        }
+        Ok(())
+    }
+
+    /// For each candidate, the first that locks the same variable, or itself.
+    fn groups(&self) -> Vec<usize> {
+        let mut first_lock = rustc_hash::FxHashMap::default();
+        let group = |(i, candidate): (usize, &Candidate)| match candidate.variable() {
+            Some(variable) => *first_lock.entry(variable.places[0]).or_insert(i),
+            None => i,
+        };
+        self.candidates.iter().enumerate().map(group).collect()
+    }
+
+    /// Analyses one set, and returns a clause that rules out it and others like it.
+    fn settle(&mut self, set: &[usize]) -> Result<Vec<Literal>> {
+        let chosen = set.iter().map(|&i| &self.candidates[i]).collect_vec();
+        let mutant = self.question.with_candidates(&chosen, self.engines.budget())?;
+        let mut engines = Engines::new(&mutant, self.engines.solvers.clone());
+        let Mutant { block, lock } = self.question.name(&chosen);
+        let failure = match failure::failure(&mutant, &mut engines, self.answer.goal) {
+            Err(error @ Error::Unsafe { .. }) if !set.is_empty() => {
+                let names = lock.iter().chain(&block).join(" and ");
+                self.engines
+                    .warnings
+                    .push(format!("the set of {names} is left out, since {error}"));
+                return Ok(self.any_other_than(set));
+            }
+            other => other?,
+        };
+        self.engines.used = engines.used;
+        if set.is_empty() {
+            self.engines.warnings = engines.warnings.clone();
+        }
+
+        let net = engines.net()?;
+        let Some(failure) = failure else {
+            let freezes = !set.is_empty() && net.enabled(&mutant.model().start).next().is_none();
+            self.working.push((set.to_vec(), Intervention { block, lock, freezes }));
+            return Ok(set.iter().map(|&i| (Atom::Pick(i), false)).collect());
+        };
+        Ok(match Reliance::of(failure, self.question, &self.originals, &mutant, &mut engines)? {
+            Some(reliance) => reliance.lesson(self.candidates, set, &net),
+            None => self.any_other_than(set),
+        })
+    }
+
+    fn any_other_than(&self, set: &[usize]) -> Vec<Literal> {
+        (0..self.candidates.len()).map(|i| (Atom::Pick(i), !set.contains(&i))).collect()
+    }
+}

@@ -1,0 +1,73 @@
+//! Standard error, which the progress bar and the messages share, and the moment at which the
+//! answer takes over.
+
+use std::io::Write;
+use std::sync::{LazyLock, Mutex, MutexGuard};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::limits::Progress;
+
+/// Work that ends sooner shows no progress, which would only flicker.
+const QUIET_START: Duration = Duration::from_millis(200);
+
+/// Set once the answer is being printed, after which nothing may cut it short.
+static IS_FINISHED: Mutex<bool> = Mutex::new(false);
+static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
+    let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
+    bar.with_style(style("{spinner} {elapsed} {wide_msg}"))
+});
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the template is valid")
+}
+
+/// A listener that shows progress, if anybody is there to see it.
+pub fn progress() -> Option<Progress> {
+    let show = |phase: &str, done: usize, total: Option<usize>| match total {
+        Some(total) => {
+            BAR.set_style(style("{elapsed} {wide_bar} {pos}/{len}"));
+            BAR.set_length(total as u64);
+            BAR.set_position(done as u64);
+        }
+        None if BAR.elapsed() > QUIET_START => BAR.set_message(format!("{phase}: {done}")),
+        None => {}
+    };
+    (!BAR.is_hidden()).then(|| Progress::new(show))
+}
+
+pub fn tell(kind: &str, message: impl std::fmt::Display) {
+    BAR.suspend(|| {
+        let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+    });
+}
+
+fn is_finished() -> MutexGuard<'static, bool> {
+    IS_FINISHED.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+}
+
+/// Clears the progress bar for the answer.
+pub fn finish() {
+    *is_finished() = true;
+    BAR.finish_and_clear();
+}
+
+/// While this is held, no answer can begin.
+pub struct Unfinished(#[expect(dead_code, reason = "it is only held")] MutexGuard<'static, bool>);
+
+impl Unfinished {
+    /// Turns the spinner, unless the answer has begun.
+    pub fn tick() -> Option<Self> {
+        let is_finished = is_finished();
+        if *is_finished {
+            return None;
+        }
+        BAR.tick();
+        Some(Unfinished(is_finished))
+    }
+
+    pub fn clear(&self) {
+        BAR.finish_and_clear();
+    }
+}

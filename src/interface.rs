@@ -1,0 +1,201 @@
+//! The library's entry points. Each only hands the question and its engines to an analysis or a
+//! task.
+
+use crate::analysis::{
+    At, Attractors, Avoidance, Basin, Check, Doom, Engines, Extent, Goal, Info, Method,
+    PrefixOrder, PrefixSize, Protectedness, Ridges, SolverProblem, attractors, avoid, basin, check,
+    doom, encode, info, prefix, protectedness, ridges,
+};
+use crate::error::Result;
+use crate::fate::Engine;
+use crate::limits::{Budget, Limits};
+use crate::net::Model;
+use crate::net::bad::{Bad, Listed};
+use crate::question::{Mutant, Options, Question, Selection};
+use crate::solve::Solver;
+use crate::tasks::draw::{self, Drawing, PictureFormat, Subject};
+use crate::tasks::export::{self, NetFormat, PrefixFormat};
+use crate::tasks::report::{self, Report};
+use crate::tasks::screen::{self, Screen, Screening};
+
+impl Model {
+    /// What the model consists of, with the locks, blocks and reads of `options`. Unlike a
+    /// [`Question`], this works while the start is still open.
+    pub fn info(&self, options: &Options) -> Result<Info> {
+        let budget = Budget::start(&options.limits);
+        info::info(&Question::of_parts(self, Listed::default(), options, &budget)?, &budget)
+    }
+}
+
+impl Question {
+    /// The model as a plain Petri net, with its start, locks, blocks and reads.
+    pub fn convert(&self, format: NetFormat, limits: &Limits) -> Result<String> {
+        export::net(self, format, &Budget::start(limits))
+    }
+
+    /// No change, then every single intervention of `selection`, and if `with_pairs` every pair.
+    pub fn mutants(
+        &self,
+        selection: &Selection,
+        with_pairs: bool,
+        limits: &Limits,
+    ) -> Result<Vec<Mutant>> {
+        self.list_mutants(selection, with_pairs, &Budget::start(limits))
+    }
+
+    /// The same question with further locks and blocks.
+    pub fn with(&self, mutant: &Mutant, limits: &Limits) -> Result<Question> {
+        self.with_named(mutant, &Budget::start(limits))
+    }
+
+    /// The status, doomed share and protectedness of each mutant. The limits hold for each row,
+    /// which gets a minute unless they have a timeout.
+    pub fn screen(&self, how: &Screening, limits: &Limits) -> Result<Screen> {
+        screen::screen(self, how, limits)
+    }
+}
+
+/// A [`Question`] with the engines that answer it. Later calls reuse what earlier ones computed.
+/// It stays on the thread that made it.
+///
+/// An answer with a `limit` is true but incomplete. A limit that leaves nothing to say is an
+/// [`Error::Limit`](crate::Error::Limit).
+pub struct Analysis {
+    question: Question,
+    engines: Engines,
+}
+
+impl Analysis {
+    /// Checks the names in `bad` and `options` against the model, and starts the clock.
+    pub fn new(model: &Model, bad: &Bad, options: &Options) -> Result<Self> {
+        let budget = Budget::start(&options.limits);
+        Ok(Analysis::within(Question::within(model, bad, options, &budget)?, budget))
+    }
+
+    /// Starts the clock on a question that is resolved already. This can be done on any thread.
+    pub fn of(question: &Question, limits: &Limits) -> Self {
+        Analysis::within(question.clone(), Budget::start(limits))
+    }
+
+    fn within(question: Question, budget: Budget) -> Self {
+        Analysis { engines: Engines::new(&question, question.solvers(budget)), question }
+    }
+
+    /// What is being asked.
+    pub fn question(&self) -> &Question {
+        &self.question
+    }
+
+    /// Starts the clock anew, with these limits for the calls that follow. The prefix and the
+    /// diagrams are kept.
+    pub fn set_limits(&mut self, limits: &Limits) {
+        self.engines.set_budget(Budget::start(limits));
+    }
+
+    /// The engine that has decided doom so far, if any has.
+    pub fn engine(&self) -> Option<Engine> {
+        self.engines.used
+    }
+
+    /// The solver, if it has been asked anything so far.
+    pub fn solver(&self) -> Option<Solver> {
+        let solvers = &self.engines.solvers;
+        (solvers.tally.calls.get() > 0).then_some(solvers.solver)
+    }
+
+    /// Signs, found so far, that the question is not what the user meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.engines.warnings
+    }
+
+    /// The reachable attractors, and if `with_basins` the size of each one's basin.
+    pub fn attractors(&mut self, with_basins: bool) -> Result<Attractors> {
+        attractors::attractors(&self.question, &*self.engines.landscape()?, with_basins)
+    }
+
+    /// Counts the reachable, the bad and the doomed markings.
+    pub fn basin(&mut self) -> Result<Basin> {
+        basin::basin(&self.question, &mut self.engines, self.question.options().fairness)
+    }
+
+    /// Whether a marking is free, doomed or bad.
+    pub fn check(&mut self, at: At) -> Result<Check> {
+        check::check(&self.question, &mut self.engines, at)
+    }
+
+    /// The minimal doomed configurations of the complete prefix. If that is too large, the
+    /// smallest of them, as far as a few seconds reach.
+    pub fn doom(&mut self, method: Method) -> Result<Doom> {
+        match method {
+            Method::Complete => self.smallest_doom(Extent::default()),
+            Method::Published => doom::published(&self.question, &mut self.engines),
+        }
+    }
+
+    /// The smallest minimal doomed configurations of the complete prefix, which need not be built.
+    pub fn smallest_doom(&mut self, extent: Extent) -> Result<Doom> {
+        doom::exact(&self.question, &mut self.engines, extent)
+    }
+
+    /// The ridges of the whole unfolding, or the first `most` that are found, and the tipping
+    /// transitions. Needs no complete prefix.
+    pub fn ridges(&mut self, most: Option<usize>) -> Result<Ridges> {
+        ridges::ridges(&self.question, &mut self.engines, most)
+    }
+
+    /// How many decisions away from doom a marking is.
+    pub fn protectedness(&mut self, at: At) -> Result<Protectedness> {
+        protectedness::at(&self.question, &mut self.engines, at)
+    }
+
+    /// The protectedness at a marking, and then after each step of `run`, a comma-separated firing
+    /// sequence from there. Each comes with the transition just fired.
+    pub fn protectedness_along(
+        &mut self,
+        at: At,
+        run: &str,
+    ) -> Result<Vec<(Option<String>, Protectedness)>> {
+        protectedness::along(&self.question, &mut self.engines, at, run)
+    }
+
+    /// All inclusion-minimal sets of at most `max_size` interventions that achieve `goal`.
+    pub fn avoid(
+        &mut self,
+        max_size: usize,
+        goal: Goal,
+        selection: &Selection,
+    ) -> Result<Avoidance> {
+        avoid::avoid(&self.question, &mut self.engines, max_size, goal, selection)
+    }
+
+    /// Builds the complete prefix, and so proves the net safe.
+    pub fn unfold(&mut self, order: PrefixOrder) -> Result<PrefixSize> {
+        Ok(PrefixSize::of(&prefix::unfold(&self.question, order, self.engines.budget())?))
+    }
+
+    /// The same, with the prefix as a file.
+    pub fn export_prefix(
+        &mut self,
+        order: PrefixOrder,
+        format: PrefixFormat,
+    ) -> Result<(PrefixSize, Vec<u8>)> {
+        export::prefix(&self.question, &mut self.engines, order, format)
+    }
+
+    /// A solver problem as a file for stock clingo, or in DIMACS, whichever the options' solver
+    /// reads. `at` is the marking of [`SolverProblem::Reach`].
+    pub fn encode(&mut self, problem: SolverProblem, at: At) -> Result<String> {
+        encode::encode(&self.question, &mut self.engines, problem, at)
+    }
+
+    /// A picture.
+    pub fn draw(&mut self, subject: Subject, format: PictureFormat) -> Result<Drawing> {
+        draw::draw(&self.question, &mut self.engines, subject, format)
+    }
+
+    /// Everything about the question as a web page, with the sets of one or two `interventions`
+    /// if any are given. Each part gets 20 s, or with a timeout half of what is left.
+    pub fn report(&mut self, title: &str, interventions: Option<&Selection>) -> Result<Report> {
+        report::report(&self.question, &mut self.engines, title, interventions)
+    }
+}

@@ -1,0 +1,178 @@
+//! The interventions that are worth trying.
+
+use itertools::{Either, Itertools};
+use rustc_hash::FxHashSet;
+
+use super::interventions::blocks_of;
+use super::{Mutant, Question};
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+use crate::net::{Block, Lock, Net, Transition, Variable};
+
+/// Which interventions are tried.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum CandidateKind {
+    /// Locks for a logical model, blocks for a plain net
+    #[default]
+    Auto,
+    /// A variable starts at a level and stays there
+    Locks,
+    /// A transition never fires
+    Blocks,
+    /// Both
+    Both,
+}
+
+/// Narrows the interventions that are tried. Start from `Selection::default()`.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Selection {
+    /// The kind, unless `only` is given.
+    pub kind: CandidateKind,
+    /// If not empty, just these. Each entry lists transitions, or locks (`x=1`) and variables.
+    pub only: Vec<String>,
+    /// Never these, written the same way.
+    pub except: Vec<String>,
+    /// Also lock the variables of a bad phenotype, which avoids it trivially.
+    pub with_phenotype: bool,
+}
+
+#[derive(Debug, Clone)]
+pub enum Candidate {
+    Lock(Lock),
+    /// The transitions of one name. There are several only if a file has a move twice.
+    Block(Vec<Block>),
+}
+
+impl Candidate {
+    /// The variable of a lock. No set has two locks on one.
+    pub fn variable(&self) -> Option<&Variable> {
+        match self {
+            Candidate::Lock(lock) => Some(&lock.variable),
+            Candidate::Block(_) => None,
+        }
+    }
+
+    /// What tells it from every other.
+    fn key(&self) -> Either<&Lock, &str> {
+        match self {
+            Candidate::Lock(lock) => Either::Left(lock),
+            Candidate::Block(blocks) => Either::Right(&blocks[0].name),
+        }
+    }
+}
+
+fn locks_on(variable: &Variable) -> impl Iterator<Item = Candidate> {
+    variable.places.iter().map(|&level| Candidate::Lock(Lock { variable: variable.clone(), level }))
+}
+
+impl Question {
+    pub(crate) fn name(&self, set: &[&Candidate]) -> Mutant {
+        let (lock, block) = set.iter().partition_map(|candidate| {
+            candidate.key().map_either(|lock| self.model.name(lock.level).into(), String::from)
+        });
+        Mutant { block, lock }
+    }
+
+    /// No change, then every single intervention, and if `with_pairs` every pair.
+    pub(crate) fn list_mutants(
+        &self,
+        selection: &Selection,
+        with_pairs: bool,
+        budget: &Budget,
+    ) -> Result<Vec<Mutant>> {
+        let candidates = self.candidates(selection, budget)?;
+        let mut mutants = vec![Mutant::default()];
+        mutants.extend(candidates.iter().map(|one| self.name(&[one])));
+        for [first, second] in candidates.iter().filter(|_| with_pairs).array_combinations() {
+            let contradict = first.variable().is_some() && first.variable() == second.variable();
+            mutants.extend((!contradict).then(|| self.name(&[first, second])));
+        }
+        Ok(mutants)
+    }
+
+    /// The interventions to try, in order. A variable that is locked already is left alone.
+    pub(crate) fn candidates(
+        &self,
+        selection: &Selection,
+        budget: &Budget,
+    ) -> Result<Vec<Candidate>> {
+        let named = |lists: &[String], option: &str| -> Result<Vec<_>> {
+            let each = lists.iter().map(|list| self.candidates_named(list, budget));
+            each.flatten_ok().collect::<Result<_>>().map_err(|error| error.in_file(option))
+        };
+        let wanted = match selection.only.is_empty() {
+            true => self.candidates_of_kind(selection, budget)?,
+            false => named(&selection.only, "--candidates")?,
+        };
+        let mut excluded = named(&selection.except, "--exclude")?;
+        excluded.extend(self.interventions.locks.iter().flat_map(|lock| locks_on(&lock.variable)));
+        let mut seen: FxHashSet<_> = excluded.iter().map(Candidate::key).collect();
+        Ok(wanted.iter().filter(|candidate| seen.insert(candidate.key())).cloned().collect())
+    }
+
+    fn candidates_of_kind(&self, selection: &Selection, budget: &Budget) -> Result<Vec<Candidate>> {
+        let (with_locks, with_blocks) = match selection.kind {
+            CandidateKind::Auto => (self.model.is_logical(), !self.model.is_logical()),
+            kind => (kind != CandidateKind::Blocks, kind != CandidateKind::Locks),
+        };
+        let mut candidates = Vec::new();
+        if with_locks {
+            let phenotype =
+                self.listed().phenotypes.iter().flat_map(|line| &line.places).collect_vec();
+            let is_wanted = |variable: &&Variable| {
+                selection.with_phenotype || !phenotype.iter().any(|p| variable.places.contains(p))
+            };
+            candidates.extend(self.variables().iter().filter(is_wanted).flat_map(locks_on));
+        }
+        if with_blocks {
+            candidates.extend(self.blocks(budget, |net| Ok(net.transitions().iter().collect()))?);
+        }
+        Ok(candidates)
+    }
+
+    /// A list names transitions or locks, and is tried first as what the model more likely has.
+    fn candidates_named(&self, list: &str, budget: &Budget) -> Result<Vec<Candidate>> {
+        let as_blocks = || {
+            self.blocks(budget, |net| {
+                let named = net.lookup(list)?.into_iter().flat_map(|(_, transitions)| transitions);
+                match named.map(|t| &net[t]).collect_vec() {
+                    none if none.is_empty() => Err(Error::input("no transition is named")),
+                    some => Ok(some),
+                }
+            })
+        };
+        let locks = |entry: &str| match self.variables().iter().find(|v| v.name == entry.trim()) {
+            Some(variable) => Ok(locks_on(variable).collect_vec()),
+            None => Ok(self.given.locks_named(entry)?.into_iter().map(Candidate::Lock).collect()),
+        };
+        let as_locks = || list.split(',').map(locks).flatten_ok().collect::<Result<Vec<_>>>();
+        match self.model.is_logical() {
+            true => as_locks().or_else(|error| as_blocks().map_err(|_| error)),
+            false => as_blocks().or_else(|error| as_locks().map_err(|_| error)),
+        }
+    }
+
+    /// A candidate for each transition that is `chosen` among those that the user has left. It
+    /// means what `--block` would make of its name.
+    fn blocks(
+        &self,
+        budget: &Budget,
+        chosen: impl FnOnce(&Net) -> Result<Vec<&Transition>>,
+    ) -> Result<Vec<Candidate>> {
+        let unchanged = &self.given.model;
+        let net = unchanged.with_interventions(&self.interventions, budget)?.net(budget)?;
+        let blocks = blocks_of(unchanged, &net, chosen(&net)?);
+        let mut by_name = blocks.iter().cloned().into_group_map_by(|block| block.name.clone());
+        if let Some(net) = unchanged.is_ecosystem.then(|| unchanged.net(budget).ok()).flatten() {
+            let first_choice = blocks_of(unchanged, &net, net.transitions()).into_iter();
+            by_name.extend(first_choice.map(|block| (block.name.clone(), vec![block])));
+        }
+        Ok(blocks
+            .iter()
+            .filter_map(|block| by_name.remove(&block.name))
+            .map(Candidate::Block)
+            .collect())
+    }
+}

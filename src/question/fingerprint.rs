@@ -1,0 +1,80 @@
+//! A digest of all that can change the answers to a question, so that stored answers are never
+//! taken for those to another. It is made of names, which outlast any numbering.
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use super::Question;
+use crate::error::{Error, Result};
+use crate::net::bad::Line;
+use crate::solve::asp::program::user_files;
+
+fn digest(bytes: &[u8], description: &Value) -> String {
+    let hash = Sha256::new().chain_update(bytes).chain_update(description.to_string()).finalize();
+    hash.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// The user's own `.lp` files, which may be wrong, by name and content.
+pub(super) fn encodings(directory: &std::path::Path) -> Result<Value> {
+    let each = user_files(directory)?.into_iter().map(|file| {
+        let text = std::fs::read(&file).map_err(|error| Error::io(&file, error))?;
+        Ok(digest(&text, &json!(file.file_name().map(|name| name.to_string_lossy()))))
+    });
+    each.collect()
+}
+
+impl Question {
+    fn lines(&self, lines: &[Line]) -> Vec<Vec<String>> {
+        lines.iter().map(|line| self.model.place_names(line.places.iter().copied())).collect()
+    }
+
+    /// Equal for two questions only if they have the same answers: it covers the model's file and
+    /// format, the start, the locks and blocks, the reads, the bad states, the fairness, what
+    /// height counts, and the user's own encodings. It does not cover limits, nor the engine and
+    /// solver as long as they use the built-in encodings.
+    pub fn fingerprint(&self) -> String {
+        let (unchanged, listed, options) = (&self.given.model, self.listed(), self.options());
+        let locks = self.interventions.locks.iter().map(|lock| unchanged.name(lock.level));
+        let blocks = self.interventions.blocks.iter().map(|block| {
+            let cover = block.cover.iter().map(|cube| unchanged.place_names(cube.iter().copied()));
+            (&block.name, cover.collect_vec())
+        });
+        let own_solving = self.encodings.as_ref().map(|encodings| {
+            json!([encodings, options.engine, options.conflicts, options.minimal])
+        });
+        let description = json!({
+            "format": unchanged.source.format,
+            // Bad attractors are those from this start, whatever is locked afterwards.
+            "start": unchanged.start(),
+            "lock": locks.sorted().collect_vec(),
+            "block": blocks.sorted().dedup().collect_vec(),
+            "reads": options.reads,
+            "lines": self.lines(&listed.lines).into_iter().sorted().dedup().collect_vec(),
+            "phenotypes": self.lines(&listed.phenotypes).into_iter().sorted().dedup().collect_vec(),
+            "attractors": listed.attractor_numbers.iter().sorted().dedup().collect_vec(),
+            "fairness": options.fairness,
+            "count": options.counting,
+            "encodings": own_solving,
+        });
+        digest(&unchanged.source.bytes, &description)
+    }
+
+    /// The fingerprint in journals of format 1. It misses the format, the encodings, and the start
+    /// of a variable that is locked.
+    pub(crate) fn fingerprint_1(&self) -> String {
+        let (listed, options, changes) = (self.listed(), self.options(), self.changes());
+        let description = json!([
+            self.model.start(),
+            self.lines(&listed.lines),
+            self.lines(&listed.phenotypes),
+            listed.attractor_numbers,
+            options.fairness,
+            options.reads,
+            options.counting,
+            changes.lock,
+            changes.block,
+        ]);
+        digest(&self.given.model.source.bytes, &description)
+    }
+}

@@ -1,0 +1,128 @@
+//! From the user's words to locks and blocks.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::Given;
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+use crate::net::{Block, Interventions, Lock, Model, Net, PlaceId, Transition, Variable};
+
+/// Locks and blocks by name, as in [`Options`](crate::Options). Start from `Mutant::default()`.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Mutant {
+    /// Transitions that never fire.
+    pub block: Vec<String>,
+    /// Places such as `x=1`: the variable starts at that level and stays.
+    pub lock: Vec<String>,
+}
+
+impl Given {
+    /// `base`, and the interventions that `named` adds to it.
+    pub(super) fn resolve(
+        &self,
+        base: &Interventions,
+        named: &Mutant,
+        budget: &Budget,
+    ) -> Result<Interventions> {
+        let mut all = base.clone();
+        for entry in &named.lock {
+            let added = self.locks_named(entry).and_then(|locks| self.add_locks(&mut all, locks));
+            added.map_err(|error| error.in_file("--lock"))?;
+        }
+        for list in &named.block {
+            // Answers name transitions as they are in a mutant, where an ecosystem's may differ.
+            let in_mutant = |so_far| {
+                blocks_named(&self.model.with_interventions(so_far, budget)?, list, budget)
+            };
+            let blocks = blocks_named(&self.model, list, budget).or_else(|error| {
+                in_mutant(base).or_else(|_| in_mutant(&all)).map_err(|_| error.in_file("--block"))
+            })?;
+            all.blocks.extend(blocks);
+        }
+        Ok(all)
+    }
+
+    pub(super) fn locks_named(&self, line: &str) -> Result<Vec<Lock>> {
+        let places = self.model.place_lookup().line(line)?;
+        if places.is_empty() {
+            return Err(Error::input(format!("`{line}` names no level; write it like x=0")));
+        }
+        let originals = self.model.originals();
+        places.iter().map(|p| originals[p.index()]).unique().map(|p| self.lock_on(p)).collect()
+    }
+
+    fn lock_on(&self, level: PlaceId) -> Result<Lock> {
+        let name = self.model.name(level);
+        let own = self.variables.iter().find(|variable| variable.places.contains(&level)).cloned();
+        // A place that is tested for being empty is a variable of its own, with that as a level.
+        let alone = || {
+            let places = vec![level, self.model.complement(level)?];
+            Some(Variable { name: name.into(), places })
+        };
+        let variable = own.or_else(alone).ok_or_else(|| {
+            Error::input(format!(
+                "`{name}` cannot be locked: it is not a level of a variable; block transitions instead"
+            ))
+        })?;
+        Ok(Lock { variable, level })
+    }
+
+    fn add_locks(&self, all: &mut Interventions, locks: Vec<Lock>) -> Result<()> {
+        for lock in locks {
+            match all.locks.iter().find(|other| other.variable == lock.variable) {
+                None => all.locks.push(lock),
+                Some(same) if *same == lock => {}
+                Some(other) => {
+                    let [first, second] = [other.level, lock.level].map(|p| self.model.name(p));
+                    let cause = format!("the locks `{first}` and `{second}` contradict each other");
+                    return Err(Error::input(cause));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The label of an ecosystem rule stands for the rule itself, whatever transitions it has.
+fn blocks_named(model: &Model, list: &str, budget: &Budget) -> Result<Vec<Block>> {
+    let whole_rule = |label: &str| {
+        let rule = model.rule_labelled(label.trim())?;
+        Some(Block { name: label.trim().into(), rule, cube: None, cover: Arc::new([]) })
+    };
+    if let Some(rules) = list.split(',').map(whole_rule).collect() {
+        return Ok(rules);
+    }
+    let net = model.net(budget)?;
+    let mut blocks = Vec::new();
+    for (entry, transitions) in net.lookup(list)? {
+        match whole_rule(&entry) {
+            Some(rule) => blocks.push(rule),
+            None => blocks.extend(blocks_of(model, &net, transitions.iter().map(|&t| &net[t]))),
+        }
+    }
+    if blocks.is_empty() { Err(Error::input("no transition is named")) } else { Ok(blocks) }
+}
+
+/// One block for each of the user's transitions among these of `net`, which is the model's.
+pub(super) fn blocks_of<'n>(
+    model: &Model,
+    net: &Net,
+    transitions: impl IntoIterator<Item = &'n Transition>,
+) -> Vec<Block> {
+    let mut covers: FxHashMap<_, Arc<[_]>> = FxHashMap::default();
+    let block = |transition: &Transition| {
+        let Transition { name, rule, pre, .. } = transition.clone();
+        let cover = covers.entry(rule).or_insert_with(|| match model.is_ecosystem {
+            true => net.cover_of(rule).into(),
+            false => Arc::from([]),
+        });
+        Block { name, rule, cube: model.is_logical().then_some(pre), cover: cover.clone() }
+    };
+    transitions.into_iter().unique_by(|transition| transition.identity()).map(block).collect()
+}

@@ -1,0 +1,220 @@
+//! One question, with every name in it resolved: the model, its start, the locks and blocks, the
+//! reads, the bad states and the fairness.
+//!
+//! A question never changes, and holds no engine. So threads can share it, and each builds from it
+//! what it needs.
+
+mod candidates;
+mod fingerprint;
+mod interventions;
+mod options;
+mod portable;
+
+use std::sync::Arc;
+
+pub use candidates::{Candidate, CandidateKind, Selection};
+pub use interventions::Mutant;
+pub use options::{Counting, Options, Reads};
+pub use portable::Portable;
+
+use crate::error::{Error, Result};
+use crate::limits::Budget;
+use crate::net::bad::{Bad, Listed};
+use crate::net::{Dynamics, Interventions, Model, Net, PlaceId, Variable};
+use crate::solve::{Solver, Solvers, asp};
+use crate::symbolic::attractors;
+
+/// What a question has in common with its mutants.
+#[derive(Debug)]
+struct Given {
+    /// The model as the user gave it, with their start.
+    model: Model,
+    /// Those that can be locked.
+    variables: Vec<Variable>,
+    listed: Listed,
+}
+
+/// A model, its bad states and the options, checked against each other. It is cheap to clone, and
+/// can be shared between threads: each puts it to an [`Analysis`](crate::Analysis) of its own.
+#[derive(Debug, Clone)]
+pub struct Question {
+    given: Arc<Given>,
+    /// The locks and blocks in the user's words, in the steps by which they were added.
+    named: Arc<[Mutant]>,
+    interventions: Arc<Interventions>,
+    /// What gets analysed: the given model with the interventions, and its reads expanded.
+    model: Arc<Model>,
+    /// Without locks, blocks or limits.
+    options: Arc<Options>,
+    /// A digest of the files in `encoding_dir`.
+    encodings: Option<serde_json::Value>,
+}
+
+impl Question {
+    /// Checks the names in `bad` and `options` against the model. The limits of `options` hold for
+    /// this call only, which takes long only if it must find attractors or transitions.
+    pub fn new(model: &Model, bad: &Bad, options: &Options) -> Result<Self> {
+        Question::within(model, bad, options, &Budget::start(&options.limits))
+    }
+
+    pub(crate) fn within(
+        model: &Model,
+        bad: &Bad,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Self> {
+        check_solver(options, budget)?;
+        let mut listed = Listed::resolve(model, bad)?;
+        if !bad.attractors.is_empty() {
+            model.require_start()?;
+            listed.attractors = Some(attractors::markings_of(model, &bad.attractors, budget)?);
+        }
+        let question = Question::of_parts(model, listed, options, budget)?;
+        question.model.require_start()?;
+        Ok(question)
+    }
+
+    /// The start may still be open.
+    pub(crate) fn of_parts(
+        model: &Model,
+        listed: Listed,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let given = Given { variables: model.user_variables(), model: model.clone(), listed };
+        let (block, lock) = (options.block.clone(), options.lock.clone());
+        let named = Mutant { block, lock };
+        let interventions = given.resolve(&Interventions::default(), &named, budget)?;
+        Ok(Question {
+            model: Arc::new(given.mutant(&interventions, options.reads, budget)?),
+            given: Arc::new(given),
+            named: Arc::new([named]),
+            interventions: Arc::new(interventions),
+            options: Arc::new(options.settings()),
+            encodings: options.encoding_dir.as_deref().map(fingerprint::encodings).transpose()?,
+        })
+    }
+
+    /// The same question with further locks and blocks.
+    pub(crate) fn with_named(&self, further: &Mutant, budget: &Budget) -> Result<Self> {
+        let interventions = self.given.resolve(&self.interventions, further, budget)?;
+        self.with_interventions(interventions, further.clone(), budget)
+    }
+
+    pub(crate) fn with_candidates(&self, further: &[&Candidate], budget: &Budget) -> Result<Self> {
+        let mut interventions = Interventions::clone(&self.interventions);
+        for candidate in further {
+            match candidate {
+                Candidate::Lock(lock) => interventions.locks.push(lock.clone()),
+                Candidate::Block(blocks) => interventions.blocks.extend_from_slice(blocks),
+            }
+        }
+        self.with_interventions(interventions, self.name(further), budget)
+    }
+
+    fn with_interventions(
+        &self,
+        all: Interventions,
+        added: Mutant,
+        budget: &Budget,
+    ) -> Result<Self> {
+        Ok(Question {
+            model: Arc::new(self.given.mutant(&all, self.options.reads, budget)?),
+            named: self.named.iter().cloned().chain([added]).collect(),
+            interventions: Arc::new(all),
+            ..self.clone()
+        })
+    }
+
+    /// The same question, for another engine, solver or encoding.
+    pub(crate) fn solved_otherwise(
+        &self,
+        change: impl FnOnce(&mut Options),
+        budget: &Budget,
+    ) -> Result<Self> {
+        let mut options = Options::clone(&self.options);
+        change(&mut options);
+        assert_eq!(options.reads, self.options.reads, "the model has its reads expanded already");
+        check_solver(&options, budget)?;
+        let encodings = options.encoding_dir.as_deref().map(fingerprint::encodings).transpose()?;
+        Ok(Question { options: Arc::new(options), encodings, ..self.clone() })
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.model
+    }
+
+    pub(crate) fn net(&self, budget: &Budget) -> Result<Arc<Net>> {
+        self.model.net_from_start(budget)
+    }
+
+    /// The user's variables, which are those of the unchanged model.
+    pub(crate) fn variables(&self) -> &[Variable] {
+        &self.given.variables
+    }
+
+    pub(crate) fn listed(&self) -> &Listed {
+        &self.given.listed
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The locks and blocks, as the user wrote them.
+    pub(crate) fn changes(&self) -> Mutant {
+        let lock = self.named.iter().flat_map(|step| step.lock.clone()).collect();
+        Mutant { lock, block: self.named.iter().flat_map(|step| step.block.clone()).collect() }
+    }
+
+    /// Builds the unchanged model's net, so that mutants can inherit it.
+    pub(crate) fn prepare_mutants(&self, budget: &Budget) -> Result<()> {
+        self.given.model.net(budget).map(drop)
+    }
+
+    /// Whether a lock removes the transitions that change its variable, and alters no other.
+    pub(crate) fn has_separable_locks(&self) -> bool {
+        match &self.given.model.dynamics {
+            Dynamics::Logic(logic, _) => logic.is_asynchronous(),
+            Dynamics::Net(_) => true,
+        }
+    }
+
+    /// For each of the user's places, the one that it replicates in their file, or itself.
+    pub(crate) fn originals(&self) -> Vec<PlaceId> {
+        self.given.model.originals()
+    }
+
+    pub(crate) fn solvers(&self, budget: Budget) -> Solvers {
+        solvers(&self.options, budget)
+    }
+}
+
+impl Given {
+    fn mutant(
+        &self,
+        interventions: &Interventions,
+        reads: Reads,
+        budget: &Budget,
+    ) -> Result<Model> {
+        let mutant = self.model.with_interventions(interventions, budget)?;
+        match reads {
+            Reads::Loop => Ok(mutant),
+            Reads::Replicate => mutant.replicate_reads(budget),
+        }
+    }
+}
+
+fn solvers(options: &Options, budget: Budget) -> Solvers {
+    let directory = options.encoding_dir.clone();
+    let solver = if directory.is_some() { Solver::Asp } else { options.solver.unwrap_or_default() };
+    let Options { conflicts, minimal, .. } = *options;
+    Solvers { solver, conflicts, minimal, directory, budget, tally: Default::default() }
+}
+
+fn check_solver(options: &Options, budget: &Budget) -> Result<()> {
+    if options.solver == Some(Solver::Sat) && options.encoding_dir.is_some() {
+        return Err(Error::input("--encoding-dir holds ASP, and needs --solver asp"));
+    }
+    asp::check_user_files(&solvers(options, budget.clone()))
+}

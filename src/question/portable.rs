@@ -1,0 +1,77 @@
+//! A question as data, for another process to resolve in the same way.
+//!
+//! The bad states travel resolved, so that the other process reads no file and seeks no attractor.
+
+use std::ffi::OsString;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::{Counting, Mutant, Options, Question, Reads};
+use crate::error::Result;
+use crate::fate::{Engine, Fairness};
+use crate::formats::Format;
+use crate::limits::Budget;
+use crate::net::bad::Listed;
+use crate::net::{Marking, Model, PlaceId};
+use crate::solve::{Conflicts, Minimal, Solver};
+
+/// All but the bytes of the model's file.
+#[derive(Serialize, Deserialize)]
+pub struct Portable {
+    format: String,
+    start: Vec<PlaceId>,
+    listed: Listed,
+    named: Vec<Mutant>,
+    asking: (Fairness, Reads, Counting),
+    solving: (Engine, Option<Solver>, Conflicts, Minimal, Option<OsString>),
+}
+
+impl Question {
+    pub(crate) fn to_portable(&self) -> (Portable, &[u8]) {
+        let (model, options) = (&self.given.model, self.options());
+        let directory = options.encoding_dir.clone().map(OsString::from);
+        let portable = Portable {
+            format: model.source.format.clone(),
+            start: model.start.places().collect(),
+            listed: self.listed().clone(),
+            named: self.named.to_vec(),
+            asking: (options.fairness, options.reads, options.counting),
+            solving: (
+                options.engine,
+                options.solver,
+                options.conflicts,
+                options.minimal,
+                directory,
+            ),
+        };
+        (portable, &model.source.bytes)
+    }
+}
+
+impl Portable {
+    pub fn resolve(self, bytes: &[u8], budget: &Budget) -> Result<Question> {
+        let mut model = Model::parse(bytes, Format::from_str(&self.format, false).ok())?;
+        (model.start, model.open) = (Marking::new(model.places.len(), self.start), Vec::new());
+
+        let (fairness, reads, counting) = self.asking;
+        let (engine, solver, conflicts, minimal, directory) = self.solving;
+        let mut named = self.named.into_iter();
+        let Mutant { block, lock } = named.next().unwrap_or_default();
+        let options = Options {
+            fairness,
+            engine,
+            solver,
+            conflicts,
+            minimal,
+            encoding_dir: directory.map(Into::into),
+            reads,
+            counting,
+            block,
+            lock,
+            ..Options::default()
+        };
+        let first = Question::of_parts(&model, self.listed, &options, budget)?;
+        named.try_fold(first, |question, further| question.with_named(&further, budget))
+    }
+}

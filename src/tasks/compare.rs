@@ -1,0 +1,315 @@
+//! `doom` across engines, solvers and encodings, with a check that the answers agree.
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
+
+use clap::ValueEnum;
+use itertools::{Itertools, iproduct};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::worker::{Finished, RowLimits, Task};
+use crate::error::{Error, Result};
+use crate::fate::Engine;
+use crate::limits::{Budget, Limit, Limits};
+use crate::question::{Options, Question};
+use crate::report::cactus;
+use crate::report::table::{Table, cell, row};
+use crate::report::text::Readable;
+use crate::report::words::{counted, name};
+use crate::solve::{Conflicts, Minimal, Solver};
+
+/// The keys of `doom` on which the rows of one model must agree, where they are known.
+const COMPARED: [&str; 4] = ["initial", "prefix", "minimal_bad_configurations", "minimal_doomed"];
+
+/// What is compared. An empty list stands for all the choices. Start from `Comparing::default()`.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Comparing {
+    /// The engines; by default the two that `auto` chooses between.
+    pub engines: Vec<Engine>,
+    /// The solvers.
+    pub solvers: Vec<Solver>,
+    /// The encodings of conflicts.
+    pub conflicts: Vec<Conflicts>,
+    /// The ways in which clingo lists minimal models.
+    pub minimal: Vec<Minimal>,
+    /// Each clingo row is also run with the `.lp` files of each of these folders.
+    pub encoding_dirs: Vec<PathBuf>,
+    /// As in [`Screening::worker`](crate::Screening::worker).
+    pub worker: Option<PathBuf>,
+}
+
+/// One way to solve a question.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Variant {
+    /// What decides doom.
+    pub engine: Engine,
+    /// The solver.
+    pub solver: Solver,
+    /// The encoding of conflicts.
+    pub conflicts: Conflicts,
+    /// The encoding of minimality.
+    pub minimal: Minimal,
+    /// The user's own encodings.
+    #[serde(serialize_with = "as_text")]
+    pub encoding_dir: Option<PathBuf>,
+}
+
+fn as_text<S: serde::Serializer>(path: &Option<PathBuf>, serializer: S) -> Result<S::Ok, S::Error> {
+    path.as_ref().map(|path| path.to_string_lossy()).serialize(serializer)
+}
+
+/// How a row of a comparison ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It finished.
+    Ok,
+    /// It reached a limit.
+    Limit,
+    /// It failed.
+    Error,
+    /// It finished, and so did another row of its model, with another answer.
+    Disagrees,
+}
+
+/// One model, solved in one way.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct ComparisonRow {
+    /// The name given with the question.
+    pub model: String,
+    /// The way.
+    #[serde(flatten)]
+    pub variant: Variant,
+    /// How it ended.
+    pub outcome: Outcome,
+    /// The limit or the error, in words.
+    pub detail: Option<String>,
+    /// How many minimal doomed configurations it found, if it finished.
+    pub minimal_doomed: Option<usize>,
+    /// The ground rules or clauses given to the solver.
+    pub ground_size: Option<u64>,
+    /// How often the solver searched.
+    pub solver_calls: Option<u64>,
+    /// Wall-clock time.
+    pub seconds: f64,
+    /// In bytes. It is 0 unless the row had a process of its own.
+    pub peak_memory: u64,
+    #[serde(skip)]
+    answer: Option<[Value; COMPARED.len()]>,
+}
+
+/// The answer of [`compare`].
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Whether the finished rows of each model have one answer.
+    pub agree: bool,
+    /// By model, then by variant.
+    pub rows: Vec<ComparisonRow>,
+    /// The limit that left rows out or unfinished.
+    #[serde(flatten, serialize_with = "Limit::completeness")]
+    pub limit: Option<Limit>,
+}
+
+/// Runs `doom` on each named question in each way, one row at a time. A question that could not be
+/// put gets rows that say why. The limits hold for each row, which gets a minute unless they have a
+/// timeout.
+pub fn compare(
+    questions: &[(String, Result<Question>)],
+    how: &Comparing,
+    limits: &Limits,
+) -> Result<Comparison> {
+    let (variants, is_cancelled) = (how.variants(), || limits.cancel.load(Relaxed));
+    let mut rows = Vec::new();
+    for (model, question) in questions {
+        let first = rows.len();
+        for variant in variants.iter().take_while(|_| !is_cancelled()) {
+            limits.report("rows", rows.len(), questions.len() * variants.len());
+            rows.push(ComparisonRow::of(model, variant, variant.run(question, how, limits)?));
+        }
+        mark_disagreement(&mut rows[first..]);
+    }
+    let limit = match rows.iter().filter(|row| row.answer.is_none()).count() {
+        _ if is_cancelled() => Some(Limit::Interrupted),
+        0 => None,
+        unfinished => Some(Limit::Rows(unfinished)),
+    };
+    Ok(Comparison { agree: rows.iter().all(|row| row.outcome != Outcome::Disagrees), rows, limit })
+}
+
+fn chosen<T: Clone + PartialEq>(given: &[T], default: &[T]) -> Vec<T> {
+    if given.is_empty() { default } else { given }.iter().dedup().cloned().collect()
+}
+
+impl Comparing {
+    fn variants(&self) -> Vec<Variant> {
+        let directories = [None].into_iter().chain(self.encoding_dirs.iter().cloned().map(Some));
+        let all = iproduct!(
+            chosen(&self.engines, &[Engine::Prefix, Engine::Bdd]),
+            chosen(&self.solvers, Solver::value_variants()),
+            chosen(&self.conflicts, Conflicts::value_variants()),
+            chosen(&self.minimal, Minimal::value_variants()),
+            directories
+        );
+        let all = all.map(|(engine, solver, conflicts, minimal, encoding_dir)| match solver {
+            Solver::Asp => Variant { engine, solver, conflicts, minimal, encoding_dir },
+            Solver::Sat => {
+                Variant { engine, solver, conflicts, minimal: Minimal::Shrink, encoding_dir: None }
+            }
+        });
+        all.dedup().collect()
+    }
+}
+
+impl Variant {
+    fn directory(&self) -> Option<String> {
+        self.encoding_dir.as_ref().map(|path| path.display().to_string())
+    }
+
+    fn label(&self) -> String {
+        let parts =
+            [name(self.engine), name(self.solver), name(self.conflicts), name(self.minimal)];
+        parts.into_iter().chain(self.directory()).join(" ")
+    }
+
+    fn run(
+        &self,
+        question: &Result<Question>,
+        how: &Comparing,
+        limits: &Limits,
+    ) -> Result<Finished> {
+        let row_limits = RowLimits::of(limits);
+        let choose = |options: &mut Options| {
+            (options.engine, options.solver) = (self.engine, Some(self.solver));
+            (options.conflicts, options.minimal) = (self.conflicts, self.minimal);
+            options.encoding_dir = self.encoding_dir.clone();
+        };
+        let budget = Budget::start(&row_limits.within(limits));
+        let document = match question
+            .clone()
+            .and_then(|question| question.solved_otherwise(choose, &budget))
+        {
+            Ok(question) => {
+                return Task::Doom.run(&question, how.worker.as_deref(), &row_limits, limits);
+            }
+            Err(Error::Limit(limit)) => Ok(json!({ "limit": limit })),
+            Err(error) => Err(error.to_string()),
+        };
+        Ok(Finished { document, seconds: 0.0, peak_memory: None })
+    }
+}
+
+impl Outcome {
+    fn word(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
+impl ComparisonRow {
+    fn of(model: &str, variant: &Variant, finished: Finished) -> Self {
+        let (outcome, detail) = match &finished.document {
+            Ok(document) if document["complete"] == true => (Outcome::Ok, None),
+            Ok(document) => (Outcome::Limit, document["limit"].as_str().map(String::from)),
+            Err(complaint) => (Outcome::Error, Some(complaint.clone())),
+        };
+        let (document, is_whole) = (finished.document.unwrap_or_default(), outcome == Outcome::Ok);
+        ComparisonRow {
+            model: model.into(),
+            variant: variant.clone(),
+            outcome,
+            detail,
+            minimal_doomed: document["minimal_doomed"]
+                .as_array()
+                .filter(|_| is_whole)
+                .map(Vec::len),
+            ground_size: document["stats"]["ground_size"].as_u64(),
+            solver_calls: document["stats"]["solver_calls"].as_u64(),
+            seconds: finished.seconds,
+            peak_memory: finished.peak_memory.unwrap_or(0),
+            answer: is_whole.then(|| COMPARED.map(|key| document[key].clone())),
+        }
+    }
+}
+
+fn mark_disagreement(rows: &mut [ComparisonRow]) {
+    let answers = || rows.iter().filter_map(|row| row.answer.as_ref());
+    let agree_on = |key: usize| {
+        answers().map(|answer| &answer[key]).filter(|value| !value.is_null()).all_equal()
+    };
+    if !(0..COMPARED.len()).all(agree_on) {
+        let finished = rows.iter_mut().filter(|row| row.answer.is_some());
+        finished.for_each(|row| row.outcome = Outcome::Disagrees);
+    }
+}
+
+impl Comparison {
+    /// A cactus plot as SVG: how many models each variant solves within a time.
+    pub fn plot(&self) -> String {
+        let labels = self.rows.iter().map(|row| row.variant.label()).unique();
+        let series = labels.map(|label| {
+            let own = self.rows.iter().filter(|row| row.variant.label() == label);
+            let times =
+                own.filter(|row| row.outcome == Outcome::Ok).map(|row| row.seconds).collect();
+            (label, times)
+        });
+        cactus::to_svg(&series.collect_vec())
+    }
+}
+
+impl Readable for Comparison {
+    fn text(&self) -> String {
+        let finished = self.rows.iter().filter(|row| row.answer.is_some()).count();
+        let verdict = if self.agree { "Their answers agree." } else { "THEIR ANSWERS DISAGREE." };
+        format!(
+            "{finished} of {} finished. {verdict}\n\n{}",
+            counted(self.rows.len(), "run"),
+            self.table().to_text()
+        )
+    }
+
+    fn table(&self) -> Table {
+        let rows = self.rows.iter().map(|row| {
+            let Variant { engine, solver, conflicts, minimal, .. } = row.variant;
+            let (seconds, megabytes) =
+                (format!("{:.3}", row.seconds), format!("{:.1}", row.peak_memory as f64 / 1e6));
+            let how = row![
+                row.model,
+                name(engine),
+                name(solver),
+                name(conflicts),
+                name(minimal),
+                cell(row.variant.directory())
+            ];
+            let counts =
+                row![cell(row.minimal_doomed), cell(row.ground_size), cell(row.solver_calls)];
+            [
+                how,
+                row![row.outcome.word()],
+                counts,
+                row![seconds, megabytes, cell(row.detail.as_ref())],
+            ]
+            .concat()
+        });
+        let headers = [
+            "model",
+            "engine",
+            "solver",
+            "conflicts",
+            "minimal",
+            "encoding_dir",
+            "outcome",
+            "minimal_doomed",
+            "ground_size",
+            "solver_calls",
+            "seconds",
+            "peak_mb",
+            "detail",
+        ];
+        Table::new(&headers, rows)
+    }
+}

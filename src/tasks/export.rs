@@ -1,0 +1,70 @@
+//! The net and its prefix as files for other programs.
+
+use super::draw::{self, PictureFormat};
+use crate::analysis::{Engines, PrefixOrder, PrefixSize, prefix};
+use crate::error::Result;
+use crate::formats::{mci, pep, pnml};
+use crate::limits::Budget;
+use crate::question::Question;
+use crate::solve::standalone;
+
+/// The format of a plain Petri net.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum NetFormat {
+    /// PEP, which Ecofolder, Mole and Cunf read (.ll, .ll_net)
+    #[default]
+    #[value(alias = "ll", alias = "ll_net")]
+    Pep,
+    /// PNML (.pnml)
+    #[value(alias = "xml")]
+    Pnml,
+}
+
+/// The format of a prefix.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum PrefixFormat {
+    /// Graphviz (.dot)
+    #[value(alias = "gv")]
+    Dot,
+    /// A picture (.svg)
+    Svg,
+    /// An occurrence net (.pnml)
+    Pnml,
+    /// ASP facts (.lp)
+    #[value(alias = "asp")]
+    Lp,
+    /// Ecofolder's binary format (.mci)
+    Mci,
+}
+
+pub fn net(question: &Question, format: NetFormat, budget: &Budget) -> Result<String> {
+    let (net, start) = (question.net(budget)?, &question.model().start);
+    match format {
+        NetFormat::Pep => pep::write(&net, start),
+        NetFormat::Pnml => Ok(pnml::write(&net, start)),
+    }
+}
+
+pub fn prefix(
+    question: &Question,
+    engines: &mut Engines,
+    order: PrefixOrder,
+    format: PrefixFormat,
+) -> Result<(PrefixSize, Vec<u8>)> {
+    let (net, prefix) = (engines.net()?, prefix::unfold(question, order, engines.budget())?);
+    let mut picture =
+        |format| draw::render(&draw::prefix_graph(question, engines, &prefix, order)?, format);
+    let bytes = match format {
+        PrefixFormat::Dot => picture(PictureFormat::Dot)?.into_bytes(),
+        PrefixFormat::Svg => picture(PictureFormat::Svg)?.into_bytes(),
+        PrefixFormat::Pnml => {
+            let (occurrence_net, start) = prefix.to_net(&net);
+            pnml::write(&occurrence_net, &start).into_bytes()
+        }
+        PrefixFormat::Lp => standalone::prefix_facts(&net, &prefix)?.into_bytes(),
+        PrefixFormat::Mci => mci::write(&net, &prefix),
+    };
+    Ok((PrefixSize::of(&prefix), bytes))
+}

@@ -1,0 +1,163 @@
+//! Everything about one question as a web page: which analyses run, in which order, for how long.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use crate::analysis::{
+    At, Engines, Extent, Goal, Histories, attractors, avoid, basin, check, doom, protectedness,
+    ridges,
+};
+use crate::error::{Result, until_limit};
+use crate::fate::{Fairness, Status};
+use crate::limits::{Budget, Limit};
+use crate::net::Transition;
+use crate::net::bad::Line;
+use crate::question::{Mutant, Question, Selection};
+use crate::report::html::{Page, Part};
+use crate::report::words;
+
+/// Without a timeout, each part gets this long.
+const PART_TIME: Duration = Duration::from_secs(20);
+/// The largest sets of interventions on the page.
+const MOST_INTERVENTIONS: usize = 2;
+
+/// The answer of [`Analysis::report`](crate::Analysis::report).
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The page, which needs no network.
+    #[serde(skip)]
+    pub html: String,
+    /// Its conclusion, in one sentence.
+    pub verdict: String,
+    /// The fate of the start, unless a limit came first.
+    pub initial: Option<Status>,
+    /// The parts that were not computed in full.
+    pub missing: Vec<String>,
+    /// The limit that the first of them reached.
+    #[serde(flatten, serialize_with = "Limit::completeness")]
+    pub limit: Option<Limit>,
+}
+
+/// Gives each part half of the time that is left, so that no part starves the later ones.
+struct Parts<'a> {
+    engines: &'a mut Engines,
+    whole: Budget,
+}
+
+impl Parts<'_> {
+    fn compute<T>(&mut self, part: impl FnOnce(&mut Engines) -> Result<T>) -> Result<Part<T>> {
+        let time = self.whole.time_left().map_or(PART_TIME, |left| left / 2);
+        self.engines.set_budget(self.whole.within(time));
+        let outcome = part(self.engines);
+        self.engines.set_budget(self.whole.clone());
+        until_limit(outcome)
+    }
+
+    /// A part that cannot succeed if `earlier`, which it builds on, failed.
+    fn after<T, U>(
+        &mut self,
+        earlier: &Part<U>,
+        part: impl FnOnce(&mut Engines) -> Result<T>,
+    ) -> Result<Part<T>> {
+        earlier.as_ref().map_or_else(|&limit| Ok(Err(limit)), |_| self.compute(part))
+    }
+}
+
+pub fn report(
+    question: &Question,
+    engines: &mut Engines,
+    title: &str,
+    interventions: Option<&Selection>,
+) -> Result<Report> {
+    let (model, fairness) = (question.model(), question.options().fairness);
+    let mut parts = Parts { whole: engines.budget().clone(), engines };
+
+    let explored = parts.compute(Engines::landscape)?;
+    let mut basins = Vec::new();
+    for notion in
+        [fairness, Fairness::Situation, Fairness::Progress, Fairness::None].into_iter().unique()
+    {
+        basins.push((
+            notion,
+            parts.after(&explored, |engines| basin::basin(question, engines, notion))?,
+        ));
+    }
+    let decided = basins[0].1.clone().and_then(|basin| basin.limit.map_or(Ok(()), Err));
+    basins.sort_by_key(|&(notion, _)| notion as u8);
+    // Without diagrams, the prefix engine may still decide the start.
+    let may_be_decided = if explored.is_ok() { decided } else { Ok(()) };
+    let check =
+        parts.after(&may_be_decided, |engines| check::check(question, engines, At::Start))?;
+    let protectedness =
+        parts.after(&decided, |engines| protectedness::at(question, engines, At::Start))?;
+    let attractors = parts.after(&explored, |engines| {
+        attractors::attractors(question, &*engines.landscape()?, true)
+    })?;
+    let ridges = parts.after(&decided, |engines| ridges::ridges(question, engines, None))?;
+    let doom = parts.after(&check, |engines| doom::exact(question, engines, Extent::default()))?;
+    let avoidance = interventions.map(|selection| {
+        parts.compute(|engines| {
+            avoid::avoid(question, engines, MOST_INTERVENTIONS, Goal::Unreachable, selection)
+        })
+    });
+    let avoidance = avoidance.transpose()?;
+
+    let histories = match doom.as_ref().map(|doom| &doom.minimal_doomed[..]) {
+        Ok(listed @ [first, ..]) if first.size() > 0 => {
+            Some((engines.net()?, Histories::of(question, engines, listed)?))
+        }
+        _ => None,
+    };
+    let page = Page {
+        title,
+        question: in_words(question),
+        warnings: &[model.warnings(), &engines.warnings].concat(),
+        glosses: glosses(question, engines)?,
+        histories: histories.as_ref().map(|(net, histories)| (&**net, histories)),
+        fairness,
+        check,
+        protectedness,
+        basins,
+        attractors,
+        ridges,
+        doom,
+        avoidance,
+    };
+    let (missing, limits): (Vec<_>, Vec<_>) = page.gaps().into_iter().unzip();
+    let (html, verdict, initial) = (page.to_html(), page.verdict(), page.status());
+    Ok(Report { html, verdict, initial, missing, limit: limits.first().copied() })
+}
+
+/// Only plain nets have numbers for names, and a logical model's net may be too large to build.
+fn glosses(question: &Question, engines: &Engines) -> Result<FxHashMap<String, String>> {
+    if question.model().is_logical() {
+        return Ok(FxHashMap::default());
+    }
+    let net = engines.net()?;
+    let named = |t: &Transition| Some((t.name.clone(), net.gloss(t)?));
+    Ok(net.transitions().iter().filter_map(named).collect())
+}
+
+fn in_words(question: &Question) -> Vec<(&'static str, String)> {
+    let (model, listed, changes) = (question.model(), question.listed(), question.changes());
+    let either = |lines: &[Line]| {
+        lines
+            .iter()
+            .map(|line| model.place_names(line.places.iter().copied()).join(","))
+            .join("  or  ")
+    };
+    let changes =
+        (changes != Mutant::default()).then(|| words::change(&changes.lock, &changes.block));
+    let items = [
+        ("Bad: any state with these, and all that follows it", either(&listed.lines)),
+        ("Bad: these hold for ever", either(&listed.phenotypes)),
+        ("Bad: these attractors of the unchanged model", listed.attractor_numbers.iter().join(",")),
+        ("Changes to the model", changes.unwrap_or_default()),
+        ("The start", format!("{} ({})", model.start().join(","), model.start_origin)),
+    ];
+    items.into_iter().filter(|(_, text)| !text.is_empty()).collect()
+}

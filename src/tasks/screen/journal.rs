@@ -1,0 +1,167 @@
+//! The finished rows of a screen, kept as they end so that a screen can resume.
+//!
+//! A journal is JSON lines: a header with the format version and the question's fingerprint, and
+//! then a row per line, with the limits it ran under. A last line without its end was cut off by
+//! a crash, and is dropped. Of two lines for one mutant, the later holds.
+//!
+//! Formats 1 and 2 differ in the fingerprint alone. That of format 1 misses some of what can change
+//! an answer.
+
+use std::fs::{File, OpenOptions};
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::ScreenRow;
+use crate::error::{Error, Result};
+use crate::question::{Mutant, Question};
+use crate::tasks::worker::RowLimits;
+
+const VERSION: u32 = 2;
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    cliffedge_screen_journal: u32,
+    question: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Entry {
+    row: ScreenRow,
+    limits: RowLimits,
+}
+
+pub struct Journal {
+    file: Option<(PathBuf, File)>,
+    limits: RowLimits,
+    rows: FxHashMap<Mutant, ScreenRow>,
+    pub warnings: Vec<String>,
+}
+
+impl Journal {
+    /// Reads the journals in `others` and at `path`, which is created if need be.
+    pub fn open(
+        path: Option<&Path>,
+        others: &[PathBuf],
+        question: &Question,
+        limits: &RowLimits,
+    ) -> Result<Self> {
+        let mut journal = Journal {
+            file: None,
+            limits: limits.clone(),
+            rows: FxHashMap::default(),
+            warnings: Vec::new(),
+        };
+        for other in others {
+            let bytes = std::fs::read(other).map_err(|error| Error::io(other, error))?;
+            journal
+                .read(&bytes, other, question)
+                .map_err(|error| error.in_file(other.display()))?;
+        }
+        if let Some(path) = path {
+            let failed = |error| Error::io(path, error);
+            let mut file = OpenOptions::new()
+                .read(true)
+                .append(true)
+                .create(true)
+                .open(path)
+                .map_err(failed)?;
+            if matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
+                return Err(Error::io(path, "another screen is writing to this journal"));
+            }
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes).map_err(failed)?;
+            if bytes.is_empty() {
+                let header = json!(Header {
+                    cliffedge_screen_journal: VERSION,
+                    question: question.fingerprint()
+                });
+                file.write_all(format!("{header}\n").as_bytes()).map_err(failed)?;
+            } else {
+                let whole = journal
+                    .read(&bytes, path, question)
+                    .map_err(|error| error.in_file(path.display()))?;
+                file.set_len(whole as u64).map_err(failed)?;
+            }
+            journal.file = Some((path.into(), file));
+        }
+        Ok(journal)
+    }
+
+    /// Takes the rows that need no second try, and returns the length of the whole lines.
+    fn read(&mut self, bytes: &[u8], path: &Path, question: &Question) -> Result<usize> {
+        let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let mut lines = (1..).zip(bytes[..whole].split_inclusive(|&byte| byte == b'\n'));
+        let header = lines.next().and_then(|(_, line)| serde_json::from_slice::<Header>(line).ok());
+        let header = header.ok_or_else(|| Error::at(1, "this is not the journal of a screen"))?;
+        let is_format_1 = header.cliffedge_screen_journal < VERSION;
+        if header.cliffedge_screen_journal > VERSION {
+            return Err(Error::at(1, "a later release wrote this journal"));
+        }
+        if header.question
+            != if is_format_1 { question.fingerprint_1() } else { question.fingerprint() }
+        {
+            return Err(Error::at(
+                1,
+                "this journal is for another model or question; remove it, or name another with --journal",
+            ));
+        }
+        if is_format_1 {
+            self.warnings.push(format!("{}: {}", path.display(), doubt(question)));
+        }
+        for (number, line) in lines {
+            let Entry { row, limits } = serde_json::from_slice(line)
+                .map_err(|error| Error::at(number, format!("the row is damaged: {error}")))?;
+            let is_final = row.complete || (limits == self.limits && row.error.is_none());
+            if is_final && !(is_format_1 && may_be_miscounted(question, &row)) {
+                self.rows.insert(row.mutant(), row);
+            }
+        }
+        Ok(whole)
+    }
+
+    pub fn get(&self, mutant: &Mutant) -> Option<&ScreenRow> {
+        self.rows.get(mutant)
+    }
+
+    pub fn add(&mut self, row: ScreenRow) -> Result<()> {
+        if let Some((path, file)) = &mut self.file {
+            let entry = json!(Entry { row: row.clone(), limits: self.limits.clone() });
+            file.write_all(format!("{entry}\n").as_bytes())
+                .and_then(|()| file.sync_data())
+                .map_err(|error| Error::io(path, error))?;
+        }
+        self.rows.insert(row.mutant(), row);
+        Ok(())
+    }
+}
+
+/// What the fingerprint of format 1 cannot tell about this question.
+fn doubt(question: &Question) -> String {
+    let hides_the_start =
+        !question.listed().attractor_numbers.is_empty() && !question.changes().lock.is_empty();
+    let start = if hides_the_start {
+        "the start from which the bad attractors were numbered, or "
+    } else {
+        ""
+    };
+    format!(
+        "this journal has format 1, which does not record {start}whether an --encoding-dir was used; \
+         if that may have changed, remove the journal, since its rows could be those of another question"
+    )
+}
+
+/// The release that wrote format 1 lost an ecosystem's blocks beside a lock, and let a blocked
+/// constraint hold the rules up. Such rows are computed again.
+fn may_be_miscounted(question: &Question, row: &ScreenRow) -> bool {
+    let Mutant { mut block, mut lock } = question.changes();
+    block.extend_from_slice(&row.block);
+    lock.extend_from_slice(&row.lock);
+    // Constraints are labelled C1, C2 and so on, and a block may be a list.
+    let blocks_a_constraint =
+        block.iter().flat_map(|list| list.split(',')).any(|name| name.trim().starts_with('C'));
+    question.model().is_ecosystem && (blocks_a_constraint || !(block.is_empty() || lock.is_empty()))
+}

@@ -1,0 +1,147 @@
+//! One row of a screen: what it holds, how it is computed, and how it is shown.
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::Screen;
+use crate::analysis::{At, Count, Engines, Margin, basin, protectedness};
+use crate::error::{Result, until_limit};
+use crate::fate::Status;
+use crate::limits::{Budget, Limit};
+use crate::question::{Mutant, Question};
+use crate::report::table::{Table, cell, row};
+use crate::report::text::Readable;
+use crate::report::words;
+
+/// One mutant's fate. What a limit or an error left unknown is `None`.
+// This is also the journal's format, so every field may be absent.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ScreenRow {
+    /// The blocked transitions.
+    pub block: Vec<String>,
+    /// The locks.
+    pub lock: Vec<String>,
+    /// The fate of the start.
+    pub status: Option<Status>,
+    /// The reachable markings.
+    pub markings: Option<Count>,
+    /// The doomed ones, with the bad.
+    pub doomed: Option<Count>,
+    /// Their share.
+    pub doomed_share: Option<f64>,
+    /// The protectedness of the start, if the bounds meet.
+    pub protectedness: Option<Margin>,
+    /// A lower bound on it.
+    pub lower: Option<Margin>,
+    /// An upper bound.
+    pub upper: Option<Margin>,
+    /// Whether the row needs no more work. Bounds that the search cannot close are final.
+    pub complete: bool,
+    /// The limit that it reached, in words.
+    pub limit: Option<String>,
+    /// Why it failed.
+    pub error: Option<String>,
+}
+
+impl ScreenRow {
+    pub(super) fn mutant(&self) -> Mutant {
+        Mutant { block: self.block.clone(), lock: self.lock.clone() }
+    }
+
+    pub(super) fn was_interrupted(&self) -> bool {
+        self.limit == Some(Limit::Interrupted.to_string())
+    }
+
+    /// The row that a worker gave, or one that says why it gave none.
+    pub(super) fn read(mutant: &Mutant, document: Result<Value, String>) -> Self {
+        let row =
+            document.and_then(|row| serde_json::from_value(row).map_err(|error| error.to_string()));
+        let row =
+            row.unwrap_or_else(|error| ScreenRow { error: Some(error), ..ScreenRow::default() });
+        ScreenRow { block: mutant.block.clone(), lock: mutant.lock.clone(), ..row }
+    }
+
+    pub(crate) fn compute(question: &Question, mutant: &Mutant, budget: Budget) -> Result<Self> {
+        let question = question.with_named(mutant, &budget)?;
+        let mut engines = Engines::new(&question, question.solvers(budget));
+        let mut row = ScreenRow::default();
+        let limit = until_limit(row.fill(&question, &mut engines))?.err();
+        (row.complete, row.limit) = (limit.is_none(), limit.map(|limit| limit.to_string()));
+        Ok(row)
+    }
+
+    fn fill(&mut self, question: &Question, engines: &mut Engines) -> Result<()> {
+        let basin = basin::basin(question, engines, question.options().fairness)?;
+        self.doomed_share = basin.doomed.as_ref().map(|doomed| doomed.share_of(&basin.markings));
+        (self.status, self.markings, self.doomed) =
+            (basin.initial, Some(basin.markings), basin.doomed);
+        basin.limit.map_or(Ok(()), Err)?;
+        let margin = protectedness::at(question, engines, At::Start)?;
+        (self.protectedness, self.lower, self.upper) =
+            (margin.protectedness, Some(margin.lower), margin.upper);
+        Ok(margin.limit.filter(|&limit| limit != Limit::Effort).map_or(Ok(()), Err)?)
+    }
+
+    fn note(&self) -> String {
+        cell(self.limit.as_ref().or(self.error.as_ref()))
+    }
+}
+
+impl Readable for Screen {
+    fn text(&self) -> String {
+        let tally = self.rows.iter().counts_by(|row| row.status.map_or("undecided", words::status));
+        let tally = tally.into_iter().sorted().map(|(status, count)| format!("{count} {status}"));
+        let rows = self.rows.iter().map(|row| {
+            let share = row.doomed_share.map(|share| match share {
+                0.0 => "0%".into(),
+                _ if row.status == Some(Status::Free) => words::fraction(share),
+                _ => "100%".into(),
+            });
+            row![
+                words::change(&row.lock, &row.block),
+                cell(row.status.map(words::status)),
+                cell(share),
+                cell(row.lower.map(|lower| words::bounds(lower, row.upper))),
+                row.note()
+            ]
+        });
+        let table = Table::new(&["mutant", "status", "doomed", "protectedness", "note"], rows);
+        let whole = words::counted(self.mutants, "row");
+        format!("{} of {whole}: {}.\n\n{}", self.rows.len(), tally.format(", "), table.to_text())
+    }
+
+    fn table(&self) -> Table {
+        let headers = [
+            "lock",
+            "block",
+            "status",
+            "markings",
+            "doomed",
+            "doomed_share",
+            "protectedness",
+            "lower",
+            "upper",
+            "complete",
+            "note",
+        ];
+        let rows = self.rows.iter().map(|row| {
+            row![
+                row.lock.join("; "),
+                row.block.join("; "),
+                cell(row.status.map(words::status)),
+                cell(row.markings.as_ref()),
+                cell(row.doomed.as_ref()),
+                cell(row.doomed_share),
+                cell(row.protectedness),
+                cell(row.lower),
+                cell(row.upper),
+                row.complete,
+                row.note()
+            ]
+        });
+        Table::new(&headers, rows)
+    }
+}
