@@ -156,6 +156,17 @@ impl Budget {
         Budget { deadline, ..self.clone() }
     }
 
+    /// The same budget, less the last part of its time.
+    pub fn ending_early(&self, reserve: Duration) -> Self {
+        self.time_left()
+            .map_or_else(|| self.clone(), |left| self.within(left.saturating_sub(reserve)))
+    }
+
+    /// A brief budget for making the best of things once this one is spent.
+    pub fn afterwards(&self, time: Duration) -> Self {
+        Budget { max_events: self.max_events, ..Budget::unlimited().within(time) }
+    }
+
     /// The same budget, with this bound on prefixes unless the user set one.
     pub fn or_max_events(&self, events: usize) -> Self {
         Budget { max_events: self.max_events.or(Some(events)), ..self.clone() }

@@ -28,6 +28,8 @@ pub fn separate(space: &Space, inside: &Bdd, outside: &Bdd) -> Result<(Vec<Vec<S
             shared.iter().enumerate().filter_map(|(slot, value)| Some((slot, (*value)?))).collect();
         if !outside.meets(&encoding.valued(common.iter().copied())?)? {
             cube = common.into_iter().filter(|&(slot, _)| encoding.slots.varies(slot)).collect();
+            // Of two tests that say the same, the one on the earlier place is kept.
+            cube.sort_by_key(|&(slot, _)| encoding.slots.slots[slot].values.iter().flatten().min());
         }
         // Whole blocks of tests go first, as most are idle.
         for block in (0..=cube.len().next_power_of_two().ilog2()).rev().map(|power| 1 << power) {

@@ -145,6 +145,9 @@ pub fn merged(net: &Net, histories: &Histories, configurations: &[Configuration]
         .collect_vec();
     let crests: FxHashSet<_> = configurations.iter().flat_map(|one| one.crest(prefix)).collect();
     let mut graph = Graph::default();
+    if events.is_empty() {
+        graph.legend = "no event to draw".into();
+    }
     for (to, &e) in events.iter().enumerate() {
         let mut node = event_node(
             net,

@@ -139,6 +139,15 @@ impl Space {
         self.diagrams.budget()
     }
 
+    /// Runs `work` with another budget for the diagrams.
+    pub fn with_budget<T>(&self, budget: Budget, work: impl FnOnce() -> T) -> T {
+        let outer = self.budget();
+        self.diagrams.set_budget(budget);
+        let outcome = work();
+        self.diagrams.set_budget(outer);
+        outcome
+    }
+
     /// The markings one changing step after `set`.
     pub fn image(&self, set: &Bdd) -> Result<Bdd> {
         self.forward.borrow_mut().image(set)

@@ -95,6 +95,8 @@ fn a_context_covers_the_variants_of_a_reset_that_never_tip() {
 fn answers_and_errors_name_the_users_places_only() {
     let steps = [
         "open: shut > ajar",
+        "bolt: shut > barred",
+        "rest: stand >",
         "jump: stand !shut > air",
         "hop: stand > air",
         "fall: air ?ajar > hurt",
@@ -104,10 +106,9 @@ fn answers_and_errors_name_the_users_places_only() {
     for reads in ["loop", "replicate"] {
         let answer =
             ask(&model, &format!("ridges --bad-marking hurt --fairness none --reads {reads}"));
-        assert!(
-            answer["tipping"].to_string().contains("ajar")
-                || answer["tipping"].to_string().contains("shut")
-        );
+        let hop =
+            answer["tipping"].as_array().unwrap().iter().find(|one| one["transition"] == "hop");
+        assert_eq!(hop.unwrap()["context"], json!([["ajar"]]));
         assert!(!answer.to_string().contains("not("), "{answer}");
         Folder::new()
             .pipe(&format!("check - --bad-marking hurt --after jump --reads {reads}"), &model)

@@ -90,13 +90,15 @@ fn shards_merge_into_the_whole() {
 }
 
 #[test]
-fn a_journal_of_format_1_still_opens() {
+fn a_journal_of_each_format_still_opens() {
     let (folder, stored) = (Folder::new(), root().join("tests/stored"));
     let question =
         format!("screen '{}' --bad-phenotype b=1 --json", stored.join("switch.bnet").display());
-    let resumed = folder
-        .run(&format!("{question} --merge '{}'", stored.join("screen-1.journal").display()))
-        .expect(0);
-    assert!(resumed.err.contains("3 of 3 rows"));
-    assert_eq!(resumed.out, folder.run(&question).out);
+    for format in [1, 2] {
+        let journal = stored.join(format!("screen-{format}.journal"));
+        let resumed = folder.run(&format!("{question} --merge '{}'", journal.display())).expect(0);
+        assert!(resumed.err.contains("3 of 3 rows"));
+        assert_eq!(resumed.err.contains("warning: "), format == 1, "{}", resumed.err);
+        assert_eq!(resumed.out, folder.run(&question).out);
+    }
 }

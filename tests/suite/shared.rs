@@ -381,3 +381,44 @@ fn the_atlas_matches_aeon() {
     }
     assert!(ordered > 100);
 }
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_known_wrong_answers_are_right() {
+    let ask = |file: &str, command: &str| {
+        Folder::new()
+            .json(&format!("{command} '{}'", shared(&format!("faults/answers/{file}")).display()))
+    };
+    let locks = |answer: Value| {
+        let sets = answer["interventions"].as_array().unwrap().iter();
+        json!(sets.map(|set| [&set["lock"], &set["block"]]).collect_vec())
+    };
+    let avoid = "avoid --bad-marking dead --max-size 1";
+    assert_eq!(
+        locks(ask("avoid_inhibitor.pnml", &format!("{avoid} --candidates x"))),
+        json!([[["x_1"], []]])
+    );
+    let safe = ask("lock_false_unsafe.pnml", &format!("{avoid} --kind locks"));
+    assert_eq!(locks(safe), json!([[["x1"], []], [["ok"], []]]));
+    let constraint =
+        ask("block_constraint.rr", "avoid --bad-marking dead=1 --kind blocks --max-size 1");
+    assert_eq!(locks(constraint), json!([[[], ["R1: dead 0->1 when a=1,b=1"]]]));
+
+    let r1 = "R1: b 0->1; c 0->1 when a=1";
+    let both = locks(ask("avoid_both.rr", "avoid --bad-marking c=1 --kind both --exclude a,c"));
+    assert!(both.as_array().unwrap().contains(&json!([["b=0"], [r1]])));
+    let blocked = ask("lock_block.rr", &format!("attractors --lock b- --block '{r1}'"));
+    assert_eq!(blocked["attractors"][0]["constant"], json!(["a=1", "b=0", "c=0"]));
+
+    let reset = ask("ridge_reset.pnml", "ridges --bad-marking dead");
+    assert_eq!(reset["ridges"][0]["context"], json!([["armed"]]));
+    let line = "f0,v0_0,v1_1,v2_1,v3_0";
+    let helper = ask(
+        "context_helper_name.pnml",
+        &format!("ridges --bad-marking {line} --reads replicate --fairness none"),
+    );
+    assert!(
+        helper["ridges"].to_string().contains("\"v3_0\"") && !helper.to_string().contains("not(")
+    );
+    assert_eq!(ask("progress_reset.pnml", "check --bad-marking dead")["status"], "free");
+}

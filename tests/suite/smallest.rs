@@ -226,6 +226,20 @@ fn none_up_to_a_size_is_an_answer() {
 }
 
 #[test]
+fn size_0_is_not_settled_before_the_start_is() {
+    let command = format!("doom {LAMBDA} --max-size 0 --engine prefix --max-events 1 --json");
+    let document = Folder::new().run(&command).expect(3).json();
+    assert_eq!(json!([document["initial"], document["complete_up_to"]]), json!([null, null]));
+}
+
+#[test]
+fn a_rule_that_sets_what_holds_already_can_tip() {
+    let model = "v:\n a+: a\n b-: b\n c-: c\nrules:\n a+, c- >> a-, b-\n a+ >> c+\n";
+    let ridges = Folder::new().pipe("ridges - --bad-marking a=0 --json", model).expect(0).json();
+    assert_eq!(ridges["tipping"][0]["transition"], "R1: a 1->0 when b=0,c=0");
+}
+
+#[test]
 fn a_start_past_the_edge_needs_no_prefix() {
     for (bad, initial) in [("p8 --init p3,p5", "doomed"), ("p1", "bad")] {
         let doom = Folder::new()

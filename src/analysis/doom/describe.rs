@@ -40,13 +40,14 @@ pub fn listing(
         (None, true) => Some(extent.max_size.unwrap_or(largest)),
         (None, false) => Some(listing.whole_up_to),
     };
-    let has_every_size =
-        listing.is_all || extent.max_size.is_some_and(|size| size <= listing.whole_up_to);
+    let is_decided = doom.initial.is_some();
+    let has_every_size = listing.is_all
+        || extent.max_size.is_some_and(|size| is_decided && size <= listing.whole_up_to);
     if selection.first_left_out.is_some() || !has_every_size {
         let cut = shown.limit.map(Limit::Listing);
         doom.limit = if listing.is_all { cut } else { stop.or(cut) };
     }
-    doom.complete_up_to = whole_up_to.filter(|_| doom.initial.is_some());
+    doom.complete_up_to = whole_up_to.filter(|_| is_decided);
     doom.max_size = extent.max_size;
     doom.minimal_bad_configurations = listing.minimal_bad;
     doom.minimal_doomed = runs(question, engines, selection.runs)?;

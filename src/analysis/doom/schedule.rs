@@ -134,8 +134,8 @@ fn list_all(engines: &mut Engines, search: &mut Search) -> Result<()> {
     if !search.listing().is_all {
         search.the_rest(&prefix)?;
     }
-    match search.listing().minimal_bad {
-        Some(_) => Ok(()),
-        None => search.count_minimal_bad(&prefix, usize::MAX),
+    if search.listing().minimal_bad.is_none() {
+        search.for_at_most(A_WHILE, |search| search.count_minimal_bad(&prefix, usize::MAX))?;
     }
+    Ok(())
 }

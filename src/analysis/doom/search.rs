@@ -37,12 +37,13 @@ impl<'a> Search<'a> {
     ) -> Result<bool> {
         let (budget, solvers) = (&self.judge.solvers.budget, self.judge.solvers.within(time));
         let space = self.judge.fate.doomed_diagram().map(|(space, _)| space);
-        space.iter().for_each(|space| space.diagrams.set_budget(solvers.budget.clone()));
         let mut timed = Search::new(self.judge.with(&solvers), self.start, self.listing);
         timed.guide = self.guide.take();
-        let outcome = work(&mut timed);
+        let outcome = match space {
+            Some(space) => space.with_budget(solvers.budget.clone(), || work(&mut timed)),
+            None => work(&mut timed),
+        };
         self.guide = timed.guide;
-        space.iter().for_each(|space| space.diagrams.set_budget(budget.clone()));
         match outcome {
             Err(Error::Limit(Limit::Time)) => Ok(budget.check().map(|()| false)?),
             other => other.map(|()| true),

@@ -24,10 +24,16 @@ use crate::fate::bdd::{BddEngine, Landscape};
 use crate::limits::Limit;
 use crate::question::Question;
 use crate::solve::Solvers;
+use crate::symbolic::Space;
+use tipping::Brink;
 
-/// Once the exact method has taken this long it may never end. So it pauses, and the smallest
-/// configurations get as long again to prove some ridges.
-const TURN: Duration = Duration::from_millis(750);
+/// If a limit ends the exact method, the smallest configurations get this long to prove some
+/// ridges, or this share of a short timeout. It is brief, as it also follows Ctrl-C.
+const PROOF_TIME: Duration = Duration::from_millis(600);
+const PROOF_SHARE: f64 = 0.1;
+/// The share of a timeout that the contexts of the tipping transitions may take before the exact
+/// method has had its turn.
+const CONTEXT_SHARE: f64 = 0.2;
 /// Beyond this many, larger configurations mostly repeat the crests of the smaller.
 const PROOFS: Extent = Extent { max_size: None, limit: Some(5_000) };
 
@@ -109,54 +115,39 @@ pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -
         answer.tipping = Some(Vec::new());
         return Ok(answer);
     }
-    let outcome = map_edge(
-        question,
-        &engines.solvers,
-        &landscape,
-        &doomed,
-        most.unwrap_or(usize::MAX),
-        &mut answer,
-    );
+    let (space, budget) = (&landscape.space, engines.budget());
+    let proof_time =
+        budget.time_left().map_or(PROOF_TIME, |left| left.mul_f64(PROOF_SHARE).min(PROOF_TIME));
+    let outcome = space.with_budget(budget.ending_early(proof_time), || {
+        map_edge(space, &doomed, most.unwrap_or(usize::MAX), &mut answer)
+    });
     answer.limit = until_limit(outcome)?.err();
-    if matches!(answer.limit, None | Some(Limit::Listing(_))) {
-        answer.proven_ridges.clear();
+
+    let lacks_ridges =
+        answer.ridges.is_empty() || answer.ridges.iter().any(|ridge| ridge.run.is_none());
+    if lacks_ridges
+        && !matches!(answer.limit, None | Some(Limit::Listing(_) | Limit::Transitions(_)))
+    {
+        let solvers = Solvers { budget: budget.afterwards(proof_time), ..engines.solvers.clone() };
+        let proofs = space.with_budget(solvers.budget.clone(), || {
+            prove_ridges(question, &solvers, &landscape, &doomed)
+        });
+        answer.proven_ridges = until_limit(proofs)?.unwrap_or_default();
     }
     Ok(answer)
 }
 
 /// Fills in the answer, the cheapest parts first.
-fn map_edge(
-    question: &Question,
-    solvers: &Solvers,
-    landscape: &Rc<Landscape>,
-    doomed: &Bdd,
-    most: usize,
-    answer: &mut Ridges,
-) -> Result<()> {
-    let (space, budget) = (&landscape.space, &solvers.budget);
-    tipping::list(space, doomed, &mut answer.tipping)?;
+fn map_edge(space: &Rc<Space>, doomed: &Bdd, most: usize, answer: &mut Ridges) -> Result<()> {
+    let (brink, budget) = (Brink::new(space, doomed)?, space.budget());
+    let tipping = answer.tipping.insert(brink.list());
+    let share = budget.time_left().map_or(Duration::MAX, |left| left.mul_f64(CONTEXT_SHARE));
+    until_limit(space.with_budget(budget.within(share), || brink.add_contexts(tipping)))
+        .map(drop)?;
 
-    let turn = TURN.min(budget.time_left().unwrap_or(Duration::MAX) / 3);
-    space.diagrams.set_budget(budget.within(turn));
-    let first_try = until_limit(exact::map_edge(space, doomed, most, &mut answer.ridges));
-    space.diagrams.set_budget(budget.clone());
-    let limit = match first_try? {
-        Ok(()) => return Ok(()),
-        Err(limit) => limit,
-    };
-    if !matches!(limit, Limit::Listing(_)) {
-        answer.proven_ridges = prove_ridges(question, solvers, landscape, doomed, turn)?;
-    }
-    if limit != Limit::Time {
-        return Err(limit.into());
-    }
-
-    let mut ridges = Vec::new();
-    let outcome = exact::map_edge(space, doomed, most, &mut ridges);
-    if outcome.is_ok() || ridges.len() >= answer.ridges.len() {
-        answer.ridges = ridges;
-    }
-    outcome
+    let exact = until_limit(exact::map_edge(space, doomed, most, &mut answer.ridges))?;
+    brink.add_contexts(tipping)?;
+    Ok(exact?)
 }
 
 fn prove_ridges(
@@ -164,20 +155,16 @@ fn prove_ridges(
     solvers: &Solvers,
     landscape: &Rc<Landscape>,
     doomed: &Bdd,
-    time: Duration,
 ) -> Result<Vec<ProvenRidge>> {
-    let (net, start) = (question.net(&solvers.budget)?, &question.model().start);
+    let (net, start) = (landscape.space.net()?, &question.model().start);
     let mut engine = BddEngine::new(landscape.clone(), doomed.clone());
     let judge = Judge::new(&net, &mut engine, question.options().fairness, solvers);
     let mut listing = Listing::default();
     let mut search = Search::new(judge, start, &mut listing);
-    let outcome = search
-        .find_the_way()
-        .and_then(|()| search.for_at_most(time, |search| search.by_size(PROOFS)));
-    until_limit(outcome).map(drop)?;
+    until_limit(search.find_the_way().and_then(|()| search.by_size(PROOFS))).map(drop)?;
 
     let mut by_crest = BTreeMap::new();
-    for run in listing.select(question.model(), PROOFS, &solvers.budget)?.runs {
+    for run in listing.select(&landscape.space.model, PROOFS, &solvers.budget)?.runs {
         let crest = crest_names(&net, start, &run);
         by_crest.entry((crest.len(), crest)).or_insert(run);
     }

@@ -1,8 +1,10 @@
 //! The transitions that lead from a free marking to a doomed one. They need the doomed set only.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
 use serde::Serialize;
 
 use crate::analysis::context;
@@ -24,79 +26,66 @@ pub struct Tipping {
     pub context_covers_all: bool,
 }
 
-/// The free markings, by where one effect takes them.
+/// The free markings at which some transitions with one effect fire, by where that takes them.
 struct Outcomes {
     fatal: Bdd,
     harmless: Bdd,
 }
 
-struct Brink<'a> {
-    space: &'a Space,
-    net: &'a Net,
-    doomed: &'a Bdd,
-    free: Bdd,
+/// Where the free markings border on the doomed ones.
+pub struct Brink {
+    space: Rc<Space>,
+    net: Arc<Net>,
     /// The transitions of one rule are many, and share their effect.
-    by_effect: FxHashMap<Vec<(usize, usize)>, Outcomes>,
+    by_effect: Vec<Outcomes>,
+    /// The tipping transitions by name, each as its variants with their entries of `by_effect`.
+    tipping: BTreeMap<String, Vec<(TransitionId, usize)>>,
 }
 
-impl Brink<'_> {
-    /// The guard of a transition that can fire, and the outcomes of its effect.
-    fn outcomes(&mut self, t: TransitionId) -> Result<Option<(Bdd, &Outcomes)>> {
-        let encoding = &self.space.encoding;
-        let Some(effect) = encoding.slots.effect(&self.net[t]) else { return Ok(None) };
-        if !self.by_effect.contains_key(&effect) {
-            let step = self.space.steps.iter().find(|step| step.effect == effect);
-            let Some(step) = step else { return Ok(None) };
-            let sources = self.free.and(&step.rule.before)?;
-            let fatal =
-                sources.and(&self.doomed.given(&encoding.valued(effect.iter().copied())?)?)?;
-            let harmless = sources.minus(&fatal)?;
-            self.by_effect.insert(effect.clone(), Outcomes { fatal, harmless });
+impl Brink {
+    pub fn new(space: &Rc<Space>, doomed: &Bdd) -> Result<Self> {
+        let (net, encoding, free) = (space.net()?, &space.encoding, space.reachable.minus(doomed)?);
+        let live = net.transition_ids().filter_map(|t| Some((encoding.slots.effect(&net[t])?, t)));
+        let (mut by_effect, mut tipping, mut tips) = (Vec::new(), BTreeMap::new(), BTreeSet::new());
+        for (effect, transitions) in live.into_group_map().into_iter().sorted() {
+            space.budget().report("moves tested for tipping", by_effect.len());
+            let guards: Vec<_> =
+                transitions.iter().map(|&t| encoding.guard(&net[t])).try_collect()?;
+            let sources = free.and(&space.diagrams.any(guards.iter().cloned())?)?;
+            let fatal = sources.and(&doomed.given(&encoding.valued(effect)?)?)?;
+            for (t, guard) in transitions.into_iter().zip(guards) {
+                let variants: &mut Vec<_> = tipping.entry(net[t].name.clone()).or_default();
+                variants.push((t, by_effect.len()));
+                tips.extend(fatal.meets(&guard)?.then_some(&net[t].name));
+            }
+            by_effect.push(Outcomes { harmless: sources.minus(&fatal)?, fatal });
         }
-        Ok(Some((encoding.guard(&self.net[t])?, &self.by_effect[&effect])))
+        tipping.retain(|name, _| tips.contains(name));
+        Ok(Brink { space: space.clone(), net: net.clone(), by_effect, tipping })
     }
 
-    fn tips(&mut self, t: TransitionId) -> Result<bool> {
-        self.outcomes(t)?.map_or(Ok(false), |(guard, outcomes)| outcomes.fatal.meets(&guard))
+    /// The tipping transitions, without their contexts.
+    pub fn list(&self) -> Vec<Tipping> {
+        let bare = |transition| Tipping { transition, context: None, context_covers_all: false };
+        self.tipping.keys().cloned().map(bare).collect()
     }
 
-    /// The context of the transitions that share one name.
-    fn context(&mut self, variants: &[TransitionId]) -> Result<(Vec<Vec<String>>, bool)> {
-        let nothing = self.space.diagrams.constant(false);
-        let (mut fatal, mut harmless) = (nothing.clone(), nothing);
-        for &t in variants {
-            if let Some((guard, outcomes)) = self.outcomes(t)? {
+    /// Adds the contexts that are still missing.
+    pub fn add_contexts(&self, list: &mut [Tipping]) -> Result<()> {
+        let space = &self.space;
+        for (done, one) in list.iter_mut().enumerate().filter(|(_, one)| one.context.is_none()) {
+            space.budget().report("contexts of tipping transitions", done);
+            let nothing = space.diagrams.constant(false);
+            let (mut fatal, mut harmless) = (nothing.clone(), nothing);
+            for &(t, effect) in &self.tipping[&one.transition] {
+                let (guard, outcomes) =
+                    (space.encoding.guard(&self.net[t])?, &self.by_effect[effect]);
                 fatal = fatal.or(&outcomes.fatal.and(&guard)?)?;
                 harmless = harmless.or(&outcomes.harmless.and(&guard)?)?;
             }
+            let (alternatives, covers_all) = context::separate(space, &fatal, &harmless)?;
+            (one.context, one.context_covers_all) = (Some(alternatives), covers_all);
         }
-        context::separate(self.space, &fatal, &harmless)
+        Ok(())
     }
-}
-
-/// Sets `tipping` once the transitions are all known, and then adds their contexts.
-pub fn list(space: &Space, doomed: &Bdd, tipping: &mut Option<Vec<Tipping>>) -> Result<()> {
-    let (net, free) = (&*space.net()?, space.reachable.minus(doomed)?);
-    let mut brink = Brink { space, net, doomed, free, by_effect: FxHashMap::default() };
-    let mut by_name: BTreeMap<&str, (Vec<TransitionId>, bool)> = BTreeMap::new();
-    for t in net.transition_ids() {
-        space.budget().report("transitions tested", t.index());
-        let (variants, tips) = by_name.entry(&net[t].name).or_default();
-        variants.push(t);
-        *tips = *tips || brink.tips(t)?;
-    }
-    by_name.retain(|_, (_, tips)| *tips);
-
-    let bare = |name: &&str| Tipping {
-        transition: name.to_string(),
-        context: None,
-        context_covers_all: false,
-    };
-    let listed = tipping.insert(by_name.keys().map(bare).collect());
-    for (done, (one, (variants, _))) in listed.iter_mut().zip(by_name.values()).enumerate() {
-        space.budget().report("contexts of tipping transitions", done);
-        let (alternatives, covers_all) = brink.context(variants)?;
-        (one.context, one.context_covers_all) = (Some(alternatives), covers_all);
-    }
-    Ok(())
 }

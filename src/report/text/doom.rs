@@ -39,10 +39,11 @@ fn summary(doom: &Doom) -> String {
     }
 }
 
-fn heading(crest: &[String], shown: usize, all: usize) -> String {
+fn heading(crest: &[String], shown: usize, all: usize, is_whole: bool) -> String {
     let part = if shown < all { format!("{shown} of ") } else { String::new() };
+    let listed = if is_whole { "" } else { " listed" };
     let joint = if crest.len() > 1 { ", fatal only together" } else { "" };
-    format!("\nCrest {}  ({part}{}{joint})", together(crest), counted(all, "configuration"))
+    format!("\nCrest {}  ({part}{}{listed}{joint})", together(crest), counted(all, "configuration"))
 }
 
 fn entry(&(number, one): &Numbered) -> String {
@@ -55,7 +56,11 @@ fn how_many_fit(smallest_first: &[Numbered], screen: Screen) -> usize {
     screen.room_for(smallest_first.iter().map(
         |numbered @ (_, one)| match crests.insert(&one.crest) {
             true => {
-                format!("{}\n{}", heading(&one.crest, 0, smallest_first.len()), entry(numbered))
+                format!(
+                    "{}\n{}",
+                    heading(&one.crest, 0, smallest_first.len(), false),
+                    entry(numbered)
+                )
             }
             false => entry(numbered),
         },
@@ -73,7 +78,7 @@ fn text(doom: &Doom, screen: Option<Screen>) -> String {
     let with_crest = all.iter().counts_by(|(_, one)| &one.crest);
     let groups = shown.iter().into_group_map_by(|(_, one)| &one.crest);
     for crest in shown.iter().map(|(_, one)| &one.crest).unique() {
-        out.push(heading(crest, groups[crest].len(), with_crest[crest]));
+        out.push(heading(crest, groups[crest].len(), with_crest[crest], doom.limit.is_none()));
         out.extend(groups[crest].iter().copied().map(entry));
     }
     if let Some((_, next)) = hidden.first() {

@@ -85,6 +85,7 @@ fn text(answer: &Ridges, screen: Option<Screen>) -> String {
         }
         out.extend(heading.into_iter().chain(entries));
     }
+    out.extend(answer.tipping.is_none().then(|| "\nThe tipping transitions are not known.".into()));
     out.extend((!hidden.is_empty()).then(|| the_rest(&hidden.join(", "))));
     lines(out)
 }
