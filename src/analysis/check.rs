@@ -83,11 +83,15 @@ pub fn locate(question: &Question, engines: &mut Engines, at: At) -> Result<Mark
         At::Start => Ok(start),
         At::After(list) => {
             let net = engines.net()?;
-            Ok(net.after(&start, &net.run(&start, list).map_err(|error| error.in_file("--after"))?))
+            Ok(net.after(
+                &start,
+                &net.run(&start, list, &question.model().labels)
+                    .map_err(|error| error.in_file("--after"))?,
+            ))
         }
         At::Marking(line) => {
-            let (marking, _) =
-                question.model().marking_at(line).map_err(|error| error.in_file("--at"))?;
+            let marking =
+                question.model().describe(line).map_err(|error| error.in_file("--at"))?.marking;
             match engines.with_fate(|_, fate| fate.is_reachable(&marking))? {
                 true => Ok(marking),
                 false => Err(unreachable(question, engines, &marking).in_file("--at")),

@@ -1,5 +1,6 @@
 //! What a model consists of.
 
+use itertools::Itertools;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
@@ -25,8 +26,12 @@ pub struct Info {
     pub transitions: Option<usize>,
     /// Their arcs.
     pub arcs: Option<usize>,
-    /// The states that the file names.
+    /// The states and the settings of the inputs that the file names.
     pub named_states: Vec<String>,
+    /// The settings of the inputs that it names, which go on top of a state.
+    pub named_inputs: Vec<String>,
+    /// The perturbations that it stores.
+    pub mutants: Vec<String>,
     /// The places marked at the start.
     pub start: Vec<String>,
     /// Where the start comes from, in words.
@@ -79,7 +84,14 @@ pub fn info(question: &Question, budget: &Budget) -> Result<Info> {
         transitions: net.as_ref().map(|net| net.transitions().len()),
         arcs: net.map(|net| net.transitions().iter().map(|t| t.pre.len() + t.post.len()).sum()),
         start: model.start(),
-        start_origin: model.start_origin.clone(),
-        named_states: model.named_states.iter().map(|(name, _)| name.clone()).collect(),
+        start_origin: model.start_origin(),
+        named_states: model.named_states.iter().map(|state| state.name.clone()).unique().collect(),
+        named_inputs: model
+            .named_states
+            .iter()
+            .filter(|state| state.is_of_inputs)
+            .map(|state| state.name.clone())
+            .collect(),
+        mutants: model.perturbations.iter().map(|stored| stored.name.clone()).collect(),
     })
 }

@@ -41,7 +41,7 @@ pub struct QuestionOptions {
     /// Attractor N of the unchanged model is bad; `attractors` numbers them
     #[arg(long, value_name = "N", value_delimiter = ',')]
     pub bad_attractor: Vec<usize>,
-    /// The start: x=1,y=0 over the file's, a named state, or the whole marking of a plain net
+    /// The start: x=1,y=0 over the file's, a named state and inputs, or the whole marking of a plain net
     #[arg(long, value_name = "LINE")]
     pub init: Vec<String>,
     /// Which runs count
@@ -50,6 +50,9 @@ pub struct QuestionOptions {
     /// Hold a variable at a level from the start: x=0 knocks it out
     #[arg(long, value_name = "x=k")]
     pub lock: Vec<String>,
+    /// Apply a perturbation that the file stores; `info` lists them
+    #[arg(long, value_name = "NAME")]
+    pub mutant: Vec<String>,
     /// Never fire this transition
     #[arg(long, value_name = "TRANSITION")]
     pub block: Vec<String>,
@@ -173,7 +176,8 @@ impl QuestionOptions {
 
     pub fn options(&self, solving: &Solving, limits: Limits) -> Options {
         let Solving { engine, solver, conflicts, minimal, encoding_dir } = solving.clone();
-        let QuestionOptions { fairness, reads, count: counting, block, lock, .. } = self.clone();
+        let QuestionOptions { fairness, reads, count: counting, block, lock, mutant, .. } =
+            self.clone();
         Options {
             fairness,
             engine,
@@ -185,6 +189,7 @@ impl QuestionOptions {
             counting,
             block,
             lock,
+            mutant,
             limits,
             ..Options::default()
         }

@@ -22,8 +22,12 @@ impl Arguments {
         let model = session::read_model(&shared.model, &shared.question)?;
         model.warnings().iter().for_each(|warning| terminal::tell("warning", warning));
         let info = model.info(&shared.question.options(&shared.solving, clock.left()))?;
-        let about =
-            json!({ "model": shared.model.to_string_lossy(), "warnings": model.warnings() });
-        shared.output.answer(&info, output::object(about), &Footer::default(), None)
+        let about = json!({ "model": shared.model.to_string_lossy(), "labels": session::labels(&model), "warnings": model.warnings() });
+        shared.output.answer(
+            &info,
+            output::object(about),
+            &Footer { labels: model.labels.clone(), ..Footer::default() },
+            None,
+        )
     }
 }

@@ -3,6 +3,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use serde::Serialize;
@@ -13,6 +14,8 @@ use super::arguments::OutputOptions;
 use super::terminal::{self, tell};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
+use crate::net::Labels;
+use crate::report::labelled::{Labelled, shown};
 use crate::report::text::{Readable, Screen};
 use crate::report::words;
 
@@ -123,11 +126,18 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     file.persist(target).map(|_| ()).map_err(|error| Error::io(path, error.error))
 }
 
+/// What a command prints.
+pub trait Answer: Readable + Labelled + Serialize + Clone {}
+
+impl<T: Readable + Labelled + Serialize + Clone> Answer for T {}
+
 /// The lines under a text that say what was asked, and how it was answered.
 #[derive(Default)]
 pub struct Footer {
     pub start: Option<String>,
     pub others: Vec<String>,
+    /// The display names, for the text above them.
+    pub labels: Arc<Labels>,
 }
 
 impl Footer {
@@ -178,7 +188,7 @@ impl OutputOptions {
     /// text.
     pub fn answer(
         &self,
-        answer: &(impl Readable + Serialize),
+        answer: &impl Answer,
         mut about: Map<String, Value>,
         footer: &Footer,
         limit: Option<Limit>,
@@ -193,7 +203,7 @@ impl OutputOptions {
             footer.start.iter().for_each(|line| tell("note", line));
             answer.table().to_csv()
         } else {
-            let screen = self.screen();
+            let (screen, answer) = (self.screen(), shown(answer, &footer.labels));
             screen.map_or_else(|| answer.text(), |screen| answer.screenful(screen))
                 + &limit.map(|limit| format!("\nIncomplete: {limit}.\n")).unwrap_or_default()
                 + &footer.text(screen)

@@ -6,6 +6,8 @@ use super::output::object;
 use super::session::BadStates;
 use crate::analysis::Protectedness;
 use crate::error::Result;
+use crate::net::Labels;
+use crate::report::labelled::Labelled;
 use crate::report::table::Table;
 use crate::report::text::{self, Readable};
 use crate::report::words;
@@ -42,7 +44,14 @@ impl Arguments {
 }
 
 /// The answer before a run, and after each of its steps.
+#[derive(Clone)]
 struct Along(Vec<(Option<String>, Protectedness)>);
+
+impl Labelled for Along {
+    fn show_labels(&mut self, labels: &Labels) {
+        self.0.iter_mut().for_each(|(fired, _)| fired.show_labels(labels));
+    }
+}
 
 impl Readable for Along {
     fn text(&self) -> String {

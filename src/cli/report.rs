@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::arguments::{Candidates, Shared};
 use super::session::BadStates;
 use super::{Exit, output, terminal};
+use crate::report::labelled::Labelled;
 use crate::report::table::{Table, row};
 use crate::report::text::Readable;
 use crate::{Error, Report, Result};
@@ -41,12 +42,14 @@ impl Arguments {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 struct Summary {
     file: String,
     #[serde(flatten)]
     report: Report,
 }
+
+impl Labelled for Summary {}
 
 impl Readable for Summary {
     fn text(&self) -> String {

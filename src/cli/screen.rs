@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Also every pair of interventions
     #[arg(long)]
     pairs: bool,
+    /// In place of those, each perturbation that the file stores
+    #[arg(long, conflicts_with_all = ["pairs", "kind", "candidates", "exclude"])]
+    stored: bool,
     /// How many rows to work on at once [default: all cores]
     #[arg(short, long, value_name = "N", alias = "threads")]
     jobs: Option<NonZeroUsize>,
@@ -64,6 +67,7 @@ impl Arguments {
         let how = Screening {
             selection: self.candidates.selection(),
             pairs: self.pairs,
+            stored: self.stored,
             shard: self.shard,
             jobs: self.jobs,
             worker: Some(worker::program()?),

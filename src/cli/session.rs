@@ -8,9 +8,10 @@ use serde_json::{Map, Value, json};
 
 use super::arguments::{OutputOptions, QuestionOptions, Shared};
 use super::guard::Clock;
-use super::output::Footer;
+use super::output::{Answer, Footer};
 use super::{Exit, output, terminal};
 use crate::formats::text;
+use crate::report::labelled::{Labelled, shown};
 use crate::report::text::Readable;
 use crate::report::words;
 use crate::{Analysis, Engine, Error, Limit, Model, Mutant, Question, Result};
@@ -35,6 +36,11 @@ pub fn read_model(path: &Path, question: &QuestionOptions) -> Result<Model> {
         true => Ok(model),
         false => model.with_init(&question.init.join(",")).map_err(|error| error.in_file("--init")),
     }
+}
+
+/// The display name of each id that has one.
+pub fn labels(model: &Model) -> Value {
+    model.labels().iter().cloned().collect()
 }
 
 impl Shared {
@@ -77,7 +83,7 @@ pub struct Session<'a> {
 impl Session<'_> {
     fn start(&self) -> String {
         let model = self.analysis.question().model();
-        words::start(&model.start_origin, &model.start())
+        words::start(&model.start_origin(), &shown(&model.start(), &model.labels))
     }
 
     /// The JSON keys and the lines of text that say what was asked and how it was answered.
@@ -87,9 +93,11 @@ impl Session<'_> {
         let about = json!({
             "model": self.shared.model.to_string_lossy(),
             "start": model.start(),
-            "start_origin": model.start_origin,
+            "start_origin": model.start_origin(),
             "lock": changes.lock,
             "block": changes.block,
+            "mutant": changes.stored,
+            "labels": labels(model),
             "fairness": options.fairness,
             "engine": self.analysis.engine(),
             "solver": solver,
@@ -98,7 +106,7 @@ impl Session<'_> {
         let start = Some(self.start());
         let mut lines = Vec::new();
         if changes != Mutant::default() {
-            lines.push(format!("With: {}", words::change(&changes.lock, &changes.block)));
+            lines.push(format!("With: {}", words::change(&shown(&changes, &model.labels))));
         }
         if let Some(engine) = self.analysis.engine() {
             let picked = if options.engine == Engine::Auto { " (picked by auto)" } else { "" };
@@ -111,24 +119,16 @@ impl Session<'_> {
                 words::name(engine)
             ));
         }
-        (output::object(about), Footer { start, others: lines })
+        (output::object(about), Footer { start, others: lines, labels: model.labels.clone() })
     }
 
-    pub fn answer(
-        self,
-        answer: &(impl Readable + Serialize),
-        limit: Option<Limit>,
-    ) -> Result<Exit> {
+    pub fn answer(self, answer: &impl Answer, limit: Option<Limit>) -> Result<Exit> {
         let output = &self.shared.output;
         self.answer_to(output, answer, limit)
     }
 
     /// For a command whose `-o` file holds something else than this answer.
-    pub fn summarise(
-        self,
-        answer: &(impl Readable + Serialize),
-        limit: Option<Limit>,
-    ) -> Result<Exit> {
+    pub fn summarise(self, answer: &impl Answer, limit: Option<Limit>) -> Result<Exit> {
         let output = OutputOptions { output: None, ..self.shared.output.clone() };
         self.answer_to(&output, answer, limit)
     }
@@ -136,7 +136,7 @@ impl Session<'_> {
     fn answer_to(
         self,
         output: &OutputOptions,
-        answer: &(impl Readable + Serialize),
+        answer: &impl Answer,
         limit: Option<Limit>,
     ) -> Result<Exit> {
         self.analysis.warnings().iter().for_each(|warning| terminal::tell("warning", warning));
@@ -176,7 +176,7 @@ impl Session<'_> {
 }
 
 /// Says what was written where.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Written {
     #[serde(skip)]
     pub what: String,
@@ -184,6 +184,8 @@ pub struct Written {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub content: Option<String>,
 }
+
+impl Labelled for Written {}
 
 impl Readable for Written {
     fn text(&self) -> String {

@@ -3,6 +3,7 @@
 use super::arguments::Shared;
 use super::session::BadStates;
 use super::{Exit, output};
+use crate::report::labelled::Labelled;
 use crate::report::table::Table;
 use crate::report::text::Readable;
 use crate::{PrefixFormat, PrefixOrder, PrefixSize, Result};
@@ -38,11 +39,13 @@ impl Arguments {
     }
 }
 
-#[derive(serde::Serialize)]
+#[derive(Clone, serde::Serialize)]
 struct Unfolded {
     order: PrefixOrder,
     prefix: PrefixSize,
 }
+
+impl Labelled for Unfolded {}
 
 impl Readable for Unfolded {
     fn text(&self) -> String {

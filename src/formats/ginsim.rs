@@ -15,7 +15,7 @@ use super::xml::{self, Element};
 use crate::error::{Error, Result, excerpt};
 use crate::net::Model;
 use crate::net::formula::Formula;
-use crate::net::logic::LogicBuilder;
+use crate::net::logic::{LogicBuilder, StoredState};
 
 pub fn read(text: &str) -> Result<Model> {
     xml::with_root(text, "gxl", graph)?.finish()
@@ -196,7 +196,7 @@ fn states(logic: &mut LogicBuilder, root: Element) -> Result<()> {
     for state in root.all("initialState").chain(root.all("input")) {
         let name = state.required("name")?;
         let mut levels = vec![None; logic.len()];
-        let mut is_set = false;
+        let mut free = Vec::new();
         for entry in state.required("value")?.split_whitespace() {
             let mut parts = entry.split(';');
             let v = logic.variable(parts.next().unwrap_or_default(), state.line())?;
@@ -209,29 +209,24 @@ fn states(logic: &mut LogicBuilder, root: Element) -> Result<()> {
             };
             let listed: Vec<_> =
                 parts.filter(|part| !["", "*"].contains(part)).map(level).try_collect()?;
-            is_set |= listed.len() > 1;
+            free.extend((listed.len() > 1).then_some(v));
             levels[v] = listed.into_iter().min();
         }
-        if state.name() == "input" {
-            logic.name_state(
-                name,
-                levels.into_iter().enumerate().filter_map(|(v, level)| Some((v, level?))).collect(),
-            );
-            continue;
+        let is_of_inputs = state.name() == "input";
+        if !is_of_inputs {
+            free.extend(levels.iter().positions(Option::is_none));
+            levels.iter_mut().for_each(|level| *level = level.or(Some(0)));
         }
-        is_set |= (0..logic.len()).any(|v| levels[v].is_none() && logic.has_rule(v));
-        if logic.name_state(
-            name,
-            levels.into_iter().map(Option::unwrap_or_default).enumerate().collect(),
-        ) == 0
-        {
-            logic.start_at_state(0);
-            if is_set {
-                logic.warnings.push(format!(
-                    "the state `{name}` is a set of states; its lowest levels are the start"
-                ));
-            }
-        }
+        let levels = levels.into_iter().enumerate().filter_map(|(v, level)| Some((v, level?)));
+        logic.store_state(StoredState {
+            name: name.into(),
+            levels: levels.collect(),
+            free,
+            is_of_inputs,
+        });
+    }
+    if let Some(first) = root.child("initialState") {
+        logic.start_at_state(first.required("name")?);
     }
     Ok(())
 }

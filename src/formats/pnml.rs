@@ -125,7 +125,9 @@ fn read_net(net: Element) -> Result<Model> {
             arc.line(),
         )?;
     }
-    Ok(Model { aliases, ..builder.finish()? })
+    let mut model = builder.finish()?;
+    model.aliases.extend(aliases);
+    Ok(model)
 }
 
 fn connection(

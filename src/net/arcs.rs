@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cover::MAX_TRANSITIONS;
-use super::{Marking, Model, Net, Place, PlaceId, Role, RuleId, Transition};
+use super::{Labels, Marking, Model, Net, Place, PlaceId, Role, RuleId, Transition};
 use crate::error::{Error, Result, excerpt};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,6 +23,10 @@ struct Draft {
     name: String,
     line: usize,
     arcs: FxHashMap<PlaceId, u8>,
+    /// Whether it needs several tokens on some place.
+    needs_two: bool,
+    /// The places on which it puts several.
+    doubles: Vec<PlaceId>,
 }
 
 impl Draft {
@@ -45,7 +49,9 @@ impl Draft {
     /// The tokens on a place after firing, given whether it was marked.
     fn leaves(&self, p: PlaceId, marked: bool) -> u8 {
         let kept = marked && !self.has(p, ArcKind::Consume) && !self.has(p, ArcKind::Reset);
-        u8::from(kept) + u8::from(self.has(p, ArcKind::Produce))
+        u8::from(kept)
+            + u8::from(self.has(p, ArcKind::Produce))
+            + u8::from(self.doubles.contains(&p))
     }
 }
 
@@ -58,6 +64,7 @@ pub struct NetBuilder {
     /// How often each name of a place, and of a transition, has occurred.
     names: [FxHashMap<String, usize>; 2],
     renamed: Vec<String>,
+    labels: Vec<(String, String)>,
 }
 
 impl NetBuilder {
@@ -94,7 +101,13 @@ impl NetBuilder {
 
     pub fn transition(&mut self, name: &str, line: usize) -> Result<usize> {
         let name = self.distinct(1, name, line)?;
-        self.transitions.push(Draft { name, line, arcs: FxHashMap::default() });
+        self.transitions.push(Draft {
+            name,
+            line,
+            arcs: FxHashMap::default(),
+            needs_two: false,
+            doubles: Vec::new(),
+        });
         Ok(self.transitions.len() - 1)
     }
 
@@ -102,7 +115,8 @@ impl NetBuilder {
         self.transitions[t].has(p, kind)
     }
 
-    /// An arc given twice is one arc.
+    /// An arc given twice is one arc. A weight above 1 is no error yet: while the net is safe, no
+    /// place has the tokens that such an arc asks for.
     pub fn arc(
         &mut self,
         kind: ArcKind,
@@ -112,15 +126,26 @@ impl NetBuilder {
         line: usize,
     ) -> Result<()> {
         let draft = &mut self.transitions[t];
-        if weight != 1 {
-            let (place, transition) = (&self.places[p.index()].name, &draft.name);
-            let cause = format!(
-                "the arc between `{place}` and `{transition}` has weight {weight}; a safe net has only arcs of weight 1"
-            );
-            return Err(Error::at(line, cause));
+        match (kind, weight) {
+            (_, 0) => {
+                let (place, transition) = (&self.places[p.index()].name, &draft.name);
+                return Err(Error::at(
+                    line,
+                    format!("the arc between `{place}` and `{transition}` has weight 0"),
+                ));
+            }
+            (_, 1) | (ArcKind::Reset, _) => {}
+            (ArcKind::Inhibit, _) => return Ok(()),
+            (ArcKind::Consume | ArcKind::Read, _) => draft.needs_two = true,
+            (ArcKind::Produce, _) => draft.doubles.push(p),
         }
         *draft.arcs.entry(p).or_default() |= 1 << kind as u8;
         Ok(())
+    }
+
+    /// Gives the place or transition of this name a display name.
+    pub fn label(&mut self, name: &str, label: &str) {
+        self.labels.push((name.into(), label.into()));
     }
 
     pub fn finish(mut self) -> Result<Model> {
@@ -154,7 +179,11 @@ impl NetBuilder {
         let model = Model::from_net(net, start.clone());
         let mut start = start;
         model.complete(&mut start);
-        Ok(Model { start, warnings: self.warnings, ..model })
+        let labels = Labels::new(
+            self.labels,
+            self.names.iter().flat_map(|names| names.keys().map(String::as_str)),
+        );
+        Ok(Model { start, warnings: self.warnings, ..model }.with_labels(labels))
     }
 }
 
@@ -182,8 +211,10 @@ impl Expansion {
     fn expand(&mut self, rule: RuleId, draft: &Draft) -> Result<()> {
         let name = &draft.name;
         let places = draft.places();
-        if places.iter().any(|&p| draft.needs(p) == Some(true) && draft.has(p, ArcKind::Inhibit)) {
-            return Ok(()); // It needs a place both marked and empty, so it never fires.
+        let needs_both =
+            |&p: &PlaceId| draft.needs(p) == Some(true) && draft.has(p, ArcKind::Inhibit);
+        if draft.needs_two || places.iter().any(needs_both) {
+            return Ok(()); // It never fires.
         }
         // For each place, the ways to handle it, as (what is consumed, what is produced).
         let mut ways: Vec<Vec<(Option<PlaceId>, Option<PlaceId>)>> = Vec::new();
@@ -194,20 +225,29 @@ impl Expansion {
             let mut cases = Vec::new();
             for marked in [true, false].into_iter().filter(|&m| draft.needs(p) != Some(!m)) {
                 match draft.leaves(p, marked) {
+                    _ if draft.doubles.contains(&p) => overflows.push((p, None)),
                     // Without a complement, the plain arc to `p` overflows by itself.
                     2 if other.is_none() && draft.needs(p).is_none() => {}
-                    2 => overflows.push(p),
+                    2 => overflows.push((p, Some(p))),
                     tokens => cases.push((side(marked), side(tokens == 1))),
                 }
             }
             ways.push(cases);
         }
-        for p in overflows {
+        // Each overflow gets a variant that doubles a helper's token, if some place is marked too.
+        overflows.dedup();
+        for (p, if_marked) in overflows {
             let needed = places.iter().filter_map(|&q| match draft.needs(q)? {
                 true => Some(q),
                 false => Some(self.complement[&q]),
             });
-            let pre: Vec<_> = needed.chain([p]).collect();
+            let pre: Vec<_> = needed.chain(if_marked).collect();
+            if pre.is_empty() {
+                let place = &self.places[p.index()].name;
+                return Err(Error::input(format!(
+                    "the net is not safe: `{name}` can always fire, and puts several tokens on `{place}`"
+                )));
+            }
             let post = pre.iter().copied().chain([self.helper(Role::Overflow(p))]).collect();
             self.transitions.push(Transition::new(rule, name, pre, post));
         }

@@ -114,7 +114,10 @@ pub(crate) struct Remarks {
 impl Remarks {
     pub fn warnings(&self, model: &Model) -> Vec<String> {
         let unmatched = self.unmatched.iter().map(|Line { places, position }| {
-            let line = crate::error::excerpt(&model.place_names(places.iter().copied()).join(","));
+            let names = model.place_names(places.iter().copied()).into_iter();
+            let line = crate::error::excerpt(
+                &names.map(|name| model.labels.show(&name)).collect::<Vec<_>>().join(","),
+            );
             format!("{position}`{line}` matches no reachable marking")
         });
         let adds = "closing the bad set under firing adds markings that no line lists; \

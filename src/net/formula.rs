@@ -71,6 +71,34 @@ impl Formulas {
         joined.unwrap_or_else(|| self.constant(false))
     }
 
+    pub fn conjuncts(&self, f: Formula) -> Option<(Formula, Formula)> {
+        match self.0[f.index()] {
+            Node::And(g, h) => Some((g, h)),
+            _ => None,
+        }
+    }
+
+    /// `root`, with `fixed` taken to be at `value`.
+    pub fn assuming(&mut self, root: Formula, fixed: usize, value: usize) -> Formula {
+        let (first, mut copies) = (self.0.len(), Vec::new());
+        let Ok(copy) = self.fold::<Formula, std::convert::Infallible>(root, |node| {
+            copies.push(match node {
+                Node::Level { variable, level } if variable == fixed => {
+                    Node::Constant(level == value)
+                }
+                Node::Level { variable, level } => Node::Level { variable, level },
+                Node::Constant(truth) => Node::Constant(truth),
+                Node::Not(&f) => Node::Not(f),
+                Node::And(&f, &g) => Node::And(f, g),
+                Node::Or(&f, &g) => Node::Or(f, g),
+                Node::Xor(&f, &g) => Node::Xor(f, g),
+            });
+            Ok(Formula::new(first + copies.len() - 1))
+        });
+        self.0.extend(copies);
+        copy
+    }
+
     /// The nodes that `root` is made of, operands first and `root` last.
     pub fn nodes(&self, root: Formula) -> Vec<(Formula, Node)> {
         let mut seen = FxHashSet::from_iter([root]);

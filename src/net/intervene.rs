@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 
 use super::logic::{Logic, Switch};
+use super::perturbation::Perturbation;
 use super::{Dynamics, Meaning, Model, Net, PlaceId, RuleId, Transition, Variable};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -42,6 +43,8 @@ pub struct Interventions {
     /// No two are on one variable.
     pub locks: Vec<Lock>,
     pub blocks: Vec<Block>,
+    /// The file's stored perturbations, but for their locks. A lock overrides them.
+    pub stored: Vec<Perturbation>,
 }
 
 impl Net {
@@ -59,22 +62,27 @@ impl Net {
 impl Model {
     /// This must be the unchanged model.
     pub(crate) fn with_interventions(&self, all: &Interventions, budget: &Budget) -> Result<Model> {
-        let Interventions { locks, blocks } = all;
+        let Interventions { locks, blocks, stored } = all;
         let mut mutant = self.clone();
-        if locks.is_empty() && blocks.is_empty() {
+        if locks.is_empty() && blocks.is_empty() && stored.is_empty() {
             return Ok(mutant);
         }
-        mutant.start_at(locks);
+        mutant.trimmed = Arc::default();
+        stored.iter().for_each(|perturbation| mutant.start_within(perturbation));
+        mutant.start_locked(locks);
         match &self.dynamics {
             Dynamics::Logic(logic, _) if logic.is_ecosystem() => {
                 mutant.change_reactions(logic, all, budget)?;
                 return Ok(mutant);
             }
             Dynamics::Logic(logic, built) => {
-                let inherited = built.get().filter(|_| logic.is_asynchronous());
+                let inherited =
+                    built.get().filter(|_| logic.is_asynchronous() && stored.is_empty());
+                let mut changed = logic.changed(&self.frozen(locks), &[]);
+                stored.iter().for_each(|perturbation| changed.perturb(perturbation));
                 let inherited = inherited.map(|net| held_still(net, locks));
                 mutant.dynamics = Dynamics::Logic(
-                    Arc::new(logic.changed(&self.frozen(locks), &[])),
+                    Arc::new(changed),
                     inherited.map(OnceLock::from).unwrap_or_default(),
                 );
             }
@@ -84,7 +92,7 @@ impl Model {
         Ok(mutant)
     }
 
-    fn start_at(&mut self, locks: &[Lock]) {
+    fn start_locked(&mut self, locks: &[Lock]) {
         if locks.is_empty() {
             return;
         }
@@ -97,7 +105,19 @@ impl Model {
         self.complete(&mut start);
         let frozen = self.frozen(locks);
         self.open.retain(|v| !frozen.contains(v));
-        (self.start, self.trimmed) = (start, OnceLock::new());
+        self.free.retain(|v| !frozen.contains(v));
+        self.start = start;
+    }
+
+    fn start_within(&mut self, perturbation: &Perturbation) {
+        for (v, range) in &perturbation.ranges {
+            let variable = &self.declared[*v];
+            let level = variable.places.iter().position(|&p| self.start.contains(p)).unwrap_or(0);
+            variable.assign(
+                &mut self.start,
+                variable.places[level.clamp(*range.start(), *range.end())],
+            );
+        }
     }
 
     /// The declared variables that are locked.
@@ -130,7 +150,7 @@ impl Model {
             let changed = logic.changed(&frozen, &model.switches(blocks));
             Dynamics::Logic(Arc::new(changed), OnceLock::new())
         };
-        (self.dynamics, self.trimmed) = (derived(self, &others), OnceLock::new());
+        self.dynamics = derived(self, &others);
         if droppable.is_empty() {
             return Ok(());
         }

@@ -9,7 +9,9 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Formulas};
-use super::{Dynamics, Marking, Model, Place, PlaceId, RuleId, Source, Variable};
+use super::perturbation::Perturbation;
+use super::states::NamedState;
+use super::{Dynamics, Labels, Marking, Model, Place, PlaceId, RuleId, Source, Variable};
 use crate::error::{Error, Result, excerpt};
 
 /// The most levels that one variable may have.
@@ -134,8 +136,23 @@ pub struct LogicBuilder {
     by_name: FxHashMap<String, usize>,
     moves: Vec<Move>,
     reactions: Vec<Reaction>,
-    states: Vec<(String, Vec<(usize, usize)>)>,
+    states: Vec<StoredState>,
+    first_state: Option<String>,
+    labels: Vec<(String, String)>,
+    perturbations: Vec<Perturbation>,
     origin: Option<String>,
+}
+
+/// A state that a file names. Variables and levels are numbers.
+#[derive(Default)]
+pub struct StoredState {
+    pub name: String,
+    /// `(variable, level)` for each variable that it sets, the `free` ones included.
+    pub levels: Vec<(usize, usize)>,
+    /// The variables for which the file allows several levels. They have the lowest.
+    pub free: Vec<usize>,
+    /// A setting of the inputs, which goes on top of a state.
+    pub is_of_inputs: bool,
 }
 
 struct Draft {
@@ -236,16 +253,22 @@ impl LogicBuilder {
         Ok(())
     }
 
-    /// Records a named state of `(variable, level)` pairs, and returns its number.
-    pub fn name_state(&mut self, name: &str, values: Vec<(usize, usize)>) -> usize {
-        self.states.push((name.into(), values));
-        self.states.len() - 1
+    pub fn store_state(&mut self, state: StoredState) {
+        self.states.push(state);
     }
 
-    pub fn start_at_state(&mut self, number: usize) {
-        let (name, values) = self.states[number].clone();
-        self.origin = Some(format!("the file's initial state `{name}`"));
-        values.into_iter().for_each(|(v, level)| self.start(v, Some(level)));
+    /// Makes a stored state the start, with the input setting of the same name if there is one.
+    pub fn start_at_state(&mut self, name: &str) {
+        self.first_state = Some(name.into());
+    }
+
+    pub fn store_perturbation(&mut self, perturbation: Perturbation) {
+        self.perturbations.push(perturbation);
+    }
+
+    /// Gives `v` a display name. Its own name must have no space, comma or `=`.
+    pub fn label(&mut self, v: usize, label: &str) {
+        self.labels.push((self.name(v).into(), label.into()));
     }
 
     /// Gives `v` its rule: it moves one level at a time towards the first `(level, condition)`
@@ -316,15 +339,21 @@ impl LogicBuilder {
         let place = |(v, level): (usize, usize)| declared[v].places[level];
         let levels = self.variables.iter().map(|draft| draft.start.unwrap_or(0));
         let start = Marking::new(places.len(), levels.enumerate().map(place));
-        let states = self.states.into_iter();
-        let named_states =
-            states.map(|(name, values)| (name, values.into_iter().map(place).collect())).collect();
+        let named = |StoredState { name, levels, free, is_of_inputs }| NamedState {
+            name,
+            levels: levels.into_iter().map(place).collect(),
+            free,
+            is_of_inputs,
+        };
+        let named_states = self.states.into_iter().map(named).collect();
+        let labels =
+            Labels::new(self.labels, declared.iter().map(|variable| variable.name.as_str()));
         let mut logic =
             Logic { formulas: self.formulas, moves: self.moves, reactions: self.reactions };
         if !logic.reactions.is_empty() {
             logic.derive_moves();
         }
-        Ok(Model {
+        let model = Model {
             places: places.into(),
             open: (0..declared.len()).filter(|&v| self.variables[v].start.is_none()).collect(),
             declared,
@@ -332,12 +361,18 @@ impl LogicBuilder {
             source: Source::default(),
             dynamics: Dynamics::Logic(Arc::new(logic), OnceLock::new()),
             start,
-            trimmed: OnceLock::new(),
-            start_origin: self.origin.unwrap_or_else(|| "all zeros".into()),
+            trimmed: Arc::default(),
+            free: Vec::new(),
+            perturbations: self.perturbations,
+            labels: Arc::default(),
+            start_basis: self.origin.unwrap_or_else(|| "all zeros".into()),
             named_states,
             aliases: Vec::new(),
             warnings: self.warnings,
-        })
+        };
+        let mut model = model.with_labels(labels);
+        self.first_state.iter().for_each(|name| model.start_at_state(name));
+        Ok(model)
     }
 }
 

@@ -10,17 +10,21 @@ mod decisions;
 pub mod formula;
 pub mod groups;
 mod intervene;
+mod labels;
 pub mod logic;
 mod marking;
 mod model;
 mod names;
+pub mod perturbation;
 pub mod possible;
 mod replicate;
+mod states;
 
 use std::sync::Arc;
 
 pub(crate) use decisions::{Decision, Decisions};
 pub(crate) use intervene::{Block, Interventions, Lock};
+pub(crate) use labels::Labels;
 pub use marking::Marking;
 pub use model::Model;
 pub(crate) use model::{Dynamics, Source, Variable};
@@ -295,6 +299,19 @@ impl Net {
         let (before, after) = self.transitions.split_at(t.index());
         let first = t.index() - before.iter().rev().take_while(is_variant).count();
         (first..t.index() + after.iter().take_while(is_variant).count()).map(TransitionId::new)
+    }
+
+    /// The same net under the names that people read.
+    pub fn labelled(self: &Arc<Self>, labels: &Labels) -> Arc<Net> {
+        if labels.is_empty() {
+            return self.clone();
+        }
+        let place = |place: &Place| Place { name: labels.show(&place.name), role: place.role };
+        let transition = |t: &Transition| Transition { name: labels.show(&t.name), ..t.clone() };
+        Arc::new(Net::new(
+            self.places.iter().map(place).collect(),
+            self.transitions.iter().map(transition).collect(),
+        ))
     }
 
     /// Whether some transitions are variants of one, and so share a name.

@@ -6,7 +6,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::logic::Logic;
-use super::{Marking, Meaning, Net, Place, PlaceId, Role, RuleId, cover, groups, possible};
+use super::perturbation::Perturbation;
+use super::states::NamedState;
+use super::{Labels, Marking, Meaning, Net, Place, PlaceId, Role, RuleId, cover, groups, possible};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 
@@ -55,13 +57,16 @@ pub struct Model {
     pub(crate) source: Source,
     pub(crate) start: Marking,
     /// The net of [`Model::net_from_start`], if it is not the whole. It holds for this start only.
-    pub(crate) trimmed: OnceLock<Arc<Net>>,
-    /// Where the start comes from, in words.
-    pub(crate) start_origin: String,
+    pub(crate) trimmed: Arc<OnceLock<Arc<Net>>>,
+    /// Where the start comes from, in words, but for its `free` variables.
+    pub(crate) start_basis: String,
+    /// Declared variables for which the stored state that is the start allows several levels.
+    pub(crate) free: Vec<usize>,
     /// Declared variables whose start the file leaves open.
     pub(crate) open: Vec<usize>,
-    /// States that the file names, as `(name, places)`.
-    pub(crate) named_states: Vec<(String, Vec<PlaceId>)>,
+    pub(crate) named_states: Vec<NamedState>,
+    pub(crate) perturbations: Vec<Perturbation>,
+    pub(crate) labels: Arc<Labels>,
     /// Other names of places, such as PNML's ids.
     pub(crate) aliases: Vec<(String, PlaceId)>,
     pub(crate) warnings: Vec<String>,
@@ -76,8 +81,11 @@ impl Model {
             source: Source::default(),
             dynamics: Dynamics::Net(Arc::new(net)),
             start,
-            trimmed: OnceLock::new(),
-            start_origin: "the file's initial marking".into(),
+            trimmed: Arc::default(),
+            free: Vec::new(),
+            perturbations: Vec::new(),
+            labels: Arc::default(),
+            start_basis: "the file's initial marking".into(),
             open: Vec::new(),
             named_states: Vec::new(),
             aliases: Vec::new(),
@@ -96,18 +104,18 @@ impl Model {
         &self.warnings
     }
 
-    /// Changes the start. For a logical model `line` overrides single variables (`x=1,y=0`) and
-    /// may begin with the name of a state in the file; for a plain net it replaces the marking.
-    pub fn with_init(mut self, line: &str) -> Result<Self> {
-        let (marking, given) = self.marking_at(line)?;
-        self.open.retain(|&v| !self.declared[v].places.iter().any(|p| given.contains(p)));
-        (self.start, self.trimmed) = (marking, OnceLock::new());
-        self.start_origin = if self.is_logical() {
-            format!("--init over {}", self.start_origin)
-        } else {
-            "--init".into()
-        };
-        Ok(self)
+    /// `(id, name)` for each variable, or each node of a plain net, that its file gives a display
+    /// name. Answers hold ids; options take either.
+    pub fn labels(&self) -> &[(String, String)] {
+        &self.labels.given
+    }
+
+    /// Gives the model its display names, by which its places can then be called too.
+    pub(crate) fn with_labels(mut self, labels: Labels) -> Self {
+        let shown = self.user_places().map(|p| (labels.show(self.name(p)), p));
+        let aliases: Vec<_> = shown.filter(|(shown, p)| shown != self.name(*p)).collect();
+        self.aliases.extend(aliases);
+        Model { labels: Arc::new(labels), ..self }
     }
 
     pub(crate) fn is_logical(&self) -> bool {

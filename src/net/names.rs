@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Marking, Meaning, Model, Net, PlaceId, Role, Transition, TransitionId};
+use super::{Labels, Marking, Meaning, Model, Net, PlaceId, Role, Transition, TransitionId};
 use crate::error::{Error, Result, excerpt};
 
 /// Splits a comma-separated list whose entries may hold commas themselves: the longest run of
@@ -54,13 +54,19 @@ impl<'a> PlaceNames<'a> {
             if let Some(found) = self.entry(entry) {
                 places.extend(found);
             } else if !self.is_wildcard(entry) {
-                let known = self.model.user_places().map(|p| self.model.name(p));
-                return Err(Error::unknown("place", entry, known));
+                return Err(self.unknown(entry));
             }
         }
         places.sort_unstable();
         places.dedup();
         Ok(places)
+    }
+
+    fn unknown(&self, entry: &str) -> Error {
+        let Model { labels, aliases, .. } = self.model;
+        let names = self.model.user_places().map(|p| self.model.name(p));
+        let known = names.chain(aliases.iter().map(|(alias, _)| alias.as_str()));
+        labels.ambiguity(entry).unwrap_or_else(|| Error::unknown("place", entry, known))
     }
 
     fn entry(&self, entry: &str) -> Option<Vec<PlaceId>> {
@@ -110,42 +116,6 @@ impl Model {
         let has_commas = exact.keys().any(|name| name.contains(','));
         PlaceNames { model: self, exact, replicas, has_commas }
     }
-
-    /// The marking that `line` describes, and the places it names. A logical model keeps its
-    /// start for the variables that the line leaves out.
-    pub(crate) fn marking_at(&self, line: &str) -> Result<(Marking, Vec<PlaceId>)> {
-        let (first, rest) = line.split_once(',').unwrap_or((line, ""));
-        let state = self.named_states.iter().find(|(name, _)| name == first.trim());
-        let mut given = self.place_lookup().line(if state.is_some() { rest } else { line })?;
-        let mut marking = Marking::new(self.places.len(), given.iter().copied());
-        if self.is_logical() {
-            marking = self.start.clone();
-            for variable in &self.declared {
-                let among = |places: &[PlaceId]| -> Vec<_> {
-                    variable
-                        .places
-                        .iter()
-                        .copied()
-                        .filter(|p| places.binary_search(p).is_ok())
-                        .collect()
-                };
-                match (&among(&given)[..], state) {
-                    (&[place], _) => variable.assign(&mut marking, place),
-                    ([], Some((_, places))) => {
-                        among(places).into_iter().for_each(|p| variable.assign(&mut marking, p));
-                    }
-                    ([], None) => {}
-                    (&[p, q, ..], _) => {
-                        let (p, q) = (self.name(p), self.name(q));
-                        return Err(Error::input(format!("`{p}` and `{q}` contradict each other")));
-                    }
-                }
-            }
-            given.extend(state.into_iter().flat_map(|(_, places)| places));
-        }
-        self.complete(&mut marking);
-        Ok((marking, given))
-    }
 }
 
 /// What a transition does, without its condition: `x 0->1` for `x 0->1 when a=1`.
@@ -176,43 +146,50 @@ impl Net {
     }
 
     /// Each way to call a transition: by its name, or else by its action or its rule's label,
-    /// which stand for all their transitions.
-    fn aliases(&self) -> FxHashMap<&str, Vec<TransitionId>> {
-        let mut aliases: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        let mut short: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for t in self.transition_ids() {
-            let name = self[t].name.as_str();
-            aliases.entry(name).or_default().push(t);
-            short.entry(action(name)).or_default().push(t);
-            if let Some((label, _)) = name.split_once(": ") {
-                short.entry(label).or_default().push(t);
+    /// which stand for all their transitions. Ids come before display names.
+    fn aliases(&self, labels: &Labels) -> FxHashMap<String, Vec<TransitionId>> {
+        let mut aliases = FxHashMap::default();
+        for labels in [labels, &Labels::default()].into_iter().skip(usize::from(labels.is_empty()))
+        {
+            let (mut whole, mut short) =
+                (FxHashMap::<_, Vec<_>>::default(), FxHashMap::<_, Vec<_>>::default());
+            for t in self.transition_ids() {
+                let name = labels.show(&self[t].name);
+                short.entry(action(&name).to_string()).or_default().push(t);
+                if let Some((label, _)) = self[t].name.split_once(": ") {
+                    short.entry(label.into()).or_default().push(t);
+                }
+                whole.entry(name).or_default().push(t);
             }
+            aliases.extend(short.into_iter().chain(whole));
         }
-        short.extend(aliases);
-        short
+        aliases
     }
 
     /// For each entry of a comma-separated list, its text and the transitions that it names.
-    pub fn lookup(&self, list: &str) -> Result<Vec<(String, Vec<TransitionId>)>> {
-        let aliases = self.aliases();
-        let entries = split_line(list, |name| aliases.contains_key(name));
-        let find = |entry: &String| {
-            aliases.get(entry.as_str()).map(|named| (entry.clone(), named.clone())).ok_or_else(
-                || {
-                    let known =
-                        self.transitions().iter().map(|transition| transition.name.as_str());
-                    Error::unknown("transition", entry, known)
-                },
-            )
+    pub fn lookup(&self, list: &str, labels: &Labels) -> Result<Vec<(String, Vec<TransitionId>)>> {
+        if list.trim().is_empty() {
+            return Ok(Vec::new());
+        }
+        let aliases = self.aliases(labels);
+        let unknown = |entry: &str| {
+            let known = self.transitions().iter().map(|t| labels.show(&t.name)).collect_vec();
+            labels.ambiguity(entry).unwrap_or_else(|| {
+                Error::unknown("transition", entry, known.iter().map(String::as_str))
+            })
         };
-        entries.iter().map(find).collect()
+        let find = |entry: String| match aliases.get(&entry) {
+            Some(named) => Ok((entry, named.clone())),
+            None => Err(unknown(&entry)),
+        };
+        split_line(list, |name| aliases.contains_key(name)).into_iter().map(find).collect()
     }
 
     /// The firing sequence that `list` names, checked step by step from `start`.
-    pub fn run(&self, start: &Marking, list: &str) -> Result<Vec<TransitionId>> {
+    pub fn run(&self, start: &Marking, list: &str, labels: &Labels) -> Result<Vec<TransitionId>> {
         let mut marking = start.clone();
         let mut run = Vec::new();
-        for (step, (_, choices)) in self.lookup(list)?.into_iter().enumerate() {
+        for (step, (_, choices)) in self.lookup(list, labels)?.into_iter().enumerate() {
             let missing = |&t: &TransitionId| -> Vec<_> {
                 self[t].pre.iter().filter(|&&p| !marking.contains(p)).collect()
             };
@@ -228,8 +205,8 @@ impl Net {
                 return Err(Error::input(format!(
                     "step {} cannot fire: `{}` needs {needs} on `{}`",
                     step + 1,
-                    excerpt(&self[t].name),
-                    self.places[meaning.place().index()].name
+                    excerpt(&labels.show(&self[t].name)),
+                    labels.show(&self.places[meaning.place().index()].name)
                 )));
             }
             run.push(t);

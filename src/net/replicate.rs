@@ -44,6 +44,7 @@ impl Model {
             start: Marking::new(places.len(), self.start.places().flat_map(with_copies)),
             dynamics: Dynamics::Net(Arc::new(Net::new(places.clone(), transitions))),
             places,
+            trimmed: Arc::default(),
             ..self.clone()
         })
     }

@@ -72,7 +72,7 @@ impl Question {
         let (lock, block) = set.iter().partition_map(|candidate| {
             candidate.key().map_either(|lock| self.model.name(lock.level).into(), String::from)
         });
-        Mutant { block, lock }
+        Mutant { block, lock, stored: Vec::new() }
     }
 
     /// No change, then every single intervention, and if `with_pairs` every pair.
@@ -136,14 +136,25 @@ impl Question {
     fn candidates_named(&self, list: &str, budget: &Budget) -> Result<Vec<Candidate>> {
         let as_blocks = || {
             self.blocks(budget, |net| {
-                let named = net.lookup(list)?.into_iter().flat_map(|(_, transitions)| transitions);
+                let named = net
+                    .lookup(list, &self.model.labels)?
+                    .into_iter()
+                    .flat_map(|(_, transitions)| transitions);
                 match named.map(|t| &net[t]).collect_vec() {
                     none if none.is_empty() => Err(Error::input("no transition is named")),
                     some => Ok(some),
                 }
             })
         };
-        let locks = |entry: &str| match self.variables().iter().find(|v| v.name == entry.trim()) {
+        let by_label = |entry: &str| {
+            self.variables().iter().find(|v| self.model.labels.show(&v.name) == entry.trim())
+        };
+        let locks = |entry: &str| match self
+            .variables()
+            .iter()
+            .find(|v| v.name == entry.trim())
+            .or_else(|| by_label(entry))
+        {
             Some(variable) => Ok(locks_on(variable).collect_vec()),
             None => Ok(self.given.locks_named(entry)?.into_iter().map(Candidate::Lock).collect()),
         };

@@ -43,7 +43,7 @@ impl Question {
         let own_solving = self.encodings.as_ref().map(|encodings| {
             json!([encodings, options.engine, options.conflicts, options.minimal])
         });
-        let description = json!({
+        let mut description = json!({
             "format": unchanged.source.format,
             // Bad attractors are those from this start, whatever is locked afterwards.
             "start": unchanged.start(),
@@ -57,6 +57,10 @@ impl Question {
             "count": options.counting,
             "encodings": own_solving,
         });
+        if !self.interventions.stored.is_empty() {
+            let names = self.interventions.stored.iter().map(|stored| &stored.name);
+            description["mutant"] = json!(names.sorted().dedup().collect_vec());
+        }
         digest(&unchanged.source.bytes, &description)
     }
 
@@ -64,7 +68,7 @@ impl Question {
     /// of a variable that is locked.
     pub(crate) fn fingerprint_1(&self) -> String {
         let (listed, options, changes) = (self.listed(), self.options(), self.changes());
-        let description = json!([
+        let mut description = json!([
             self.model.start(),
             self.lines(&listed.lines),
             self.lines(&listed.phenotypes),
@@ -75,6 +79,10 @@ impl Question {
             changes.lock,
             changes.block,
         ]);
+        if !changes.stored.is_empty() {
+            // Format 1 knew no stored perturbation, so none of its journals may match.
+            description = json!([description, changes.stored]);
+        }
         digest(&self.given.model.source.bytes, &description)
     }
 }

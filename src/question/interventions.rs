@@ -20,6 +20,18 @@ pub struct Mutant {
     pub block: Vec<String>,
     /// Places such as `x=1`: the variable starts at that level and stays.
     pub lock: Vec<String>,
+    /// The names of perturbations that the model's file stores.
+    #[serde(rename = "mutant", skip_serializing_if = "Vec::is_empty")]
+    pub stored: Vec<String>,
+}
+
+impl Mutant {
+    pub(crate) fn and(mut self, other: &Mutant) -> Mutant {
+        self.block.extend_from_slice(&other.block);
+        self.lock.extend_from_slice(&other.lock);
+        self.stored.extend_from_slice(&other.stored);
+        self
+    }
 }
 
 impl Given {
@@ -31,6 +43,9 @@ impl Given {
         budget: &Budget,
     ) -> Result<Interventions> {
         let mut all = base.clone();
+        for name in &named.stored {
+            self.add_stored(&mut all, name).map_err(|error| error.in_file("--mutant"))?;
+        }
         for entry in &named.lock {
             let added = self.locks_named(entry).and_then(|locks| self.add_locks(&mut all, locks));
             added.map_err(|error| error.in_file("--lock"))?;
@@ -46,6 +61,37 @@ impl Given {
             all.blocks.extend(blocks);
         }
         Ok(all)
+    }
+
+    fn add_stored(&self, all: &mut Interventions, name: &str) -> Result<()> {
+        let stored = &self.model.perturbations;
+        if stored.is_empty() {
+            return Err(Error::input("the file stores no perturbation; use --lock"));
+        }
+        let known = stored.iter().map(|perturbation| perturbation.name.as_str());
+        let found = stored.iter().find(|perturbation| perturbation.name.trim() == name.trim());
+        let mut perturbation =
+            found.ok_or_else(|| Error::unknown("stored perturbation", name, known))?.clone();
+        let fixed = perturbation.ranges.extract_if(.., |(_, range)| range.start() == range.end());
+        let locks =
+            fixed.map(|(v, range)| self.lock_on(self.model.declared[v].places[*range.start()]));
+        self.add_locks(all, locks.collect::<Result<_>>()?)?;
+        let is_held = |v: &usize| {
+            all.stored.iter().flat_map(|other| &other.ranges).any(|(held, _)| held == v)
+        };
+        if let Some((v, _)) = perturbation
+            .ranges
+            .iter()
+            .find(|(v, _)| is_held(v))
+            .filter(|_| !all.stored.contains(&perturbation))
+        {
+            let variable = &self.model.declared[*v].name;
+            return Err(Error::input(format!(
+                "two perturbations give `{variable}` a range of levels"
+            )));
+        }
+        all.stored.push(perturbation);
+        Ok(())
     }
 
     pub(super) fn locks_named(&self, line: &str) -> Result<Vec<Lock>> {
@@ -100,7 +146,7 @@ fn blocks_named(model: &Model, list: &str, budget: &Budget) -> Result<Vec<Block>
     }
     let net = model.net(budget)?;
     let mut blocks = Vec::new();
-    for (entry, transitions) in net.lookup(list)? {
+    for (entry, transitions) in net.lookup(list, &model.labels)? {
         match whole_rule(&entry) {
             Some(rule) => blocks.push(rule),
             None => blocks.extend(blocks_of(model, &net, transitions.iter().map(|&t| &net[t]))),

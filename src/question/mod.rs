@@ -83,7 +83,7 @@ impl Question {
     ) -> Result<Self> {
         let given = Given { variables: model.user_variables(), model: model.clone(), listed };
         let (block, lock) = (options.block.clone(), options.lock.clone());
-        let named = Mutant { block, lock };
+        let named = Mutant { block, lock, stored: options.mutant.clone() };
         let interventions = given.resolve(&Interventions::default(), &named, budget)?;
         Ok(Question {
             model: Arc::new(given.mutant(&interventions, options.reads, budget)?),
@@ -163,8 +163,17 @@ impl Question {
 
     /// The locks and blocks, as the user wrote them.
     pub(crate) fn changes(&self) -> Mutant {
-        let lock = self.named.iter().flat_map(|step| step.lock.clone()).collect();
-        Mutant { lock, block: self.named.iter().flat_map(|step| step.block.clone()).collect() }
+        self.named.iter().fold(Mutant::default(), Mutant::and)
+    }
+
+    /// No change, then each perturbation that the file stores.
+    pub(crate) fn stored_mutants(&self) -> Vec<Mutant> {
+        let names = self.given.model.perturbations.iter().map(|stored| vec![stored.name.clone()]);
+        [Vec::new()]
+            .into_iter()
+            .chain(names)
+            .map(|stored| Mutant { stored, ..Mutant::default() })
+            .collect()
     }
 
     /// Builds the unchanged model's net, so that mutants can inherit it.

@@ -76,6 +76,8 @@ pub struct Options {
     pub block: Vec<String>,
     /// Places such as `x=1`: the variable starts at that level and stays.
     pub lock: Vec<String>,
+    /// The names of perturbations that the model's file stores, to apply.
+    pub mutant: Vec<String>,
     /// When to stop.
     pub limits: Limits,
     /// How many variable orders `auto` tries before it turns to the prefix. Tests set this, since
@@ -87,6 +89,12 @@ pub struct Options {
 impl Options {
     /// The same without what a question resolves, or leaves to each call.
     pub(super) fn settings(&self) -> Options {
-        Options { block: Vec::new(), lock: Vec::new(), limits: Limits::default(), ..self.clone() }
+        Options {
+            block: Vec::new(),
+            mutant: Vec::new(),
+            lock: Vec::new(),
+            limits: Limits::default(),
+            ..self.clone()
+        }
     }
 }

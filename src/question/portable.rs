@@ -57,7 +57,7 @@ impl Portable {
         let (fairness, reads, counting) = self.asking;
         let (engine, solver, conflicts, minimal, directory) = self.solving;
         let mut named = self.named.into_iter();
-        let Mutant { block, lock } = named.next().unwrap_or_default();
+        let Mutant { block, lock, stored } = named.next().unwrap_or_default();
         let options = Options {
             fairness,
             engine,
@@ -69,6 +69,7 @@ impl Portable {
             counting,
             block,
             lock,
+            mutant: stored,
             ..Options::default()
         };
         let first = Question::of_parts(&model, self.listed, &options, budget)?;

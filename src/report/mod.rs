@@ -3,6 +3,7 @@
 pub mod cactus;
 pub mod graph;
 pub mod html;
+pub mod labelled;
 mod layout;
 pub mod pictures;
 pub mod table;

@@ -7,6 +7,7 @@ use crate::analysis::{
     Count, Doom, DoomedConfiguration, Intervention, Margin, Protectedness, Ridge, Tipping,
 };
 use crate::fate::{Fairness, Status};
+use crate::question::Mutant;
 
 /// The name of an option's value on the command line.
 pub fn name(value: impl ValueEnum) -> String {
@@ -134,16 +135,16 @@ fn condition(alternatives: &[Vec<String>], covers_all: bool) -> String {
     each.chain((!covers_all).then(|| "in further cases".into())).join(" or ")
 }
 
-pub fn change(lock: &[String], block: &[String]) -> String {
-    let each = lock
+pub fn change(Mutant { block, lock, stored }: &Mutant) -> String {
+    let kinds = [("mutant", stored), ("lock", lock), ("block", block)];
+    let each = kinds
         .iter()
-        .map(|place| format!("lock {place}"))
-        .chain(block.iter().map(|name| format!("block {name}")))
-        .collect_vec();
+        .flat_map(|(kind, names)| names.iter().map(move |name| format!("{kind} {name}")));
+    let each = each.collect_vec();
     if each.is_empty() { "(unchanged)".into() } else { each.join("  +  ") }
 }
 
 pub fn intervention(set: &Intervention) -> String {
-    change(&set.lock, &set.block)
+    change(&Mutant { block: set.block.clone(), lock: set.lock.clone(), stored: Vec::new() })
         + if set.freezes { "  (only by freezing the whole system)" } else { "" }
 }

@@ -14,6 +14,7 @@ use crate::fate::Engine;
 use crate::limits::{Budget, Limit, Limits};
 use crate::question::{Options, Question};
 use crate::report::cactus;
+use crate::report::labelled::Labelled;
 use crate::report::table::{Table, cell, row};
 use crate::report::text::Readable;
 use crate::report::words::{counted, name};
@@ -260,6 +261,8 @@ impl Comparison {
         cactus::to_svg(&series.collect_vec())
     }
 }
+
+impl Labelled for Comparison {}
 
 impl Readable for Comparison {
     fn text(&self) -> String {

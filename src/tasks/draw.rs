@@ -1,9 +1,12 @@
 //! Pictures of the net, its prefix and its minimal doomed configurations.
 
+use std::sync::Arc;
+
 use crate::analysis::prefix::fates_of_events;
 use crate::analysis::{Doom, DoomedConfiguration, Engines, Extent, Histories, PrefixOrder, doom};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
+use crate::net::Net;
 use crate::question::Question;
 use crate::report::graph::Graph;
 use crate::report::pictures;
@@ -58,7 +61,9 @@ pub fn draw(
     format: PictureFormat,
 ) -> Result<Drawing> {
     let (graph, limit) = match subject {
-        Subject::Net => (pictures::net(&*engines.net()?, &question.model().start), None),
+        Subject::Net => {
+            (pictures::net(&*labelled_net(question, engines)?, &question.model().start), None)
+        }
         Subject::Prefix => {
             let prefix = engines.prefix()?;
             (prefix_graph(question, engines, &prefix, PrefixOrder::Erv)?, None)
@@ -67,17 +72,32 @@ pub fn draw(
             let doom = doom::exact(question, engines, extent)?;
             let histories = Histories::of(question, engines, numbered(&doom, number)?)?;
             (
-                pictures::configuration(&*engines.net()?, &histories, &histories.configurations[0]),
+                pictures::configuration(
+                    &*labelled_net(question, engines)?,
+                    &histories,
+                    &histories.configurations[0],
+                ),
                 None,
             )
         }
         Subject::Merged(extent) => {
             let doom = doom::exact(question, engines, extent)?;
             let histories = Histories::of(question, engines, to_merge(&doom, extent)?)?;
-            (pictures::merged(&*engines.net()?, &histories, &histories.configurations), doom.limit)
+            (
+                pictures::merged(
+                    &*labelled_net(question, engines)?,
+                    &histories,
+                    &histories.configurations,
+                ),
+                doom.limit,
+            )
         }
     };
     Ok(Drawing { content: render(&graph, format)?, limit })
+}
+
+pub fn labelled_net(question: &Question, engines: &Engines) -> Result<Arc<Net>> {
+    Ok(engines.net()?.labelled(&question.model().labels))
 }
 
 /// Just the configuration with this number.
@@ -118,7 +138,7 @@ pub fn prefix_graph(
         doom.limit.map_or(Ok(()), Err)?;
         minimal.extend(doom.minimal_doomed.iter().map(DoomedConfiguration::configuration));
     }
-    Ok(pictures::prefix(&*engines.net()?, prefix, &fates, &minimal))
+    Ok(pictures::prefix(&*labelled_net(question, engines)?, prefix, &fates, &minimal))
 }
 
 pub fn render(graph: &Graph, format: PictureFormat) -> Result<String> {

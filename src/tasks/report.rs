@@ -6,6 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::draw::labelled_net;
 use crate::analysis::{
     At, Engines, Extent, Goal, Histories, attractors, avoid, basin, check, doom, protectedness,
     ridges,
@@ -17,6 +18,7 @@ use crate::net::Transition;
 use crate::net::bad::Line;
 use crate::question::{Mutant, Question, Selection};
 use crate::report::html::{Page, Part};
+use crate::report::labelled::shown;
 use crate::report::words;
 
 /// Without a timeout, each part gets this long.
@@ -108,10 +110,11 @@ pub fn report(
 
     let histories = match doom.as_ref().map(|doom| &doom.minimal_doomed[..]) {
         Ok(listed @ [first, ..]) if first.size() > 0 => {
-            Some((engines.net()?, Histories::of(question, engines, listed)?))
+            Some((labelled_net(question, engines)?, Histories::of(question, engines, listed)?))
         }
         _ => None,
     };
+    let labels = &model.labels;
     let page = Page {
         title,
         question: in_words(question),
@@ -119,13 +122,13 @@ pub fn report(
         glosses: glosses(question, engines)?,
         histories: histories.as_ref().map(|(net, histories)| (&**net, histories)),
         fairness,
-        check,
-        protectedness,
+        check: shown(&check, labels),
+        protectedness: shown(&protectedness, labels),
         basins,
-        attractors,
-        ridges,
-        doom,
-        avoidance,
+        attractors: shown(&attractors, labels),
+        ridges: shown(&ridges, labels),
+        doom: shown(&doom, labels),
+        avoidance: shown(&avoidance, labels),
     };
     let (missing, limits): (Vec<_>, Vec<_>) = page.gaps().into_iter().unzip();
     let (html, verdict, initial) = (page.to_html(), page.verdict(), page.status());
@@ -147,17 +150,26 @@ fn in_words(question: &Question) -> Vec<(&'static str, String)> {
     let either = |lines: &[Line]| {
         lines
             .iter()
-            .map(|line| model.place_names(line.places.iter().copied()).join(","))
+            .map(|line| {
+                shown(&model.place_names(line.places.iter().copied()), &model.labels).join(",")
+            })
             .join("  or  ")
     };
     let changes =
-        (changes != Mutant::default()).then(|| words::change(&changes.lock, &changes.block));
+        (changes != Mutant::default()).then(|| words::change(&shown(&changes, &model.labels)));
     let items = [
         ("Bad: any state with these, and all that follows it", either(&listed.lines)),
         ("Bad: these hold for ever", either(&listed.phenotypes)),
         ("Bad: these attractors of the unchanged model", listed.attractor_numbers.iter().join(",")),
         ("Changes to the model", changes.unwrap_or_default()),
-        ("The start", format!("{} ({})", model.start().join(","), model.start_origin)),
+        (
+            "The start",
+            format!(
+                "{} ({})",
+                shown(&model.start(), &model.labels).join(","),
+                model.start_origin()
+            ),
+        ),
     ];
     items.into_iter().filter(|(_, text)| !text.is_empty()).collect()
 }

@@ -12,6 +12,7 @@ use crate::limits::Budget;
 use crate::net::Model;
 use crate::net::bad::Bad;
 use crate::question::{Options, Question};
+use crate::report::labelled::Labelled;
 use crate::report::table::{Table, row};
 use crate::report::text::Readable;
 
@@ -228,6 +229,8 @@ fn against_the_exact(
     }
     lines
 }
+
+impl Labelled for Reproduction {}
 
 impl Readable for Reproduction {
     fn text(&self) -> String {

@@ -129,7 +129,7 @@ impl Search<'_> {
         let chosen = set.iter().map(|&i| &self.candidates[i]).collect_vec();
         let mutant = self.question.with_candidates(&chosen, self.engines.budget())?;
         let mut engines = Engines::new(&mutant, self.engines.solvers.clone());
-        let Mutant { block, lock } = self.question.name(&chosen);
+        let Mutant { block, lock, .. } = self.question.name(&chosen);
         let failure = match failure::failure(&mutant, &mut engines, self.answer.goal) {
             Err(error @ Error::Unsafe { .. }) if !set.is_empty() => {
                 let names = lock.iter().chain(&block).join(" and ");

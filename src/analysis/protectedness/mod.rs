@@ -129,7 +129,9 @@ pub fn along(
 ) -> Result<Vec<(Option<String>, Protectedness)>> {
     let mut marking = locate(question, engines, at)?;
     let net = engines.net()?;
-    let run = net.run(&marking, run).map_err(|error| error.in_file("--along"))?;
+    let run = net
+        .run(&marking, run, &question.model().labels)
+        .map_err(|error| error.in_file("--along"))?;
     let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
     let mut gauge = Gauge {
         landscape: &landscape,

@@ -245,6 +245,8 @@ impl Readable for Info {
             ("Inputs", &self.inputs),
             ("Start left open (give it with --init)", &self.open),
             ("Named states (for --init)", &self.named_states),
+            ("Of those, settings of the inputs (to put after a state)", &self.named_inputs),
+            ("Stored perturbations (for --mutant)", &self.mutants),
         ];
         out.extend(
             lists

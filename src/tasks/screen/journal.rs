@@ -157,9 +157,7 @@ fn doubt(question: &Question) -> String {
 /// The release that wrote format 1 lost an ecosystem's blocks beside a lock, and let a blocked
 /// constraint hold the rules up. Such rows are computed again.
 fn may_be_miscounted(question: &Question, row: &ScreenRow) -> bool {
-    let Mutant { mut block, mut lock } = question.changes();
-    block.extend_from_slice(&row.block);
-    lock.extend_from_slice(&row.lock);
+    let Mutant { block, lock, .. } = question.changes().and(&row.mutant());
     // Constraints are labelled C1, C2 and so on, and a block may be a list.
     let blocks_a_constraint =
         block.iter().flat_map(|list| list.split(',')).any(|name| name.trim().starts_with('C'));

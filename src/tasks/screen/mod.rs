@@ -27,6 +27,8 @@ pub struct Screening {
     pub selection: Selection,
     /// Also every pair of them.
     pub pairs: bool,
+    /// In place of those, each perturbation that the model's file stores.
+    pub stored: bool,
     /// Only part `.0` of `.1` of the rows, counted from 1.
     pub shard: Option<(usize, usize)>,
     /// How many rows to work on at once; by default one for each core.
@@ -62,7 +64,13 @@ pub struct Screen {
 pub fn screen(question: &Question, how: &Screening, limits: &Limits) -> Result<Screen> {
     let row_limits = RowLimits::of(limits);
     let budget = Budget::start(&row_limits.within(limits));
-    let mut mutants = question.list_mutants(&how.selection, how.pairs, &budget)?;
+    let mut mutants = match how.stored {
+        true => question.stored_mutants(),
+        false => question.list_mutants(&how.selection, how.pairs, &budget)?,
+    };
+    if how.stored && mutants.len() == 1 {
+        return Err(Error::input("the file stores no perturbation").in_file("--stored"));
+    }
     if let Some((part, parts)) = how.shard {
         if !(1..=parts).contains(&part) {
             return Err(Error::input(format!("there is no part {part} of {parts}")));

@@ -9,7 +9,9 @@ use crate::analysis::{At, Count, Engines, Margin, basin, protectedness};
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::limits::{Budget, Limit};
+use crate::net::Labels;
 use crate::question::{Mutant, Question};
+use crate::report::labelled::{Labelled, by_fields};
 use crate::report::table::{Table, cell, row};
 use crate::report::text::Readable;
 use crate::report::words;
@@ -24,6 +26,9 @@ pub struct ScreenRow {
     pub block: Vec<String>,
     /// The locks.
     pub lock: Vec<String>,
+    /// The stored perturbations.
+    #[serde(rename = "mutant", skip_serializing_if = "Vec::is_empty")]
+    pub stored: Vec<String>,
     /// The fate of the start.
     pub status: Option<Status>,
     /// The reachable markings.
@@ -48,7 +53,7 @@ pub struct ScreenRow {
 
 impl ScreenRow {
     pub(super) fn mutant(&self) -> Mutant {
-        Mutant { block: self.block.clone(), lock: self.lock.clone() }
+        Mutant { block: self.block.clone(), lock: self.lock.clone(), stored: self.stored.clone() }
     }
 
     pub(super) fn was_interrupted(&self) -> bool {
@@ -61,7 +66,8 @@ impl ScreenRow {
             document.and_then(|row| serde_json::from_value(row).map_err(|error| error.to_string()));
         let row =
             row.unwrap_or_else(|error| ScreenRow { error: Some(error), ..ScreenRow::default() });
-        ScreenRow { block: mutant.block.clone(), lock: mutant.lock.clone(), ..row }
+        let Mutant { block, lock, stored } = mutant.clone();
+        ScreenRow { block, lock, stored, ..row }
     }
 
     pub(crate) fn compute(question: &Question, mutant: &Mutant, budget: Budget) -> Result<Self> {
@@ -90,6 +96,11 @@ impl ScreenRow {
     }
 }
 
+by_fields! {
+    Screen: rows;
+    ScreenRow: block, lock;
+}
+
 impl Readable for Screen {
     fn text(&self) -> String {
         let tally = self.rows.iter().counts_by(|row| row.status.map_or("undecided", words::status));
@@ -101,7 +112,7 @@ impl Readable for Screen {
                 _ => "100%".into(),
             });
             row![
-                words::change(&row.lock, &row.block),
+                words::change(&row.mutant()),
                 cell(row.status.map(words::status)),
                 cell(share),
                 cell(row.lower.map(|lower| words::bounds(lower, row.upper))),
@@ -142,6 +153,15 @@ impl Readable for Screen {
                 row.note()
             ]
         });
-        Table::new(&headers, rows)
+        let mut table = Table::new(&headers, rows);
+        if self.rows.iter().any(|row| !row.stored.is_empty()) {
+            table.headers.push("mutant");
+            table
+                .rows
+                .iter_mut()
+                .zip(&self.rows)
+                .for_each(|(cells, row)| cells.push(row.stored.join("; ")));
+        }
+        table
     }
 }

@@ -1,0 +1,87 @@
+//! Display names. Many files call a species `S_1` and keep what it means in a label.
+//!
+//! Answers hold ids, which are unique and stable. People read labels, and may type either.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::error::Error;
+
+#[derive(Debug, Clone, Default)]
+pub struct Labels {
+    /// `(id, label)` for each variable, or each node of a plain net, that has one, in file order.
+    pub given: Vec<(String, String)>,
+    /// By id: the label, followed by the id if the label alone would not tell which is meant.
+    shown: FxHashMap<String, String>,
+    /// The labels that several ids have.
+    shared: FxHashMap<String, Vec<String>>,
+}
+
+impl Labels {
+    /// `ids` are all the ids of the model, with or without a label.
+    pub fn new<'a>(given: Vec<(String, String)>, ids: impl IntoIterator<Item = &'a str>) -> Self {
+        let tidy = |(id, label): (String, String)| {
+            let label = label.replace(char::is_control, " ").split_whitespace().join(" ");
+            (!label.is_empty() && label != id).then_some((id, label))
+        };
+        let given = given.into_iter().filter_map(tidy).collect_vec();
+        if given.is_empty() {
+            return Labels::default();
+        }
+        let ids: FxHashSet<_> = ids.into_iter().collect();
+        let mut shared = FxHashMap::<_, Vec<_>>::default();
+        given
+            .iter()
+            .for_each(|(id, label)| shared.entry(label.clone()).or_default().push(id.clone()));
+        shared.retain(|_, ids| ids.len() > 1);
+        let shown = |(id, label): &(String, String)| {
+            let is_ambiguous = shared.contains_key(label) || ids.contains(label.as_str());
+            (id.clone(), if is_ambiguous { format!("{label} ({id})") } else { label.clone() })
+        };
+        Labels { shown: given.iter().map(shown).collect(), given, shared }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.given.is_empty()
+    }
+
+    /// The name of a variable, place or transition, or a test such as `!p`, as people read it.
+    pub fn show(&self, name: &str) -> String {
+        if self.is_empty() {
+            return name.into();
+        }
+        if let Some(shown) = self.shown.get(name) {
+            return shown.clone();
+        }
+        if let Some(place) = name.strip_prefix('!') {
+            return format!("!{}", self.show(place));
+        }
+        // What is left are the names that a logical model makes of its variables.
+        let with_variable = |text: &str, separator: char| match text.rsplit_once(separator) {
+            Some((id, rest)) if let Some(shown) = self.shown.get(id) => {
+                format!("{shown}{separator}{rest}")
+            }
+            _ => text.into(),
+        };
+        let places = |list: &str| list.split(',').map(|place| with_variable(place, '=')).join(",");
+        match name.split_once(" when ") {
+            Some((change, reads)) => {
+                format!("{} when {}", with_variable(change, ' '), places(reads))
+            }
+            None if name.contains("->") => with_variable(name, ' '),
+            None => places(name),
+        }
+    }
+
+    /// The error for an entry that begins with a label that several ids have.
+    pub fn ambiguity(&self, entry: &str) -> Option<Error> {
+        let begins_with = |label: &str| {
+            entry
+                .strip_prefix(label)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with(['=', '+', '-', '*', ' ']))
+        };
+        let (label, ids) = self.shared.iter().filter(|(label, _)| begins_with(label)).max()?;
+        let ids = ids.iter().map(|id| format!("`{id}`")).join(", ");
+        Some(Error::input(format!("`{label}` is the name of several; say which by its id: {ids}")))
+    }
+}

@@ -1,0 +1,182 @@
+//! The start in the user's words: states that the file names, and single variables over them.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{Marking, Model, PlaceId};
+use crate::error::{Error, Result};
+
+/// How many free variables a message names.
+const MOST_NAMED: usize = 6;
+
+#[derive(Debug, Clone)]
+pub struct NamedState {
+    pub name: String,
+    /// One level for each variable that it sets, the `free` ones included.
+    pub levels: Vec<PlaceId>,
+    /// The variables for which the file allows several levels. They have the lowest.
+    pub free: Vec<usize>,
+    /// A setting of the inputs, which goes on top of a state.
+    pub is_of_inputs: bool,
+}
+
+/// What a line says about a marking.
+pub struct Described {
+    pub marking: Marking,
+    /// The variables that it sets.
+    settled: Vec<usize>,
+    /// The variables that its states leave free.
+    free: Vec<usize>,
+    states: Vec<String>,
+    has_whole_state: bool,
+    has_places: bool,
+}
+
+impl Model {
+    /// Changes the start. For a logical model `line` overrides single variables (`x=1,y=0`), and
+    /// may begin with the names of a state and of input settings in the file. For a plain net it
+    /// replaces the marking.
+    pub fn with_init(mut self, line: &str) -> Result<Self> {
+        let described = self.describe(line)?;
+        let (states, earlier) = (quoted(&described.states), &self.start_basis);
+        self.start_basis = match &described {
+            _ if !self.is_logical() => "--init".into(),
+            Described { states: none, .. } if none.is_empty() => format!("--init over {earlier}"),
+            Described { has_whole_state: true, has_places: false, .. } => {
+                format!("the file's state {states}")
+            }
+            Described { has_whole_state: true, .. } => {
+                format!("--init over the file's state {states}")
+            }
+            _ => format!("--init with the file's inputs {states} over {earlier}"),
+        };
+        self.start_at(described);
+        Ok(self)
+    }
+
+    /// Starts at a named state, and at the input setting of that name if there is one.
+    pub(crate) fn start_at_state(&mut self, name: &str) {
+        let named = self.named_states.iter().filter(|state| state.name == name);
+        let described = self.over_states(named.collect(), &[]);
+        self.start_basis = format!("the file's initial state `{name}`");
+        self.start_at(described);
+    }
+
+    fn start_at(&mut self, Described { marking, settled, free, .. }: Described) {
+        if let Some(outdated) = self.free_warning() {
+            self.warnings.retain(|warning| *warning != outdated);
+        }
+        self.open.retain(|v| !settled.contains(v));
+        self.free.retain(|v| !settled.contains(v));
+        self.free.extend(free);
+        self.free.sort_unstable();
+        (self.start, self.trimmed) = (marking, Arc::default());
+        self.warnings.extend(self.free_warning());
+    }
+
+    fn free_names(&self) -> Option<String> {
+        let names =
+            self.free.iter().take(MOST_NAMED).map(|&v| self.labels.show(&self.declared[v].name));
+        let more = self.free.len().checked_sub(MOST_NAMED).filter(|&more| more > 0);
+        let more = more.map(|more| format!(" and {more} more")).unwrap_or_default();
+        (!self.free.is_empty()).then(|| format!("{}{more}", names.format(", ")))
+    }
+
+    fn free_warning(&self) -> Option<String> {
+        let names = self.free_names()?;
+        Some(format!(
+            "the stored state is a set of states, as it leaves {names} free; the lowest levels are the start"
+        ))
+    }
+
+    /// Where the start comes from, in words.
+    pub(crate) fn start_origin(&self) -> String {
+        match self.free_names() {
+            Some(names) => {
+                format!("{}, with {names} free and taken at the lowest", self.start_basis)
+            }
+            None => self.start_basis.clone(),
+        }
+    }
+
+    /// The marking that `line` describes. A logical model keeps its start for the variables that
+    /// the line leaves out.
+    pub(crate) fn describe(&self, line: &str) -> Result<Described> {
+        let (states, rest) = self.leading_states(line)?;
+        let places = self.place_lookup().line(rest)?;
+        for (&p, &q) in places.iter().tuple_windows() {
+            if self.level_of(p).zip(self.level_of(q)).is_some_and(|((v, _), (w, _))| v == w) {
+                let (p, q) = (self.name(p), self.name(q));
+                return Err(Error::input(format!("`{p}` and `{q}` contradict each other")));
+            }
+        }
+        Ok(self.over_states(states, &places))
+    }
+
+    /// The states whose names begin the line, and the rest of it.
+    fn leading_states<'l>(&self, mut line: &'l str) -> Result<(Vec<&NamedState>, &'l str)> {
+        let mut states: Vec<&NamedState> = Vec::new();
+        loop {
+            let after = |state: &NamedState| {
+                let rest = line.trim_start().strip_prefix(state.name.trim())?.trim_start();
+                if rest.is_empty() { Some(rest) } else { rest.strip_prefix(',') }
+            };
+            let named = self.named_states.iter().filter(|state| !state.name.trim().is_empty());
+            // A name may hold commas, so the longest wins.
+            let longest = named
+                .filter_map(|state| Some((state, after(state)?)))
+                .min_set_by_key(|(_, rest)| rest.len());
+            let Some(&(_, rest)) = longest.first() else { break };
+            // Of two states with one name, the first is meant.
+            states.extend(
+                longest.into_iter().map(|(state, _)| state).unique_by(|state| state.is_of_inputs),
+            );
+            line = rest;
+        }
+        let is_whole =
+            |state: &&&NamedState| !state.is_of_inputs && state.levels.len() == self.declared.len();
+        if let Some((first, second)) = states.iter().filter(is_whole).next_tuple() {
+            let (first, second) = (&first.name, &second.name);
+            return Err(Error::input(format!(
+                "`{first}` and `{second}` are both states; name one"
+            )));
+        }
+        Ok((states, line))
+    }
+
+    /// The start with the states on top, then the input settings, then the places.
+    fn over_states(&self, mut states: Vec<&NamedState>, places: &[PlaceId]) -> Described {
+        states.sort_by_key(|state| state.is_of_inputs);
+        let mut marking = Marking::new(self.places.len(), places.iter().copied());
+        let mut is_free = vec![None; self.declared.len()];
+        if self.is_logical() {
+            marking = self.start.clone();
+            let layers = states.iter().map(|state| (&state.levels[..], &state.free[..]));
+            for (levels, free) in layers.chain([(places, &[][..])]) {
+                for (&place, (v, _)) in
+                    levels.iter().filter_map(|place| Some((place, self.level_of(*place)?)))
+                {
+                    self.declared[v].assign(&mut marking, place);
+                    is_free[v] = Some(false);
+                }
+                free.iter().for_each(|&v| is_free[v] = Some(true));
+            }
+        }
+        self.complete(&mut marking);
+        Described {
+            marking,
+            settled: is_free.iter().positions(Option::is_some).collect(),
+            free: is_free.iter().positions(|&is_free| is_free == Some(true)).collect(),
+            has_whole_state: states
+                .iter()
+                .any(|state| !state.is_of_inputs && state.levels.len() == self.declared.len()),
+            states: states.iter().map(|state| state.name.clone()).dedup().collect(),
+            has_places: !places.is_empty(),
+        }
+    }
+}
+
+fn quoted(names: &[String]) -> String {
+    names.iter().map(|name| format!("`{name}`")).join(" with ")
+}

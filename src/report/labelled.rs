@@ -1,0 +1,78 @@
+//! Answers under the names that people read. JSON and CSV keep the ids.
+
+use crate::analysis::{
+    Attractor, Attractors, Avoidance, Basin, Check, Doom, DoomedConfiguration, Info, Intervention,
+    Protectedness, ProvenRidge, Ridge, Ridges, Tipping, VariableInfo, Witness,
+};
+use crate::net::Labels;
+use crate::question::Mutant;
+
+/// Something that may name variables, places or transitions.
+pub trait Labelled {
+    /// Replaces each id by its display name.
+    fn show_labels(&mut self, _: &Labels) {}
+}
+
+impl Labelled for String {
+    fn show_labels(&mut self, labels: &Labels) {
+        *self = labels.show(self);
+    }
+}
+
+impl<T: Labelled> Labelled for Vec<T> {
+    fn show_labels(&mut self, labels: &Labels) {
+        self.iter_mut().for_each(|item| item.show_labels(labels));
+    }
+}
+
+impl<T: Labelled> Labelled for Option<T> {
+    fn show_labels(&mut self, labels: &Labels) {
+        self.iter_mut().for_each(|item| item.show_labels(labels));
+    }
+}
+
+impl<T: Labelled, E> Labelled for Result<T, E> {
+    fn show_labels(&mut self, labels: &Labels) {
+        self.iter_mut().for_each(|item| item.show_labels(labels));
+    }
+}
+
+/// Implements [`Labelled`] for each type by its fields that hold names.
+macro_rules! by_fields {
+    ($($type:ty: $($field:ident),*;)*) => {$(
+        impl Labelled for $type {
+            fn show_labels(&mut self, labels: &Labels) {
+                $(self.$field.show_labels(labels);)*
+            }
+        }
+    )*};
+}
+pub(crate) use by_fields;
+
+by_fields! {
+    Attractors: attractors;
+    Attractor: constant;
+    Avoidance: interventions;
+    Intervention: block, lock;
+    Check: marking, witness;
+    Witness: stem, cycle;
+    Doom: minimal_doomed;
+    DoomedConfiguration: transitions, crest, marking;
+    Info: variables, inputs, open, start;
+    VariableInfo: name, places;
+    Mutant: block, lock;
+    Protectedness: witness;
+    Ridges: ridges, tipping, proven_ridges;
+    Ridge: transitions, context, run;
+    ProvenRidge: transitions, run;
+    Tipping: transition, context;
+}
+
+impl Labelled for Basin {}
+
+/// A copy for people to read.
+pub fn shown<T: Labelled + Clone>(ids: &T, labels: &Labels) -> T {
+    let mut copy = ids.clone();
+    copy.show_labels(labels);
+    copy
+}
