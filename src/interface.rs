@@ -23,6 +23,7 @@ impl Model {
     /// [`Question`], this works while the start is still open.
     pub fn info(&self, options: &Options) -> Result<Info> {
         let budget = Budget::start(&options.limits);
+        let options = &Options { encoding_dir: None, ..options.clone() };
         info::info(&Question::of_parts(self, Listed::default(), options, &budget)?, &budget)
     }
 }
@@ -51,7 +52,7 @@ impl Question {
     /// The status, doomed share and protectedness of each mutant. The limits hold for each row,
     /// which gets a minute unless they have a timeout.
     pub fn screen(&self, how: &Screening, limits: &Limits) -> Result<Screen> {
-        screen::screen(self, how, limits)
+        screen::screen(self, how, limits, |_| ())
     }
 }
 

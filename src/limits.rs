@@ -40,7 +40,9 @@ impl fmt::Display for Limit {
                 write!(f, "the memory limit of {} was reached", ByteSize(*bytes))
             }
             Limit::Events(n) => write!(f, "the prefix has more than {n} events"),
-            Limit::Transitions(n) => write!(f, "the rules need more than {n} transitions"),
+            Limit::Transitions(n) => {
+                write!(f, "the rules or reset arcs need more than {n} transitions")
+            }
             Limit::Listing(n) => write!(f, "the listing was cut at {n} entries"),
             Limit::Rows(n) => write!(f, "{n} of the rows did not finish"),
             Limit::Effort => write!(f, "the search used up its allowance of steps"),

@@ -55,7 +55,7 @@ pub fn info(question: &Question, budget: &Budget) -> Result<Info> {
         other => Some(other?),
     };
     let changing: Vec<PlaceId> = match (&net, &model.dynamics) {
-        (Some(net), _) | (_, Dynamics::Net(net)) => {
+        (Some(net), _) | (_, Dynamics::Net(net) | Dynamics::Resets(net, _)) => {
             net.transitions().iter().flat_map(|t| t.added()).collect()
         }
         (None, Dynamics::Logic(logic, _)) => logic

@@ -9,7 +9,8 @@ use super::arguments::{Candidates, Shared};
 use super::guard::Clock;
 use super::session::BadStates;
 use super::{Exit, output, terminal, worker};
-use crate::{Error, Result, Screening};
+use crate::tasks::screen::screen;
+use crate::{Error, Result, Screen, Screening};
 
 /// Tabulate the status, doomed share and protectedness of every mutant
 #[derive(clap::Args)]
@@ -74,14 +75,16 @@ impl Arguments {
             journal,
             merge: self.merge,
         };
-        let screen = session.analysis.question().screen(&how, &shared.limits.limits())?;
-        if screen.resumed > 0 {
-            terminal::tell(
-                "note",
-                format!("{} of {} rows are finished already", screen.resumed, screen.mutants),
-            );
-        }
-        screen.warnings.iter().for_each(|warning| terminal::tell("warning", warning));
+        let tell = |screen: &Screen| {
+            if screen.resumed > 0 {
+                terminal::tell(
+                    "note",
+                    format!("{} of {} rows are finished already", screen.resumed, screen.mutants),
+                );
+            }
+            screen.warnings.iter().for_each(|warning| terminal::tell("warning", warning));
+        };
+        let screen = screen(session.analysis.question(), &how, &shared.limits.limits(), tell)?;
         let exit = session.answer(&screen, screen.limit)?;
         if let Some(path) = how.journal.filter(|_| is_journal_ours && screen.limit.is_none()) {
             std::fs::remove_file(&path).map_err(|error| Error::io(&path, error))?;

@@ -2,13 +2,17 @@
 //!
 //! A read becomes a consume-and-produce loop. A place with an inhibitor or reset arc gets a
 //! complement, and a transition gets one variant for each filling of the places it resets, so
-//! the marking graph stays as it was.
+//! the marking graph stays as it was. If those are many, the resets stay folded.
+
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::cover::MAX_TRANSITIONS;
-use super::{Labels, Marking, Model, Net, Place, PlaceId, Role, RuleId, Transition};
+use super::{Dynamics, Labels, Marking, Model, Net, Place, PlaceId, Role, RuleId, Transition};
 use crate::error::{Error, Result, excerpt};
+
+/// Up to this many further variants cost less than finding out which of them can fire.
+const FEW_VARIANTS: usize = 1_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ArcKind {
@@ -175,8 +179,15 @@ impl NetBuilder {
                 .map_err(|error| error.on_line(draft.line))?;
         }
         let start = Marking::new(expansion.places.len(), self.marked);
-        let net = Net::new(expansion.places.into(), expansion.transitions);
-        let model = Model::from_net(net, start.clone());
+        let folded = Net::new(expansion.places.into(), expansion.transitions);
+        let model = match folded.variant_count() - folded.transitions().len() {
+            0 => Model::from_net(folded, start.clone()),
+            1..=FEW_VARIANTS => Model::from_net(folded.with_all_variants()?, start.clone()),
+            _ => {
+                let model = Model::from_net(folded.clone(), start.clone());
+                Model { dynamics: Dynamics::Resets(Arc::new(folded), OnceLock::new()), ..model }
+            }
+        };
         let mut start = start;
         model.complete(&mut start);
         let labels = Labels::new(
@@ -252,33 +263,30 @@ impl Expansion {
             self.transitions.push(Transition::new(rule, name, pre, post));
         }
 
-        let variants = ways.iter().try_fold(1usize, |n, cases| n.checked_mul(cases.len()));
-        let variants =
-            variants.filter(|&n| n <= 1 || self.transitions.len() + n <= MAX_TRANSITIONS);
-        let Some(variants) = variants else {
-            return Err(Error::input(format!(
-                "expanding the reset arcs, up to `{name}`, needs more than {MAX_TRANSITIONS} transitions"
-            )));
-        };
-        for mut variant in 0..variants {
-            let (mut pre, mut post) = (Vec::new(), Vec::new());
-            for cases in &ways {
-                let (consumed, produced) = cases[variant % cases.len()];
-                variant /= cases.len();
-                pre.extend(consumed);
-                post.extend(produced);
-            }
-            if pre.is_empty() {
-                return Err(Error::input(match post.first() {
-                    Some(p) => format!(
-                        "the net is not safe: `{name}` has an empty preset, so firing {name}, {name} puts a second token on `{}`",
-                        self.places[p.index()].name
-                    ),
-                    None => format!("transition `{name}` has no arcs; connect it or remove it"),
-                }));
-            }
-            self.transitions.push(Transition::new(rule, name, pre, post));
+        if ways.iter().any(Vec::is_empty) {
+            return Ok(()); // Whenever it fires, it overflows.
         }
+        let (mut pre, mut post, mut sets) = (Vec::new(), Vec::new(), Vec::new());
+        for cases in ways {
+            match cases[..] {
+                [(consumed, produced)] => {
+                    pre.extend(consumed);
+                    post.extend(produced);
+                }
+                // A reset leaves the same, whatever it found.
+                _ => sets.extend(cases[0].1),
+            }
+        }
+        if pre.is_empty() && sets.is_empty() {
+            return Err(Error::input(match post.first() {
+                Some(p) => format!(
+                    "the net is not safe: `{name}` has an empty preset, so firing {name}, {name} puts a second token on `{}`",
+                    self.places[p.index()].name
+                ),
+                None => format!("transition `{name}` has no arcs; connect it or remove it"),
+            }));
+        }
+        self.transitions.push(Transition { sets, ..Transition::new(rule, name, pre, post) });
         Ok(())
     }
 }

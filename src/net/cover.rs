@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Formulas, Node};
 use super::logic::{Logic, Move};
-use super::{Model, Net, PlaceId, Transition};
+use super::{Model, Net, PlaceId, Transition, possible};
 use crate::diagram::{Bdd, Code, Diagrams, with_stack};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
@@ -25,8 +25,33 @@ const MOST_PARTS: usize = 10 * MAX_TRANSITIONS;
 /// `(variable, level)` pairs.
 type Cube = Vec<(usize, usize)>;
 
-/// The net without the transitions that need a place for which `may_mark` is false.
-pub fn net_of(model: &Model, logic: &Logic, may_mark: &[bool], budget: &Budget) -> Result<Net> {
+/// Which cubes are wanted of rules that have too many.
+pub struct Wanted<'a> {
+    /// False for the places that are never marked.
+    may_mark: Vec<bool>,
+    /// The reachable markings, and those with each place.
+    reachable: Option<(&'a Bdd, &'a [Bdd])>,
+}
+
+impl<'a> Wanted<'a> {
+    /// Those that the start does not plainly rule out.
+    pub fn possible(model: &Model, logic: &Logic) -> Self {
+        Wanted { may_mark: possible::in_logic(model, logic), reachable: None }
+    }
+
+    /// Those of them that some `reachable` marking has. `with_place` has a set for each place.
+    pub fn and_reachable(self, reachable: &'a Bdd, with_place: &'a [Bdd]) -> Self {
+        Wanted { reachable: Some((reachable, with_place)), ..self }
+    }
+}
+
+/// The net with the cubes that are `wanted`, or with all.
+pub fn net_of(
+    model: &Model,
+    logic: &Logic,
+    wanted: Option<&Wanted>,
+    budget: &Budget,
+) -> Result<Net> {
     // Each move numbers its own variables from the top, so the widest one sets the levels. More
     // would make every operation reserve a deep stack.
     let bits = |step: &Move| {
@@ -37,7 +62,7 @@ pub fn net_of(model: &Model, logic: &Logic, may_mark: &[bool], budget: &Budget) 
     let mut transitions = Vec::new();
     for step in &logic.moves {
         let room = MAX_TRANSITIONS - transitions.len();
-        for cube in cubes(model, &logic.formulas, step, may_mark, &diagrams, room)? {
+        for cube in cubes(model, &logic.formulas, step, wanted, &diagrams, room)? {
             transitions.push(transition(model, step, &cube));
         }
     }
@@ -72,7 +97,7 @@ fn cubes(
     model: &Model,
     formulas: &Formulas,
     step: &Move,
-    may_mark: &[bool],
+    wanted: Option<&Wanted>,
     diagrams: &Diagrams,
     room: usize,
 ) -> Result<Vec<Cube>> {
@@ -90,18 +115,27 @@ fn cubes(
         compile(formulas, step.condition, diagrams, |v, k| Ok(levels[position[&v]][k].clone()))?;
 
     let forced = step.assigns.len();
-    let may_hold =
-        |&v: &usize| model.declared[v].places.iter().map(|p| may_mark[p.index()]).collect();
+    let may_hold = |&v: &usize| {
+        model.declared[v]
+            .places
+            .iter()
+            .map(|p| wanted.is_none_or(|wanted| wanted.may_mark[p.index()]))
+            .collect()
+    };
     let may_hold: Vec<Vec<_>> = order.iter().map(may_hold).collect();
-    let wants_all = may_hold.iter().flatten().all(|&may| may);
+    let wants_all = wanted.is_none();
     let mut search =
         Search { diagrams, levels, may_hold, wants_all, forced, room, memo: FxHashMap::default() };
     let cover = with_stack(order.len(), || search.cover(&condition, &condition, 0))?;
-    if cover.size > room {
+    let reachable = wanted.and_then(|wanted| wanted.reachable);
+    if reachable.is_none() && cover.size > room {
         return Err(Limit::Transitions(MAX_TRANSITIONS).into());
     }
-    let mut cubes = Vec::with_capacity(cover.size);
-    with_stack(order.len(), || cover.collect(&order, &mut Vec::new(), &mut cubes));
+    let with_place = reachable.map_or(&[][..], |(_, with_place)| with_place);
+    let mut harvest =
+        Harvest { model, order: &order, with_place, room, cube: Vec::new(), cubes: Vec::new() };
+    with_stack(order.len(), || harvest.collect(&cover, reachable.map(|(reachable, _)| reachable)))?;
+    let mut cubes = harvest.cubes;
     cubes.iter_mut().for_each(|cube| cube.sort_unstable());
     cubes.sort_unstable();
     Ok(cubes)
@@ -120,17 +154,41 @@ struct Cover {
     parts: Vec<(Option<Test>, Rc<Cover>)>,
 }
 
-impl Cover {
-    fn collect(&self, order: &[usize], cube: &mut Cube, cubes: &mut Vec<Cube>) {
-        if self.size == 1 && self.parts.is_empty() {
-            cubes.push(cube.clone());
+/// Lists the cubes of a cover.
+struct Harvest<'a> {
+    model: &'a Model,
+    order: &'a [usize],
+    with_place: &'a [Bdd],
+    room: usize,
+    cube: Cube,
+    cubes: Vec<Cube>,
+}
+
+impl Harvest<'_> {
+    /// `within` are the reachable markings with the cube so far, if only theirs are wanted.
+    fn collect(&mut self, cover: &Cover, within: Option<&Bdd>) -> Result<()> {
+        if within.is_some_and(Bdd::is_empty) {
+            return Ok(());
         }
-        for (literal, part) in &self.parts {
-            let length = cube.len();
-            cube.extend(literal.map(|(position, level)| (order[position], level)));
-            part.collect(order, cube, cubes);
-            cube.truncate(length);
+        if cover.size == 1 && cover.parts.is_empty() {
+            self.cubes.push(self.cube.clone());
         }
+        if self.cubes.len() > self.room {
+            return Err(Limit::Transitions(MAX_TRANSITIONS).into());
+        }
+        for (test, part) in &cover.parts {
+            let Some((position, level)) = *test else {
+                self.collect(part, within)?;
+                continue;
+            };
+            let place = self.model.declared[self.order[position]].places[level];
+            let within =
+                within.map(|within| within.and(&self.with_place[place.index()])).transpose()?;
+            self.cube.push((self.order[position], level));
+            self.collect(part, within.as_ref())?;
+            self.cube.pop();
+        }
+        Ok(())
     }
 }
 
@@ -181,7 +239,7 @@ impl Search<'_> {
         parts.push((None, rest));
         parts.retain(|(_, part)| part.size > 0);
         let size = parts.iter().fold(0, |sum, (_, part)| part.size.saturating_add(sum));
-        // A part that is too large may yet be dropped, unless every level is wanted.
+        // A part that is too large may yet be dropped, unless every cube is wanted.
         if (size > self.room && self.wants_all) || self.memo.len() > MOST_PARTS {
             return Err(Limit::Transitions(MAX_TRANSITIONS).into());
         }

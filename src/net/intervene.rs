@@ -1,13 +1,11 @@
-//! Mutants: the model with variables locked and transitions blocked. This is the one place that
-//! applies either. Places and rules keep their numbers, so whatever was resolved against the
+//! Mutants: the model with variables locked and transitions blocked. Only this file and
+//! `reactions.rs`, for ecosystems, apply either. Places and rules keep their numbers, so whatever was resolved against the
 //! unchanged model holds for every mutant.
 
 use std::sync::{Arc, OnceLock};
 
-use itertools::Itertools;
-
-use super::logic::{Logic, Switch};
 use super::perturbation::Perturbation;
+use super::reactions::Ecosystem;
 use super::{Dynamics, Meaning, Model, Net, PlaceId, RuleId, Transition, Variable};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -19,22 +17,30 @@ pub struct Lock {
     pub level: PlaceId,
 }
 
-/// A transition that never fires, or a whole rule.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+/// A rule of the user's model that never fires, or not as one transition.
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Block {
     pub name: String,
     pub rule: RuleId,
-    /// Of a logical model's rule, only the transition with these pre-places.
-    pub cube: Option<Vec<PlaceId>>,
-    /// The pre-places of all the transitions of an ecosystem rule, where this one was named. Locks
-    /// and blocked constraints change them.
-    pub cover: Arc<[Vec<PlaceId>]>,
+    pub scope: Scope,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Scope {
+    Rule,
+    /// The transition of the unchanged model with these pre-places.
+    Transition(Vec<PlaceId>),
+    /// The states with these places, for a transition that only a mutant of an ecosystem has.
+    States(Vec<PlaceId>),
 }
 
 impl Block {
     pub fn stops(&self, transition: &Transition) -> bool {
         self.rule == transition.rule
-            && self.cube.as_ref().is_none_or(|cube| *cube == transition.pre)
+            && match &self.scope {
+                Scope::Rule => true,
+                Scope::Transition(cube) | Scope::States(cube) => *cube == transition.pre,
+            }
     }
 }
 
@@ -48,11 +54,6 @@ pub struct Interventions {
 }
 
 impl Net {
-    pub fn cover_of(&self, rule: RuleId) -> Vec<Vec<PlaceId>> {
-        let own = self.transitions().iter().filter(|transition| transition.rule == rule);
-        own.map(|transition| transition.pre.clone()).collect()
-    }
-
     fn without(&self, is_dropped: impl Fn(&Transition) -> bool) -> Arc<Net> {
         let kept = self.transitions().iter().filter(|transition| !is_dropped(transition));
         Arc::new(Net::new(self.places.clone(), kept.cloned().collect()))
@@ -72,7 +73,8 @@ impl Model {
         mutant.start_locked(locks);
         match &self.dynamics {
             Dynamics::Logic(logic, _) if logic.is_ecosystem() => {
-                mutant.change_reactions(logic, all, budget)?;
+                let ecosystem = Ecosystem { model: self, logic, frozen: self.frozen(locks) };
+                ecosystem.change(&mut mutant, all, budget)?;
                 return Ok(mutant);
             }
             Dynamics::Logic(logic, built) => {
@@ -87,6 +89,9 @@ impl Model {
                 );
             }
             Dynamics::Net(net) => mutant.dynamics = Dynamics::Net(held_still(net, locks)),
+            Dynamics::Resets(folded, _) => {
+                mutant.dynamics = Dynamics::Resets(held_still(folded, locks), OnceLock::new())
+            }
         }
         mutant.drop_transitions(blocks, budget)?;
         Ok(mutant)
@@ -125,59 +130,17 @@ impl Model {
         locks.iter().filter_map(|lock| Some(self.level_of(lock.level)?.0)).collect()
     }
 
-    fn drop_transitions(&mut self, blocks: &[Block], budget: &Budget) -> Result<()> {
-        if !blocks.is_empty() {
-            let is_blocked = |t: &Transition| blocks.iter().any(|block| block.stops(t));
-            self.dynamics = Dynamics::Net(self.net(budget)?.without(is_blocked));
-        }
-        Ok(())
-    }
-
-    /// A lock changes what an ecosystem's rules do, and a blocked constraint holds none of them up,
-    /// so its transitions are derived anew. A blocked one is then simply dropped if its rule has
-    /// come out as before, which keeps the names of the others.
-    fn change_reactions(
-        &mut self,
-        logic: &Logic,
-        all: &Interventions,
-        budget: &Budget,
-    ) -> Result<()> {
-        let frozen = self.frozen(&all.locks);
-        let is_droppable = |block: &Block| block.cube.is_some() && !logic.is_constraint(block.rule);
-        let (droppable, others): (Vec<_>, Vec<_>) =
-            all.blocks.iter().cloned().partition(is_droppable);
-        let derived = |model: &Model, blocks: &[Block]| {
-            let changed = logic.changed(&frozen, &model.switches(blocks));
-            Dynamics::Logic(Arc::new(changed), OnceLock::new())
-        };
-        self.dynamics = derived(self, &others);
-        if droppable.is_empty() {
-            return Ok(());
-        }
-        let net = self.net(budget)?;
-        if droppable.iter().all(|block| net.cover_of(block.rule) == *block.cover) {
-            return self.drop_transitions(&droppable, budget);
-        }
-        self.dynamics = derived(self, &all.blocks);
-        Ok(())
-    }
-
-    /// What the blocks mean for the rules, apart from any cover.
-    fn switches(&self, blocks: &[Block]) -> Vec<Switch> {
-        let levels = |cube: &[PlaceId]| cube.iter().filter_map(|&p| self.level_of(p)).collect();
-        let switch = |block: &Block| {
-            let is_sibling = |other: &&Block| other.rule == block.rule;
-            let is_blocked = |cube: &Vec<PlaceId>| {
-                blocks.iter().filter(is_sibling).any(|other| other.cube.as_ref() == Some(cube))
-            };
-            let spared = block.cover.iter().filter(|cube| !is_blocked(cube));
-            Switch {
-                rule: block.rule,
-                blocked: levels(block.cube.as_deref().unwrap_or_default()),
-                spared: spared.map(|cube| levels(cube)).collect_vec(),
+    pub(super) fn drop_transitions(&mut self, blocks: &[Block], budget: &Budget) -> Result<()> {
+        let is_blocked = |t: &Transition| blocks.iter().any(|block| block.stops(t));
+        match &self.dynamics {
+            _ if blocks.is_empty() => {}
+            Dynamics::Resets(folded, _) => {
+                self.dynamics = Dynamics::Resets(folded.without(is_blocked), OnceLock::new())
             }
-        };
-        blocks.iter().map(switch).collect()
+            _ => self.dynamics = Dynamics::Net(self.net_from_start(budget)?.without(is_blocked)),
+        }
+        self.trimmed = Arc::default();
+        Ok(())
     }
 }
 
@@ -190,8 +153,11 @@ fn held_still(net: &Arc<Net>, locks: &[Lock]) -> Arc<Net> {
     let is_frozen = |p: PlaceId| locks.iter().any(|lock| lock.variable.places.contains(&p));
     let overflows_a_level = |p| matches!(net.meaning(p), Meaning::Overflows(of) if is_level(of));
     // All the variants of such a transition go, even one that only detects an overflow.
-    let moves_a_token =
-        |t: &&Transition| t.removed().any(is_level) || t.added().any(overflows_a_level);
+    let moves_a_token = |t: &&Transition| {
+        t.removed().any(is_level)
+            || t.added().any(overflows_a_level)
+            || t.sets.iter().any(|&p| is_frozen(p) && !is_level(p))
+    };
     let moving = net.transitions().iter().filter(moves_a_token).map(Transition::identity);
     let moving: rustc_hash::FxHashSet<_> = moving.collect();
     net.without(|t| moving.contains(&t.identity()) || t.removed().any(is_frozen))

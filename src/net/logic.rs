@@ -39,11 +39,11 @@ pub struct Reaction {
     pub urgent: bool,
 }
 
-/// Switches a reaction off in some states: where the variables that it sets are as in `blocked`,
-/// unless one of the `spared` cubes holds. All are `(variable, level)` pairs.
+/// Switches a reaction off where the cube `off` holds and none of the `spared` ones does. A cube is
+/// a list of `(variable, level)` pairs.
 pub struct Switch {
     pub rule: RuleId,
-    pub blocked: Vec<(usize, usize)>,
+    pub off: Vec<(usize, usize)>,
     pub spared: Vec<Vec<(usize, usize)>>,
 }
 
@@ -95,14 +95,13 @@ impl Logic {
         logic
     }
 
-    fn switch_off(&mut self, Switch { rule, blocked, spared }: &Switch) {
+    fn switch_off(&mut self, Switch { rule, off, spared }: &Switch) {
         let (f, reaction) = (&mut self.formulas, &mut self.reactions[rule.index()]);
         let mut cube = |levels: &[(usize, usize)]| {
             let tests: Vec<_> = levels.iter().map(|&(v, level)| f.level(v, level)).collect();
             f.all(tests)
         };
-        let is_set = |&(v, _): &(usize, usize)| reaction.assigns.iter().any(|&(w, _)| w == v);
-        let is_blocked = cube(&blocked.iter().copied().filter(is_set).collect::<Vec<_>>());
+        let is_blocked = cube(off);
         let mut may_fire: Vec<_> = spared.iter().map(|levels| cube(levels)).collect();
         may_fire.push(f.not(is_blocked));
         let may_fire = f.any(may_fire);
@@ -111,6 +110,11 @@ impl Logic {
 
     pub fn is_ecosystem(&self) -> bool {
         !self.reactions.is_empty()
+    }
+
+    /// What a reaction sets, as `(variable, level)`.
+    pub fn assigns(&self, rule: RuleId) -> &[(usize, usize)] {
+        &self.reactions[rule.index()].assigns
     }
 
     pub fn is_constraint(&self, rule: RuleId) -> bool {

@@ -17,13 +17,15 @@ mod model;
 mod names;
 pub mod perturbation;
 pub mod possible;
+mod reactions;
 mod replicate;
+pub mod resets;
 mod states;
 
 use std::sync::Arc;
 
 pub(crate) use decisions::{Decision, Decisions};
-pub(crate) use intervene::{Block, Interventions, Lock};
+pub(crate) use intervene::{Block, Interventions, Lock, Scope};
 pub(crate) use labels::Labels;
 pub use marking::Marking;
 pub use model::Model;
@@ -125,6 +127,8 @@ pub struct Transition {
     pub rule: RuleId,
     pub pre: Vec<PlaceId>,
     pub post: Vec<PlaceId>,
+    /// Empty, except in a net whose [`resets`] are folded. There `pre` may be empty in its place.
+    pub sets: Vec<PlaceId>,
 }
 
 impl Transition {
@@ -138,7 +142,7 @@ impl Transition {
             places.sort_unstable();
             places.dedup();
         }
-        Transition { name: name.into(), rule, pre, post }
+        Transition { name: name.into(), rule, pre, post, sets: Vec::new() }
     }
 
     /// The same for all the variants of one transition of the user's, and for no other.

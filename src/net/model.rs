@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::logic::Logic;
 use super::perturbation::Perturbation;
 use super::states::NamedState;
-use super::{Labels, Marking, Meaning, Net, Place, PlaceId, Role, RuleId, cover, groups, possible};
+use super::{Labels, Marking, Meaning, Net, Place, PlaceId, Role, RuleId, cover, groups};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 
@@ -28,6 +28,8 @@ impl Variable {
 #[derive(Debug, Clone)]
 pub(crate) enum Dynamics {
     Net(Arc<Net>),
+    /// A folded net, and the one with all its variants.
+    Resets(Arc<Net>, OnceLock<Arc<Net>>),
     Logic(Arc<Logic>, OnceLock<Arc<Net>>),
 }
 
@@ -56,7 +58,8 @@ pub struct Model {
     pub(crate) is_ecosystem: bool,
     pub(crate) source: Source,
     pub(crate) start: Marking,
-    /// The net of [`Model::net_from_start`], if it is not the whole. It holds for this start only.
+    /// The net with only some transitions, and all that can fire, where the whole is too large.
+    /// It holds for this start only.
     pub(crate) trimmed: Arc<OnceLock<Arc<Net>>>,
     /// Where the start comes from, in words, but for its `free` variables.
     pub(crate) start_basis: String,
@@ -132,49 +135,67 @@ impl Model {
         )))
     }
 
+    /// The plain net with every transition, whether it can fire or not.
     pub(crate) fn net(&self, budget: &Budget) -> Result<Arc<Net>> {
-        match &self.dynamics {
-            Dynamics::Net(net) => Ok(net.clone()),
-            Dynamics::Logic(logic, built) => {
-                if let Some(net) = built.get() {
-                    return Ok(net.clone());
-                }
-                let net = cover::net_of(self, logic, &vec![true; self.places.len()], budget)?;
-                Ok(built.get_or_init(|| Arc::new(net)).clone())
+        let (built, net) = match &self.dynamics {
+            Dynamics::Net(net) => return Ok(net.clone()),
+            Dynamics::Resets(_, built) | Dynamics::Logic(_, built) if built.get().is_some() => {
+                return Ok(built.get().expect("it is built").clone());
             }
+            Dynamics::Resets(folded, built) => (built, folded.with_all_variants()?),
+            Dynamics::Logic(logic, built) => (built, cover::net_of(self, logic, None, budget)?),
+        };
+        Ok(built.get_or_init(|| Arc::new(net)).clone())
+    }
+
+    /// A net with each of the user's transitions, to look their names up in. It may be folded.
+    pub(crate) fn net_by_name(&self, budget: &Budget) -> Result<Arc<Net>> {
+        match &self.dynamics {
+            Dynamics::Resets(folded, _) => Ok(folded.clone()),
+            _ => self.net(budget),
         }
     }
 
     /// The net, or if the rules need too many transitions, the net without those that the start
-    /// rules out. The two have the same runs, under the same names.
+    /// plainly rules out. The two have the same runs, under the same names.
     pub(crate) fn net_from_start(&self, budget: &Budget) -> Result<Arc<Net>> {
         if let Some(net) = self.trimmed.get() {
             return Ok(net.clone());
         }
         match (self.net(budget), &self.dynamics) {
             (Err(Error::Limit(Limit::Transitions(_))), Dynamics::Logic(logic, _)) => {
-                let net = cover::net_of(self, logic, &possible::in_logic(self, logic), budget)?;
+                let net = cover::net_of(
+                    self,
+                    logic,
+                    Some(&cover::Wanted::possible(self, logic)),
+                    budget,
+                )?;
                 Ok(self.trimmed.get_or_init(|| Arc::new(net)).clone())
             }
             (whole, _) => whole,
         }
     }
 
+    /// For a model without declared variables, a plain net whose invariants are the model's.
+    pub(crate) fn structure(&self) -> Option<Arc<Net>> {
+        match &self.dynamics {
+            Dynamics::Net(net) if !self.is_logical() => Some(net.clone()),
+            Dynamics::Resets(folded, _) => Some(Arc::new(folded.skeleton())),
+            _ => None,
+        }
+    }
+
     /// The declared variables, or for a plain net those that its structure proves.
     pub(crate) fn variables(&self) -> Vec<Variable> {
-        match &self.dynamics {
-            Dynamics::Net(net) if !self.is_logical() => groups::one_hot(net, &self.start),
-            _ => self.declared.clone(),
-        }
+        self.structure()
+            .map_or_else(|| self.declared.clone(), |net| groups::one_hot(&net, &self.start))
     }
 
     /// The same, as the user sees them: of their own places only.
     pub(crate) fn user_variables(&self) -> Vec<Variable> {
-        match &self.dynamics {
-            Dynamics::Net(net) if !self.is_logical() => {
-                groups::one_hot_among(net, &self.start, |p| self.is_user(p))
-            }
-            _ => self.declared.clone(),
+        match self.structure() {
+            Some(net) => groups::one_hot_among(&net, &self.start, |p| self.is_user(p)),
+            None => self.declared.clone(),
         }
     }
 
@@ -188,8 +209,20 @@ impl Model {
     pub(crate) fn rule_labelled(&self, label: &str) -> Option<RuleId> {
         match &self.dynamics {
             Dynamics::Logic(logic, _) => logic.rule_labelled(label),
-            Dynamics::Net(_) => None,
+            _ => None,
         }
+    }
+
+    /// Whether a name begins with the label of one of an ecosystem's constraints.
+    pub(crate) fn is_constraint(&self, name: &str) -> bool {
+        let rule = self.rule_labelled(name.split(':').next().unwrap_or(name).trim());
+        matches!((&self.dynamics, rule), (Dynamics::Logic(logic, _), Some(rule)) if logic.is_constraint(rule))
+    }
+
+    /// Whether a rule of an ecosystem marks this place.
+    pub(crate) fn rule_sets(&self, rule: RuleId, place: PlaceId) -> bool {
+        let level = self.level_of(place);
+        matches!((&self.dynamics, level), (Dynamics::Logic(logic, _), Some(level)) if logic.assigns(rule).contains(&level))
     }
 
     pub(crate) fn meaning(&self, place: PlaceId) -> Meaning {
@@ -210,9 +243,9 @@ impl Model {
 
     /// For each place, the one that it replicates, or itself.
     pub(crate) fn originals(&self) -> Vec<PlaceId> {
-        match &self.dynamics {
-            Dynamics::Net(net) if !self.is_logical() => groups::originals(net, &self.start),
-            _ => (0..self.places.len()).map(|p| self.original(PlaceId::new(p))).collect(),
+        match self.structure() {
+            Some(net) => groups::originals(&net, &self.start),
+            None => (0..self.places.len()).map(|p| self.original(PlaceId::new(p))).collect(),
         }
     }
 

@@ -12,8 +12,8 @@ use crate::error::Result;
 use crate::limits::Budget;
 
 impl Model {
-    pub(crate) fn replicate_reads(&self, budget: &Budget) -> Result<Model> {
-        let net = self.net(budget)?;
+    /// `net` must have every transition of the model that can fire.
+    pub(crate) fn replicate_reads(&self, net: &Net, budget: &Budget) -> Result<Model> {
         let mut places = self.places.to_vec();
         let mut copies = vec![Vec::new(); places.len()];
         let mut own = Vec::new();

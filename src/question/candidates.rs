@@ -3,11 +3,12 @@
 use itertools::{Either, Itertools};
 use rustc_hash::FxHashSet;
 
-use super::interventions::blocks_of;
+use super::blocks::{EcosystemNames, block_of};
 use super::{Mutant, Question};
 use crate::error::{Error, Result};
-use crate::limits::Budget;
+use crate::limits::{Budget, Limit};
 use crate::net::{Block, Lock, Net, Transition, Variable};
+use crate::symbolic::live_net;
 
 /// Which interventions are tried.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -127,7 +128,9 @@ impl Question {
             candidates.extend(self.variables().iter().filter(is_wanted).flat_map(locks_on));
         }
         if with_blocks {
-            candidates.extend(self.blocks(budget, |net| Ok(net.transitions().iter().collect()))?);
+            candidates.extend(
+                self.blocks(with_locks, budget, |net| Ok(net.transitions().iter().collect()))?,
+            );
         }
         Ok(candidates)
     }
@@ -135,7 +138,7 @@ impl Question {
     /// A list names transitions or locks, and is tried first as what the model more likely has.
     fn candidates_named(&self, list: &str, budget: &Budget) -> Result<Vec<Candidate>> {
         let as_blocks = || {
-            self.blocks(budget, |net| {
+            self.blocks(false, budget, |net| {
                 let named = net
                     .lookup(list, &self.model.labels)?
                     .into_iter()
@@ -169,17 +172,31 @@ impl Question {
     /// means what `--block` would make of its name.
     fn blocks(
         &self,
+        beside_locks: bool,
         budget: &Budget,
         chosen: impl FnOnce(&Net) -> Result<Vec<&Transition>>,
     ) -> Result<Vec<Candidate>> {
         let unchanged = &self.given.model;
-        let net = unchanged.with_interventions(&self.interventions, budget)?.net(budget)?;
-        let blocks = blocks_of(unchanged, &net, chosen(&net)?);
+        let mutant = unchanged.with_interventions(&self.interventions, budget)?;
+        let net = match mutant.net_by_name(budget) {
+            // A transition that cannot fire from this start needs no block, unless a lock or a
+            // blocked constraint may let it.
+            Err(Error::Limit(Limit::Transitions(_)))
+                if !(beside_locks || unchanged.is_ecosystem) =>
+            {
+                live_net(&mutant, budget)?
+            }
+            other => other?,
+        };
+        let names =
+            unchanged.is_ecosystem.then(|| EcosystemNames::new(unchanged, budget)).transpose()?;
+        let block = |transition: &Transition| match &names {
+            Some(names) => names.block(&transition.name, true),
+            None => Ok(block_of(unchanged, transition)),
+        };
+        let transitions = chosen(&net)?.into_iter().unique_by(|transition| transition.identity());
+        let blocks: Vec<_> = transitions.map(block).try_collect()?;
         let mut by_name = blocks.iter().cloned().into_group_map_by(|block| block.name.clone());
-        if let Some(net) = unchanged.is_ecosystem.then(|| unchanged.net(budget).ok()).flatten() {
-            let first_choice = blocks_of(unchanged, &net, net.transitions()).into_iter();
-            by_name.extend(first_choice.map(|block| (block.name.clone(), vec![block])));
-        }
         Ok(blocks
             .iter()
             .filter_map(|block| by_name.remove(&block.name))

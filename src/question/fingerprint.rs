@@ -36,10 +36,7 @@ impl Question {
     pub fn fingerprint(&self) -> String {
         let (unchanged, listed, options) = (&self.given.model, self.listed(), self.options());
         let locks = self.interventions.locks.iter().map(|lock| unchanged.name(lock.level));
-        let blocks = self.interventions.blocks.iter().map(|block| {
-            let cover = block.cover.iter().map(|cube| unchanged.place_names(cube.iter().copied()));
-            (&block.name, cover.collect_vec())
-        });
+        let blocks = self.interventions.blocks.iter().map(|block| &block.name);
         let own_solving = self.encodings.as_ref().map(|encodings| {
             json!([encodings, options.engine, options.conflicts, options.minimal])
         });

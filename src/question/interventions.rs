@@ -1,15 +1,12 @@
 //! From the user's words to locks and blocks.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::Given;
+use super::{Given, blocks};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
-use crate::net::{Block, Interventions, Lock, Model, Net, PlaceId, Transition, Variable};
+use crate::net::{Interventions, Lock, PlaceId, Variable};
 
 /// Locks and blocks by name, as in [`Options`](crate::Options). Start from `Mutant::default()`.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -50,15 +47,15 @@ impl Given {
             let added = self.locks_named(entry).and_then(|locks| self.add_locks(&mut all, locks));
             added.map_err(|error| error.in_file("--lock"))?;
         }
+        let is_mutant = !(all.locks.is_empty() && all.blocks.is_empty())
+            || named
+                .block
+                .iter()
+                .flat_map(|list| list.split(','))
+                .any(|name| self.model.is_constraint(name));
         for list in &named.block {
-            // Answers name transitions as they are in a mutant, where an ecosystem's may differ.
-            let in_mutant = |so_far| {
-                blocks_named(&self.model.with_interventions(so_far, budget)?, list, budget)
-            };
-            let blocks = blocks_named(&self.model, list, budget).or_else(|error| {
-                in_mutant(base).or_else(|_| in_mutant(&all)).map_err(|_| error.in_file("--block"))
-            })?;
-            all.blocks.extend(blocks);
+            let blocks = blocks::named(&self.model, list, is_mutant, budget);
+            all.blocks.extend(blocks.map_err(|error| error.in_file("--block"))?);
         }
         Ok(all)
     }
@@ -133,42 +130,4 @@ impl Given {
         }
         Ok(())
     }
-}
-
-/// The label of an ecosystem rule stands for the rule itself, whatever transitions it has.
-fn blocks_named(model: &Model, list: &str, budget: &Budget) -> Result<Vec<Block>> {
-    let whole_rule = |label: &str| {
-        let rule = model.rule_labelled(label.trim())?;
-        Some(Block { name: label.trim().into(), rule, cube: None, cover: Arc::new([]) })
-    };
-    if let Some(rules) = list.split(',').map(whole_rule).collect() {
-        return Ok(rules);
-    }
-    let net = model.net(budget)?;
-    let mut blocks = Vec::new();
-    for (entry, transitions) in net.lookup(list, &model.labels)? {
-        match whole_rule(&entry) {
-            Some(rule) => blocks.push(rule),
-            None => blocks.extend(blocks_of(model, &net, transitions.iter().map(|&t| &net[t]))),
-        }
-    }
-    if blocks.is_empty() { Err(Error::input("no transition is named")) } else { Ok(blocks) }
-}
-
-/// One block for each of the user's transitions among these of `net`, which is the model's.
-pub(super) fn blocks_of<'n>(
-    model: &Model,
-    net: &Net,
-    transitions: impl IntoIterator<Item = &'n Transition>,
-) -> Vec<Block> {
-    let mut covers: FxHashMap<_, Arc<[_]>> = FxHashMap::default();
-    let block = |transition: &Transition| {
-        let Transition { name, rule, pre, .. } = transition.clone();
-        let cover = covers.entry(rule).or_insert_with(|| match model.is_ecosystem {
-            true => net.cover_of(rule).into(),
-            false => Arc::from([]),
-        });
-        Block { name, rule, cube: model.is_logical().then_some(pre), cover: cover.clone() }
-    };
-    transitions.into_iter().unique_by(|transition| transition.identity()).map(block).collect()
 }

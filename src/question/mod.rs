@@ -4,6 +4,7 @@
 //! A question never changes, and holds no engine. So threads can share it, and each builds from it
 //! what it needs.
 
+mod blocks;
 mod candidates;
 mod fingerprint;
 mod interventions;
@@ -18,11 +19,11 @@ pub use options::{Counting, Options, Reads};
 pub use portable::Portable;
 
 use crate::error::{Error, Result};
-use crate::limits::Budget;
+use crate::limits::{Budget, Limit};
 use crate::net::bad::{Bad, Listed};
 use crate::net::{Dynamics, Interventions, Model, Net, PlaceId, Variable};
 use crate::solve::{Solver, Solvers, asp};
-use crate::symbolic::attractors;
+use crate::symbolic::{self, attractors};
 
 /// What a question has in common with its mutants.
 #[derive(Debug)]
@@ -145,7 +146,7 @@ impl Question {
     }
 
     pub(crate) fn net(&self, budget: &Budget) -> Result<Arc<Net>> {
-        self.model.net_from_start(budget)
+        symbolic::live_net(&self.model, budget)
     }
 
     /// The user's variables, which are those of the unchanged model.
@@ -178,15 +179,22 @@ impl Question {
 
     /// Builds the unchanged model's net, so that mutants can inherit it.
     pub(crate) fn prepare_mutants(&self, budget: &Budget) -> Result<()> {
-        self.given.model.net(budget).map(drop)
+        match self.given.model.net_by_name(budget) {
+            Err(Error::Limit(Limit::Transitions(_))) => Ok(()),
+            other => other.map(drop),
+        }
     }
 
     /// Whether a lock removes the transitions that change its variable, and alters no other.
     pub(crate) fn has_separable_locks(&self) -> bool {
         match &self.given.model.dynamics {
             Dynamics::Logic(logic, _) => logic.is_asynchronous(),
-            Dynamics::Net(_) => true,
+            Dynamics::Net(_) | Dynamics::Resets(..) => true,
         }
+    }
+
+    pub(crate) fn is_constraint(&self, name: &str) -> bool {
+        self.given.model.is_constraint(name)
     }
 
     /// For each of the user's places, the one that it replicates in their file, or itself.
@@ -209,7 +217,9 @@ impl Given {
         let mutant = self.model.with_interventions(interventions, budget)?;
         match reads {
             Reads::Loop => Ok(mutant),
-            Reads::Replicate => mutant.replicate_reads(budget),
+            Reads::Replicate => {
+                mutant.replicate_reads(&*symbolic::live_net(&mutant, budget)?, budget)
+            }
         }
     }
 }

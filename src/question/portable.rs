@@ -25,6 +25,7 @@ pub struct Portable {
     named: Vec<Mutant>,
     asking: (Fairness, Reads, Counting),
     solving: (Engine, Option<Solver>, Conflicts, Minimal, Option<OsString>),
+    auto_attempts: Option<usize>,
 }
 
 impl Question {
@@ -44,6 +45,7 @@ impl Question {
                 options.minimal,
                 directory,
             ),
+            auto_attempts: options.auto_attempts,
         };
         (portable, &model.source.bytes)
     }
@@ -70,6 +72,7 @@ impl Portable {
             block,
             lock,
             mutant: stored,
+            auto_attempts: self.auto_attempts,
             ..Options::default()
         };
         let first = Question::of_parts(&model, self.listed, &options, budget)?;

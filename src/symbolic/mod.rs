@@ -9,13 +9,14 @@ mod cycles;
 mod encoding;
 mod funnel;
 mod lanes;
+mod live;
 mod need;
 mod order;
 mod paths;
 mod slots;
 mod steps;
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -24,6 +25,7 @@ use num_bigint::BigUint;
 
 pub use encoding::Encoding;
 pub use funnel::Funnel;
+pub use live::live_net;
 pub use need::Need;
 pub use slots::Purpose;
 pub use steps::Step;
@@ -31,7 +33,7 @@ pub use steps::Step;
 use crate::diagram::{Bdd, Diagrams, Saturation};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
-use crate::net::{Decisions, Dynamics, Marking, Model, Net, PlaceId};
+use crate::net::{Decisions, Dynamics, Marking, Model, Net, PlaceId, TransitionId};
 
 /// The effort allowed to the first variable order, in steps of the diagram operators.
 const FIRST_EFFORT: u64 = 2_000_000;
@@ -47,6 +49,7 @@ pub struct Space {
     pub encoding: Encoding,
     pub steps: Vec<Step>,
     pub reachable: Bdd,
+    net: OnceCell<Result<Arc<Net>, Limit>>,
     forward: RefCell<Saturation>,
     backward: RefCell<Saturation>,
 }
@@ -96,9 +99,17 @@ impl Space {
         let reachable =
             forward.close(&encoding.singleton(&model.start)?, &diagrams.constant(true))?;
         let (forward, backward) = (forward.into(), backward.into());
-        let space =
-            Space { model: model.clone(), diagrams, encoding, steps, reachable, forward, backward };
-        if let Dynamics::Net(net) = &model.dynamics {
+        let space = Space {
+            model: model.clone(),
+            diagrams,
+            encoding,
+            steps,
+            reachable,
+            net: OnceCell::new(),
+            forward,
+            backward,
+        };
+        if let Dynamics::Net(net) | Dynamics::Resets(net, _) = &model.dynamics {
             space.require_safe(net)?;
         }
         Ok(space)
@@ -123,16 +134,18 @@ impl Space {
                         &self.reachable.and(&overflowing)?,
                         &self.reachable,
                     )?;
-                    run.push(t);
-                    net.after_safely(&self.model.start, &run)?;
+                    // The variants of a folded transition have other numbers.
+                    let plain = self.net()?;
+                    let end = plain.after(&self.model.start, &run);
+                    let overflows = |&u: &TransitionId| {
+                        plain[u].rule == net[t].rule && plain[u].added().contains(&place)
+                    };
+                    run.extend(plain.enabled(&end).find(overflows));
+                    plain.after_safely(&self.model.start, &run)?;
                 }
             }
         }
         Ok(())
-    }
-
-    pub fn net(&self) -> Result<Arc<Net>> {
-        self.model.net_from_start(&self.budget())
     }
 
     pub fn budget(&self) -> Budget {

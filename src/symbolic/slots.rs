@@ -51,6 +51,7 @@ impl Slots {
     pub fn new(model: &Model) -> Self {
         let (may_mark, may_empty) = match &model.dynamics {
             Dynamics::Net(net) => possible::in_net(net, &model.start),
+            Dynamics::Resets(folded, _) => possible::in_net(&folded.skeleton(), &model.start),
             Dynamics::Logic(logic, _) => (possible::in_logic(model, logic), Vec::new()),
         };
         let mut slots = Vec::new();
@@ -102,8 +103,9 @@ impl Slots {
     pub fn effect(&self, transition: &Transition) -> Option<Effect> {
         transition.pre.iter().try_for_each(|&p| self.entry(p).map(|_| ()))?;
         let emptied = transition.removed().map(|p| self.entry(p).map(|(slot, _)| (slot, 0)));
+        let filled = transition.added().chain(transition.sets.iter().copied());
         let effect: BTreeMap<_, _> =
-            emptied.chain(transition.added().map(|p| self.entry(p))).collect::<Option<_>>()?;
+            emptied.chain(filled.map(|p| self.entry(p))).collect::<Option<_>>()?;
         Some(effect.into_iter().collect())
     }
 
@@ -162,7 +164,7 @@ impl Slots {
 
     fn dependencies(&self, model: &Model) -> Vec<Dependency> {
         match &model.dynamics {
-            Dynamics::Net(net) => {
+            Dynamics::Net(net) | Dynamics::Resets(net, _) => {
                 let dependency = |transition: &Transition| {
                     let writes =
                         self.effect(transition)?.into_iter().map(|(slot, _)| slot).collect();

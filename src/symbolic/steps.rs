@@ -21,7 +21,7 @@ pub struct Step {
 
 pub fn of_model(model: &Model, encoding: &Encoding) -> Result<Vec<Step>> {
     let guards = match &model.dynamics {
-        Dynamics::Net(net) => {
+        Dynamics::Net(net) | Dynamics::Resets(net, _) => {
             let live =
                 net.transitions().iter().filter_map(|t| Some((encoding.slots.effect(t)?, t)));
             live.map(|(effect, t)| encoding.guard(t).map(|guard| (effect, guard))).try_collect()?

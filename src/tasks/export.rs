@@ -2,9 +2,9 @@
 
 use super::draw::{self, PictureFormat};
 use crate::analysis::{Engines, PrefixOrder, PrefixSize, prefix};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::{mci, pep, pnml};
-use crate::limits::Budget;
+use crate::limits::{Budget, Limit};
 use crate::question::Question;
 use crate::solve::standalone;
 
@@ -40,7 +40,12 @@ pub enum PrefixFormat {
 }
 
 pub fn net(question: &Question, format: NetFormat, budget: &Budget) -> Result<String> {
-    let (net, start) = (question.net(budget)?, &question.model().start);
+    // Where it can be had, the whole net is right for any other start too.
+    let net = match question.model().net(budget) {
+        Err(Error::Limit(Limit::Transitions(_))) => question.net(budget)?,
+        whole => whole?,
+    };
+    let start = &question.model().start;
     match format {
         NetFormat::Pep => pep::write(&net, start),
         NetFormat::Pnml => Ok(pnml::write(&net, start)),

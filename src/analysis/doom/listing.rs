@@ -9,6 +9,7 @@ use crate::analysis::mindoo::{Judge, MinDoo};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::{Model, TransitionId};
+use crate::symbolic::live_net;
 use crate::unfold::Prefix;
 
 pub type Run = Vec<TransitionId>;
@@ -79,7 +80,7 @@ impl Listing {
 
         if runs.iter().any(|run| !run.is_empty()) {
             let (prefix, configurations) = Prefix::of_runs(
-                &*model.net_from_start(budget)?,
+                &*live_net(model, budget)?,
                 &model.start,
                 runs.iter().map(Vec::as_slice),
             );

@@ -4,7 +4,8 @@
 //! then a row per line, with the limits it ran under. A last line without its end was cut off by
 //! a crash, and is dropped. Of two lines for one mutant, the later holds.
 //!
-//! Formats 1 and 2 differ in the fingerprint alone. That of format 1 misses some of what can change
+//! Formats 1 and 2 differ in the fingerprint, and an entry says if it has format 2. The
+//! fingerprint of format 1 misses some of what can change
 //! an answer.
 
 use std::fs::{File, OpenOptions};
@@ -32,6 +33,8 @@ struct Header {
 struct Entry {
     row: ScreenRow,
     limits: RowLimits,
+    /// Absent from the entries that format 1 wrote. Later ones may follow them in one file.
+    format: Option<u32>,
 }
 
 pub struct Journal {
@@ -113,10 +116,10 @@ impl Journal {
             self.warnings.push(format!("{}: {}", path.display(), doubt(question)));
         }
         for (number, line) in lines {
-            let Entry { row, limits } = serde_json::from_slice(line)
+            let Entry { row, limits, format } = serde_json::from_slice(line)
                 .map_err(|error| Error::at(number, format!("the row is damaged: {error}")))?;
             let is_final = row.complete || (limits == self.limits && row.error.is_none());
-            if is_final && !(is_format_1 && may_be_miscounted(question, &row)) {
+            if is_final && !(format.is_none() && may_be_miscounted(question, &row)) {
                 self.rows.insert(row.mutant(), row);
             }
         }
@@ -129,7 +132,11 @@ impl Journal {
 
     pub fn add(&mut self, row: ScreenRow) -> Result<()> {
         if let Some((path, file)) = &mut self.file {
-            let entry = json!(Entry { row: row.clone(), limits: self.limits.clone() });
+            let entry = json!(Entry {
+                row: row.clone(),
+                limits: self.limits.clone(),
+                format: Some(VERSION)
+            });
             file.write_all(format!("{entry}\n").as_bytes())
                 .and_then(|()| file.sync_data())
                 .map_err(|error| Error::io(path, error))?;
@@ -158,8 +165,7 @@ fn doubt(question: &Question) -> String {
 /// constraint hold the rules up. Such rows are computed again.
 fn may_be_miscounted(question: &Question, row: &ScreenRow) -> bool {
     let Mutant { block, lock, .. } = question.changes().and(&row.mutant());
-    // Constraints are labelled C1, C2 and so on, and a block may be a list.
-    let blocks_a_constraint =
-        block.iter().flat_map(|list| list.split(',')).any(|name| name.trim().starts_with('C'));
+    let mut names = block.iter().flat_map(|list| list.split(','));
+    let blocks_a_constraint = names.any(|name| question.is_constraint(name));
     question.model().is_ecosystem && (blocks_a_constraint || !(block.is_empty() || lock.is_empty()))
 }

@@ -61,9 +61,15 @@ pub struct Screen {
     pub limit: Option<Limit>,
 }
 
-pub fn screen(question: &Question, how: &Screening, limits: &Limits) -> Result<Screen> {
+/// `on_resuming` is shown the screen as the journals have it, before any row is computed.
+pub fn screen(
+    question: &Question,
+    how: &Screening,
+    limits: &Limits,
+    on_resuming: impl FnOnce(&Screen),
+) -> Result<Screen> {
     let row_limits = RowLimits::of(limits);
-    let budget = Budget::start(&row_limits.within(limits));
+    let budget = Budget::start(&Limits { timeout: None, max_memory: None, ..limits.clone() });
     let mut mutants = match how.stored {
         true => question.stored_mutants(),
         false => question.list_mutants(&how.selection, how.pairs, &budget)?,
@@ -79,20 +85,28 @@ pub fn screen(question: &Question, how: &Screening, limits: &Limits) -> Result<S
     }
     let mut journal = Journal::open(how.journal.as_deref(), &how.merge, question, &row_limits)?;
     let missing = mutants.iter().filter(|&mutant| journal.get(mutant).is_none()).collect_vec();
+    let resumed = mutants.len() - missing.len();
+    on_resuming(&Screen::of(&mutants, &journal, resumed));
     compute(question, &missing, how, limits, &mut journal)?;
 
-    let rows = mutants.iter().filter_map(|mutant| journal.get(mutant).cloned()).collect_vec();
-    let unchanged = rows.iter().find(|row| row.mutant() == Mutant::default());
-    if let Some(error) = unchanged.and_then(|row| row.error.clone()) {
-        return Err(Error::input(error));
+    let screen = Screen::of(&mutants, &journal, resumed);
+    let unchanged = screen.rows.iter().find(|row| row.mutant() == Mutant::default());
+    match unchanged.and_then(|row| row.error.clone()) {
+        Some(error) => Err(Error::input(error)),
+        None => Ok(screen),
     }
-    let limit = match rows.iter().filter(|row| !row.complete).count() {
-        _ if rows.len() < mutants.len() => Some(Limit::Interrupted),
-        0 => None,
-        unfinished => Some(Limit::Rows(unfinished)),
-    };
-    let resumed = mutants.len() - missing.len();
-    Ok(Screen { mutants: mutants.len(), rows, resumed, warnings: journal.warnings, limit })
+}
+
+impl Screen {
+    fn of(mutants: &[Mutant], journal: &Journal, resumed: usize) -> Self {
+        let rows = mutants.iter().filter_map(|mutant| journal.get(mutant).cloned()).collect_vec();
+        let limit = match rows.iter().filter(|row| !row.complete).count() {
+            _ if rows.len() < mutants.len() => Some(Limit::Interrupted),
+            0 => None,
+            unfinished => Some(Limit::Rows(unfinished)),
+        };
+        Screen { mutants: mutants.len(), rows, resumed, warnings: journal.warnings.clone(), limit }
+    }
 }
 
 /// Works on several rows at once, and journals each as it ends.

@@ -1,0 +1,70 @@
+//! The plain net of a model whose rules or resets would need too many transitions: only those
+//! that some reachable marking enables. It has the same runs, names and prefix as the whole net.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::Space;
+use crate::diagram::Bdd;
+use crate::error::{Error, Result};
+use crate::limits::{Budget, Limit};
+use crate::net::cover::{self, Wanted};
+use crate::net::{Dynamics, Model, Net, PlaceId};
+
+/// A plain net with every transition of the model that can fire. The markings are explored only
+/// if that is the one way to keep it small.
+pub fn live_net(model: &Model, budget: &Budget) -> Result<Arc<Net>> {
+    match without_diagrams(model, budget)? {
+        Some(net) => Ok(net),
+        None => Space::explore(model, usize::MAX, budget, |space| space.net()).map(|(_, net)| net),
+    }
+}
+
+fn without_diagrams(model: &Model, budget: &Budget) -> Result<Option<Arc<Net>>> {
+    if matches!(model.dynamics, Dynamics::Resets(..)) {
+        return Ok(model.trimmed.get().cloned());
+    }
+    match model.net_from_start(budget) {
+        Err(Error::Limit(Limit::Transitions(_))) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+impl Space {
+    /// As [`live_net`].
+    pub fn net(&self) -> Result<Arc<Net>> {
+        if let Some(known) = self.net.get() {
+            return known.clone().map_err(Error::from);
+        }
+        let net = match without_diagrams(&self.model, &self.budget())? {
+            Some(net) => Ok(net),
+            None => match self.reachable_transitions() {
+                Ok(net) => Ok(self.model.trimmed.get_or_init(|| Arc::new(net)).clone()),
+                Err(Error::Limit(too_many @ Limit::Transitions(_))) => Err(too_many),
+                Err(other) => return Err(other),
+            },
+        };
+        self.net.get_or_init(|| net).clone().map_err(Error::from)
+    }
+
+    fn reachable_transitions(&self) -> Result<Net> {
+        let places = (0..self.model.places.len()).map(PlaceId::new);
+        let with_place: Vec<_> = places.map(|p| self.encoding.covering(&[p])).try_collect()?;
+        let unless_empty = |set: Bdd| (!set.is_empty()).then_some(set);
+        match &self.model.dynamics {
+            Dynamics::Net(net) => Ok(Net::clone(net)),
+            Dynamics::Resets(folded, _) => folded.unfolded(
+                |transition| {
+                    self.reachable.and(&self.encoding.covering(&transition.pre)?).map(unless_empty)
+                },
+                |markings, token| markings.and(&with_place[token.index()]).map(unless_empty),
+            ),
+            Dynamics::Logic(logic, _) => {
+                let wanted = Wanted::possible(&self.model, logic)
+                    .and_reachable(&self.reachable, &with_place);
+                cover::net_of(&self.model, logic, Some(&wanted), &self.budget())
+            }
+        }
+    }
+}
