@@ -6,8 +6,10 @@
 
 mod code;
 mod kernel;
+mod layout;
 mod operators;
 mod saturation;
+mod sifting;
 
 use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
@@ -20,6 +22,7 @@ use rustc_hash::FxHashMap;
 
 pub use code::Code;
 use kernel::{Kernel, Node, Tables};
+pub use layout::Layout;
 pub use saturation::{Rule, Saturation};
 
 use crate::error::{Error, Result};

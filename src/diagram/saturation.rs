@@ -57,14 +57,17 @@ struct Residue {
 impl Residue {
     /// `onto`, with what the rule makes of `set` inside `within`.
     fn fire(self, kernel: &mut Kernel, set: Node, within: Node, onto: Node) -> Node {
+        if onto == within || set == kernel.zero {
+            return onto;
+        }
         if self.writes == kernel.one {
             let guard = kernel.and(self.before, self.after);
             let guard = kernel.and(guard, within);
             return kernel.or_and(onto, set, guard);
         }
         let kept = kernel.and_exists(set, self.before, self.writes);
-        let image = kernel.and(kept, self.after);
-        kernel.or_and(onto, image, within)
+        let room = kernel.and(within, self.after);
+        kernel.or_and(onto, kept, room)
     }
 }
 
@@ -97,6 +100,7 @@ pub struct Saturation {
     known: FxHashMap<(Node, Node, u32), Node>,
     /// The collection since which the tables above were filled.
     collections: u64,
+    is_eager: bool,
 }
 
 impl Saturation {
@@ -115,7 +119,14 @@ impl Saturation {
             numbers: FxHashMap::default(),
             known: FxHashMap::default(),
             collections: 0,
+            is_eager: false,
         }
+    }
+
+    /// Closes the second branch of a node only after the first has fired into it. That saves a
+    /// closure where most of a branch comes from the other.
+    pub fn eager(self) -> Self {
+        Saturation { is_eager: true, ..self }
     }
 
     /// All that the rules reach from `set ∩ within` without leaving `within`.
@@ -212,14 +223,29 @@ impl Saturation {
             [0, 1].map(|i| self.saturate(kernel, sets[i], bounds[i], context))
         } else {
             let (firings, below) = self.expand(kernel, context);
-            let mut sets = [0, 1].map(|i| self.saturate(kernel, sets[i], bounds[i], below[i]));
+            let fire_into = |kernel: &mut Kernel, sets: [Node; 2], to: usize| {
+                let into = firings.iter().filter(|firing| firing.to == to);
+                into.fold(sets[to], |grown, firing| {
+                    firing.rest.fire(kernel, sets[firing.from], bounds[to], grown)
+                })
+            };
+            let mut sets = sets;
             // The branch to fire into next, and how many have been tried without a change.
             let (mut to, mut idle) = (1, if firings.is_empty() { 2 } else { 0 });
+            if self.is_eager && !firings.is_empty() {
+                let feeds = |from: usize| {
+                    sets[from] != kernel.zero && firings.iter().any(|firing| firing.from == from)
+                };
+                let (first, second) = if feeds(1) { (1, 0) } else { (0, 1) };
+                sets[first] = self.saturate(kernel, sets[first], bounds[first], below[first]);
+                let fed = fire_into(kernel, sets, second);
+                sets[second] = self.saturate(kernel, fed, bounds[second], below[second]);
+                (to, idle) = (first, 1);
+            } else {
+                sets = [0, 1].map(|i| self.saturate(kernel, sets[i], bounds[i], below[i]));
+            }
             while idle < 2 && !kernel.is_stopped() {
-                let into = firings.iter().filter(|firing| firing.to == to);
-                let grown = into.fold(sets[to], |grown, firing| {
-                    firing.rest.fire(kernel, sets[firing.from], bounds[to], grown)
-                });
+                let grown = fire_into(kernel, sets, to);
                 idle += 1;
                 if grown != sets[to] {
                     sets[to] = self.saturate(kernel, grown, bounds[to], below[to]);

@@ -17,7 +17,8 @@ const SAMPLE_NODES: usize = 1_500;
 
 impl Space {
     /// `Need` from the start, for the configurations that stay `within`, in a space of its own.
-    /// If the first order is not quickly done, several compete on the first layers of the relation.
+    /// If the first order is not quickly done, several compete on the first layers of the relation,
+    /// and the winner is returned without the relation built.
     pub fn with_need(&self, within: &Bdd) -> Result<Need> {
         let (uses, region) = (Lanes::of(self, within)?.essential(self), self.export(within)?);
         let quick = super::quick_effort(&self.model);
@@ -48,11 +49,10 @@ impl Space {
                 best = best.into_iter().chain([(size, need)]).min_by_key(|&(size, _)| size);
             }
         }
-        let mut need = match best {
-            Some((_, need)) => need,
-            None => unsaturated(0, u64::MAX)?.expect("the effort is unbounded"),
-        };
-        need.saturate().map(|()| need)
+        match best {
+            Some((_, need)) => Ok(need),
+            None => Ok(unsaturated(0, u64::MAX)?.expect("the effort is unbounded")),
+        }
     }
 }
 

@@ -7,9 +7,13 @@ mod components;
 mod cycles;
 mod encoding;
 mod lanes;
+mod layers;
 mod need;
 mod order;
+mod pairs;
 mod paths;
+mod peel;
+mod retreat;
 mod slots;
 mod steps;
 

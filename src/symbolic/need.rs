@@ -5,32 +5,54 @@
 //! It holds of the start with any `L`, and steps by `u` from `(M, L)` to `(M·u, L')` when `L'`
 //! meets `u•` and `L ⊆ (L' ∖ u•) ∪ •u`. Tokens are named by *lanes*: one for each variable, since
 //! the marking says which of its places holds the token.
+//!
+//! There are three ways to it: one closure from the start; [peeling](super::peel); or, for one
+//! question, the closure inside its *cone*, the pairs that lead to those asked about.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::Space;
 use super::lanes::Lanes;
+use super::layers::Layers;
+use super::pairs::{Move, Pairs};
+use super::peel::Peeling;
+use super::retreat::{Memory, Retreat};
 use crate::diagram::{Bdd, Level, Rule, Saturation, with_stack};
 use crate::error::Result;
-use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::net::{Marking, PlaceId, TransitionId};
 
-/// How many pairs the search for one shortest run may try before the layers are built for it.
-const SEARCH_PAIRS: usize = 300_000;
+/// A relation of fewer nodes is cheap in any variable order.
+const FIRST_SIFTING: usize = 300;
+/// How many failures the searches for runs may record before their bounds are first tightened.
+/// Most nets need fewer for all their ridges.
+const FIRST_TURN: usize = 20_000;
+/// About how many steps of the diagram operators take as long as one failure.
+const STEPS_PER_FAILURE: u64 = 30;
+
+/// The markings that were asked about, and the part of the relation behind them.
+type Cone = (Bdd, Rc<Pairs>);
 
 pub struct Need {
     pub space: Rc<Space>,
     /// The lanes that matter.
     lanes: Vec<Level>,
-    forward: Saturation,
+    moves: Vec<Move>,
+    forward: RefCell<Saturation>,
+    backward: RefCell<Saturation>,
+    origin: Bdd,
     within: Bdd,
-    relation: Bdd,
-    /// The relation for configurations of at most `k` events.
-    layers: Vec<Bdd>,
-    /// The markings at most `k` steps from the start.
-    spheres: Vec<Bdd>,
+    relation: Option<Rc<Pairs>>,
+    /// By the lanes that were asked about.
+    cones: RefCell<FxHashMap<Vec<Level>, Vec<Cone>>>,
+    layers: Layers,
+    searches: Memory,
+    /// How many failures the searches may record in this turn, and how many of those are left.
+    turn: usize,
+    patience: usize,
 }
 
 impl Need {
@@ -45,54 +67,94 @@ impl Need {
                 .filter(|lane| lanes.binary_search(lane).is_ok())
                 .collect_vec()
         };
-        let mut rules = Vec::new();
+        let mut moves = Vec::new();
         for transition in &live {
-            let Some(rule) = encoding.rule_of(transition)? else { continue };
+            let Some(effect) = encoding.rule_of(transition)? else { continue };
             let (pre, post) = (kept(&transition.pre), kept(&transition.post));
-            let all = diagrams.cube(pre.iter().chain(&post).map(|&lane| (lane, true)))?;
-            let none = diagrams.cube(post.iter().map(|&lane| (lane, false)))?;
-            rules.push(Rule {
-                before: rule.before.and(&all)?,
-                writes: rule.writes.and(&all)?,
-                after: rule.after.minus(&none)?,
-            });
+            let touched = pre.iter().chain(&post).copied().sorted().dedup().collect();
+            moves.push(Move { effect, touched, produced: Some(post) });
         }
-        let (forward, origin) = (Saturation::new(diagrams, rules), encoding.singleton(start)?);
-        let (layers, spheres) = (vec![origin.clone()], vec![origin.clone()]);
+        let rules: Vec<_> = moves.iter().map(|one| one.rule(diagrams)).try_collect()?;
+        let origin = encoding.singleton(start)?;
         Ok(Need {
             space: space.clone(),
             lanes,
-            forward,
+            moves,
+            backward: Saturation::new(diagrams, rules.iter().map(Rule::reversed)).eager().into(),
+            forward: Saturation::new(diagrams, rules).eager().into(),
             within: within.clone(),
-            relation: origin,
-            layers,
-            spheres,
+            relation: None,
+            cones: RefCell::default(),
+            layers: Layers::new(&origin, within),
+            turn: FIRST_TURN,
+            patience: FIRST_TURN,
+            origin,
+            searches: Memory::default(),
         })
     }
 
-    /// Completes the relation. Until then it holds of the start alone.
+    /// Whether the relation is built. Until then each question is answered from its own cone.
+    pub fn is_built(&self) -> bool {
+        self.relation.is_some()
+    }
+
+    /// Builds the relation in one closure, which is quickest where that is easy.
     pub fn saturate(&mut self) -> Result<()> {
-        self.relation = self.forward.close(&self.relation, &self.within)?;
+        let set = self.forward.get_mut().close(&self.origin, &self.within)?;
+        self.relation = Some(Pairs::plain(&self.space.diagrams, set).into());
         Ok(())
     }
 
-    fn layer(&mut self, events: usize) -> Result<Bdd> {
-        while let Some(last) = self.layers.last().filter(|_| self.layers.len() <= events) {
-            self.layers.push(self.forward.image(last)?.and(&self.within)?.or(last)?);
-        }
-        Ok(self.layers[events].clone())
+    /// Builds the relation lane by lane, which is far quicker where it is hard.
+    pub fn peel(&mut self) -> Result<()> {
+        self.peel_sifting_from(FIRST_SIFTING)
     }
 
-    /// The depth and the size of the layer at `depth`, or else of the first with `nodes` nodes.
-    pub fn sample(&mut self, depth: Option<usize>, nodes: usize) -> Result<(usize, usize)> {
-        let mut events = depth.unwrap_or(1);
-        loop {
-            let layer = self.layer(events)?;
-            let size = layer.nodes().0.len();
-            if depth.is_some() || size >= nodes || layer == self.layers[events - 1] {
-                return Ok((events, size));
+    fn peel_sifting_from(&mut self, nodes: usize) -> Result<()> {
+        self.cones.take();
+        let peeling = Peeling {
+            diagrams: &self.space.diagrams,
+            lanes: &self.lanes,
+            moves: &self.moves,
+            origin: &self.origin,
+            within: &self.within,
+        };
+        self.relation = Some(peeling.run(nodes)?.into());
+        Ok(())
+    }
+
+    /// The relation, at least on the pairs that lead to `markings` with `lanes`.
+    fn relation_behind(&self, markings: &Bdd, lanes: &[Level]) -> Result<Rc<Pairs>> {
+        if let Some(whole) = &self.relation {
+            return Ok(whole.clone());
+        }
+        let mut cones = self.cones.borrow_mut();
+        let known = cones.entry(lanes.to_vec()).or_default();
+        for (asked, pairs) in known.iter() {
+            if markings.minus(asked)?.is_empty() {
+                return Ok(pairs.clone());
             }
-            events += 1;
+        }
+        let ends = markings.and(&self.only(lanes)?)?;
+        let cone = self.backward.borrow_mut().close(&ends, &self.within)?;
+        let set = self.forward.borrow_mut().close(&self.origin, &cone)?;
+        let pairs = Rc::new(Pairs::plain(&self.space.diagrams, set));
+        known.push((markings.clone(), pairs.clone()));
+        Ok(pairs)
+    }
+
+    /// The depth and the size of the relation for runs of at most `depth` steps, or else for the
+    /// first depth at which it has `nodes` nodes.
+    pub fn sample(&mut self, depth: Option<usize>, nodes: usize) -> Result<(usize, usize)> {
+        let (mut layer, mut steps) = (self.origin.clone(), 0);
+        loop {
+            let next = self.forward.get_mut().image(&layer)?.and(&self.within)?.or(&layer)?;
+            steps += 1;
+            let size = next.nodes().0.len();
+            if depth.map_or(size >= nodes || next == layer, |depth| steps == depth) {
+                return Ok((steps, size));
+            }
+            layer = next;
         }
     }
 
@@ -106,116 +168,56 @@ impl Need {
             .cube(self.lanes.iter().map(|&lane| (lane, lanes.binary_search(&lane).is_ok())))
     }
 
-    /// The markings `M` with `Need(M, tokens)`.
-    pub fn markings(&self, tokens: &[PlaceId]) -> Result<Bdd> {
-        self.relation.given(&self.only(&self.lanes_of(tokens))?)
+    /// Those `M` of `markings` with `Need(M, tokens)`.
+    pub fn among(&self, markings: &Bdd, tokens: &[PlaceId]) -> Result<Bdd> {
+        let lanes = self.lanes_of(tokens);
+        self.relation_behind(markings, &lanes)?.among(markings, &self.only(&lanes)?)
     }
 
     /// A shortest run to one of `markings` whose crest lies under `tokens`. There must be one.
     ///
-    /// The layers say exactly how long that is, but they are large. The spheres are small, and
-    /// rarely far off, so a search backwards through those comes first.
+    /// The search is cheap where the bounds on length are tight, and tight bounds are dear. So
+    /// the two take turns, with allowances that grow by half.
     pub fn shortest_run(
         &mut self,
         markings: &Bdd,
         tokens: &[PlaceId],
     ) -> Result<Vec<TransitionId>> {
         let (space, lanes) = (self.space.clone(), self.lanes_of(tokens));
-        let net = space.net()?;
-        let (mut length, mut is_exact, mut failed) = (0, false, FxHashSet::default());
+        let (net, relation) = (space.net()?, self.relation_behind(markings, &lanes)?);
+        let mut length = 0;
         loop {
-            if length == self.spheres.len() {
-                let last = &self.spheres[length - 1];
-                self.spheres.push(space.image(last)?.and(&self.within)?.or(last)?);
-            }
-            let ends = if is_exact {
-                self.layer(length)?.given(&self.only(&lanes)?)?
-            } else {
-                self.spheres[length].clone()
+            self.layers.extend(&space, length)?;
+            let ends = match self.layers.tightest(length) {
+                Some(layer) => layer.given(&self.only(&lanes)?)?.and(markings)?,
+                None => self.layers.sphere(length).and(markings)?,
             };
-            let (bounds, most) =
-                if is_exact { (&self.layers, usize::MAX) } else { (&self.spheres, SEARCH_PAIRS) };
             let mut search = Retreat {
-                need: self,
+                space: &space,
                 net: &net,
-                bounds,
-                failed: &mut failed,
-                most,
-                run: Vec::new(),
+                memory: &mut self.searches,
+                relation: &relation,
+                layers: &self.layers,
+                patience: &mut self.patience,
             };
-            let mut is_found = false;
-            space.encoding.each_member(&ends.and(markings)?, &mut |end| {
-                is_found = with_stack(length, || search.undo(end, lanes.clone(), length))?;
-                Ok(!is_found && search.failed.len() < most)
+            let mut run = None;
+            space.encoding.each_member(&ends, &mut |end| {
+                run = with_stack(length, || search.run_to(end, &lanes, length))?;
+                Ok(run.is_none() && *search.patience > 0)
             })?;
-            if is_found {
-                return Ok(search.run);
-            } else if failed.len() < most {
+            if let Some(run) = run {
+                return Ok(run);
+            } else if self.patience > 0 {
                 length += 1;
             } else {
-                (is_exact, failed) = (true, FxHashSet::default());
+                let effort = STEPS_PER_FAILURE * self.turn as u64;
+                space.diagrams.attempt(effort, || self.layers.tighten(&space, &self.moves))?;
+                self.turn += self.turn / 2;
+                self.patience = self.turn;
             }
         }
     }
 }
 
-/// A depth-first search from the end of a run back to the start.
-struct Retreat<'a> {
-    need: &'a Need,
-    net: &'a Net,
-    /// For each number of steps, at least the pairs that many from the start.
-    bounds: &'a [Bdd],
-    failed: &'a mut FxHashSet<(Marking, Vec<Level>, usize)>,
-    /// How many failures it may record.
-    most: usize,
-    run: Vec<TransitionId>,
-}
-
-impl Retreat<'_> {
-    /// Whether a run of exactly `steps` reaches `marking` with its crest under `lanes`.
-    fn undo(&mut self, marking: Marking, lanes: Vec<Level>, steps: usize) -> Result<bool> {
-        let Some(fewer) = steps.checked_sub(1) else { return Ok(true) };
-        let state = (marking, lanes, steps);
-        if self.failed.len() >= self.most || self.failed.contains(&state) {
-            return Ok(false);
-        }
-        let (marking, lanes, _) = &state;
-        let (net, encoding) = (self.net, &self.need.space.encoding);
-        let under_lanes =
-            marking.places().filter(|&p| lanes.binary_search(&encoding.lane(p)).is_ok());
-        for &t in under_lanes
-            .flat_map(|p| net.producers(p))
-            .filter(|&&t| marking.covers(&net[t].post))
-            .sorted()
-            .dedup()
-        {
-            if net[t].removed().any(|p| marking.contains(p) || encoding.slots.entry(p).is_none()) {
-                continue;
-            }
-            let mut before = marking.clone();
-            net.unfire(&mut before, t);
-            if net[t].added().any(|p| {
-                encoding.slots.entry(p).is_some_and(|(slot, _)| !encoding.slots.varies(slot))
-            }) {
-                continue;
-            }
-            let touched = self.need.lanes_of(&[&net[t].pre[..], &net[t].post].concat());
-            let wider = lanes.iter().merge(&touched).dedup().copied().collect_vec();
-            let holds = |set: &Bdd| {
-                set.contains(|level| {
-                    encoding.bit(&before, level) || wider.binary_search(&level).is_ok()
-                })
-            };
-            if holds(&self.bounds[fewer])
-                && holds(&self.need.relation)
-                && self.undo(before, wider, fewer)?
-            {
-                self.run.push(t);
-                return Ok(true);
-            }
-        }
-        self.need.space.budget().check()?;
-        self.failed.insert(state);
-        Ok(false)
-    }
-}
+#[cfg(test)]
+mod tests;

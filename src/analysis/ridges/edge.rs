@@ -14,6 +14,11 @@ use crate::error::Result;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::symbolic::{Need, Space};
 
+/// Each step has a cone of its own, so cones pay only while there are few steps.
+const MOST_TIPPING_FOR_CONES: usize = 8;
+/// The effort allowed to all cones together: a second or two, small beside a hard relation.
+const CONE_EFFORT: u64 = 8_000_000;
+
 /// A ridge, with the markings before and after it.
 pub struct Cliffs {
     pub step: Vec<TransitionId>,
@@ -64,7 +69,20 @@ impl<'a> Edge<'a> {
         let need = space.with_need(&approach(space, doomed)?)?;
         let doomed =
             need.space.encoding.import(&space.export(doomed)?)?.and(&need.space.reachable)?;
-        Edge::new(need, net, &doomed)
+        let mut edge = Edge::new(need, net, &doomed)?;
+        if !edge.need.is_built() && !edge.has_small_cones()? {
+            edge.need.peel()?;
+        }
+        Ok(edge)
+    }
+
+    /// Whether every step is soon decided from its own cone. `Need` keeps the answers.
+    fn has_small_cones(&self) -> Result<bool> {
+        if self.tipping.len() > MOST_TIPPING_FOR_CONES {
+            return Ok(false);
+        }
+        let decide_all = || self.each_ridge(&mut |_| true);
+        Ok(self.space.diagrams.attempt(CONE_EFFORT, decide_all)?.is_some())
     }
 
     fn new(need: Need, net: &'a Net, doomed: &Bdd) -> Result<Self> {
@@ -115,7 +133,7 @@ impl<'a> Edge<'a> {
             if !step.is_empty()
                 && i > 0
                 && options.len() - i > 2
-                && !self.may_crest(step.iter().chain(&options[i..]))?.meets(targets)?
+                && self.may_crest(targets, step.iter().chain(&options[i..]))?.is_empty()
             {
                 break;
             }
@@ -133,7 +151,7 @@ impl<'a> Edge<'a> {
             }
             step.push(next);
             if later.len() > 2 {
-                targets = targets.and(&self.may_crest(step.iter().chain(&later))?)?;
+                targets = self.may_crest(&targets, step.iter().chain(&later))?;
             }
             let goes_on = targets.is_empty()
                 || (self.cliffs(step, &targets)?.is_none_or(&mut *each)
@@ -146,14 +164,19 @@ impl<'a> Edge<'a> {
         Ok(true)
     }
 
-    /// At least the markings of the configurations whose crest is among `parts`.
-    fn may_crest<'t>(&self, parts: impl Iterator<Item = &'t &'t Tipping> + Clone) -> Result<Bdd> {
-        match parts.clone().any(|part| self.net[part.transition].post.is_empty()) {
-            true => Ok(self.space.reachable.clone()),
-            false => self
-                .need
-                .markings(&tokens(parts.map(|part| part.transition), |t| &self.net[t].post)),
+    /// At least those of `targets` that a configuration reaches whose crest is among `parts`.
+    /// This only prunes, which is not worth a cone.
+    fn may_crest<'t>(
+        &self,
+        targets: &Bdd,
+        parts: impl Iterator<Item = &'t &'t Tipping>,
+    ) -> Result<Bdd> {
+        let crest = parts.map(|part| part.transition).collect_vec();
+        let leaves_no_token = crest.iter().any(|&t| self.net[t].post.is_empty());
+        if leaves_no_token || !self.need.is_built() {
+            return Ok(targets.clone());
         }
+        self.need.among(targets, &tokens(crest, |t| &self.net[t].post))
     }
 
     /// Collects those of `tipping`, from `first` on and under one union, that tip into `targets`.
@@ -182,8 +205,7 @@ impl<'a> Edge<'a> {
     fn cliffs(&self, parts: &[&Tipping], targets: &Bdd) -> Result<Option<Cliffs>> {
         let step = parts.iter().map(|part| part.transition).collect_vec();
         let before = parts.iter().try_fold(targets.clone(), |set, part| part.undo.apply(&set))?;
-        let sources =
-            before.and(&self.need.markings(&tokens(step.clone(), |t| &self.net[t].pre))?)?;
+        let sources = self.need.among(&before, &tokens(step.clone(), |t| &self.net[t].pre))?;
         let targets =
             parts.iter().try_fold(sources.clone(), |set, part| part.undo.reversed().apply(&set))?;
         Ok((!sources.is_empty()).then_some(Cliffs { step, sources, targets }))

@@ -1,0 +1,126 @@
+//! Every way to `Need` and its runs, against exhaustive search. Small nets take only the first
+//! way by themselves.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use fastrand::Rng;
+
+use super::*;
+use crate::limits::{Budget, Limits};
+use crate::net::{Model, Net, Place, Transition};
+
+type Crest = BTreeSet<TransitionId>;
+
+/// State machines that read each other, move together, and now and then lose their token.
+fn random_model(random: &mut Rng) -> Model {
+    let (machines, states) = (random.usize(3..=5), random.usize(2..=3));
+    let place = |machine: usize, state: usize| PlaceId::new(machine * states + state % states);
+    let mut transitions = Vec::new();
+    for t in 0..random.usize(machines * states..3 * machines * states) {
+        let mover = random.usize(..machines);
+        let (mut pre, mut post) = (Vec::new(), Vec::new());
+        for machine in 0..machines {
+            let from = random.usize(..states);
+            let to = match (machine == mover, random.u8(..20)) {
+                (true, 0) => None,
+                (true, _) | (false, 0) => Some(from + 1),
+                (false, 1..=5) => Some(from),
+                (false, _) => continue,
+            };
+            pre.push(place(machine, from));
+            post.extend(to.map(|to| place(machine, to)));
+        }
+        transitions.push(Transition::new(format!("t{t}"), pre, post));
+    }
+    let places = (0..machines * states).map(|p| Place::user(format!("p{p}"))).collect();
+    let start = Marking::new(machines * states, (0..machines).map(|machine| place(machine, 0)));
+    Model::from_net(Net::new(places, transitions), start)
+}
+
+fn crest_after(net: &Net, crest: &Crest, fired: TransitionId) -> Crest {
+    let stays = |t: &TransitionId| !net[*t].post.iter().any(|&p| net[fired].consumes(p));
+    crest.iter().copied().filter(stays).chain([fired]).collect()
+}
+
+/// Each marking and crest that a run has, and the length of a shortest such run.
+fn configurations(net: &Net, start: &Marking) -> BTreeMap<(Marking, Crest), usize> {
+    let mut lengths = BTreeMap::new();
+    let mut queue = VecDeque::from([((start.clone(), Crest::new()), 0)]);
+    while let Some((state, length)) = queue.pop_front() {
+        if !lengths.contains_key(&state) {
+            let (marking, crest) = &state;
+            for t in net.enabled(marking) {
+                queue.push_back((
+                    (net.after(marking, &[t]), crest_after(net, crest, t)),
+                    length + 1,
+                ));
+            }
+            lengths.insert(state, length);
+        }
+    }
+    lengths
+}
+
+/// Asks about the tokens of each transition, and of each two that follow in the list.
+fn check(seed: u64, prepare: fn(&mut Need) -> Result<()>) -> Result<()> {
+    let model = random_model(&mut Rng::with_seed(seed));
+    let (space, ()) = Space::explore(&model, 1, &Budget::start(&Limits::default()), |_| Ok(()))?;
+    let (net, encoding) = (space.net()?, &space.encoding);
+    let expected = configurations(&net, &model.start);
+    let mut need = Need::new(&space, &model.start, &space.reachable)?;
+    prepare(&mut need)?;
+    // So little patience has the bounds tightened at once.
+    (need.turn, need.patience) = (2, 2);
+
+    for step in net.transitions().windows(1).chain(net.transitions().windows(2)) {
+        let tokens = step.iter().flat_map(|t| t.pre.clone()).collect_vec();
+        let is_under =
+            |crest: &Crest| crest.iter().all(|&t| tokens.iter().any(|&p| net[t].produces(p)));
+        let shortest = expected
+            .iter()
+            .filter(|((marking, crest), _)| marking.covers(&tokens) && is_under(crest))
+            .map(|((marking, _), &length)| (marking, length))
+            .into_grouping_map()
+            .min();
+        let found = need.among(&space.reachable.and(&encoding.covering(&tokens)?)?, &tokens)?;
+        assert_eq!(space.count(&found), shortest.len().into(), "seed {seed}");
+        for (marking, length) in shortest.into_iter().sorted() {
+            assert!(space.contains(&found, marking), "seed {seed}");
+            let run = need.shortest_run(&encoding.singleton(marking)?, &tokens)?;
+            let (mut reached, mut crest) = (model.start.clone(), Crest::new());
+            for &t in &run {
+                assert!(net.is_enabled(&reached, t), "seed {seed}");
+                net.fire(&mut reached, t);
+                crest = crest_after(&net, &crest, t);
+            }
+            assert_eq!((run.len(), &reached), (length, marking), "seed {seed}");
+            assert!(is_under(&crest), "seed {seed}");
+        }
+    }
+    Ok(())
+}
+
+fn check_seeds(prepare: fn(&mut Need) -> Result<()>) {
+    let factor = std::env::var("CLIFFEDGE_SEEDS").map_or(1, |factor| factor.parse().unwrap());
+    (0..150 * factor).for_each(|seed| check(seed, prepare).unwrap());
+}
+
+#[test]
+fn one_closure_is_right() {
+    check_seeds(Need::saturate);
+}
+
+#[test]
+fn cones_are_right() {
+    check_seeds(|_| Ok(()));
+}
+
+#[test]
+fn peeling_is_right() {
+    check_seeds(Need::peel);
+}
+
+#[test]
+fn peeling_is_right_when_small_stages_are_sifted() {
+    check_seeds(|need| need.peel_sifting_from(0));
+}
