@@ -111,7 +111,6 @@ impl Need {
     }
 
     fn peel_sifting_from(&mut self, nodes: usize) -> Result<()> {
-        self.cones.take();
         let peeling = Peeling {
             diagrams: &self.space.diagrams,
             lanes: &self.lanes,
@@ -120,6 +119,7 @@ impl Need {
             within: &self.within,
         };
         self.relation = Some(peeling.run(nodes)?.into());
+        self.cones.take();
         Ok(())
     }
 

@@ -16,8 +16,10 @@ use crate::symbolic::{Need, Space};
 
 /// Each step has a cone of its own, so cones pay only while there are few steps.
 const MOST_TIPPING_FOR_CONES: usize = 8;
-/// The effort allowed to all cones together: a second or two, small beside a hard relation.
-const CONE_EFFORT: u64 = 8_000_000;
+/// The first effort allowed to all cones together: a second or two, small beside a hard relation.
+const FIRST_TURN: u64 = 8_000_000;
+/// A turn of peeling starts afresh, so turns grow fast enough to make the lost ones negligible.
+const TURN_GROWTH: u64 = 7;
 
 /// A ridge, with the markings before and after it.
 pub struct Cliffs {
@@ -70,19 +72,28 @@ impl<'a> Edge<'a> {
         let doomed =
             need.space.encoding.import(&space.export(doomed)?)?.and(&need.space.reachable)?;
         let mut edge = Edge::new(need, net, &doomed)?;
-        if !edge.need.is_built() && !edge.has_small_cones()? {
-            edge.need.peel()?;
-        }
+        edge.prepare_need()?;
         Ok(edge)
     }
 
-    /// Whether every step is soon decided from its own cone. `Need` keeps the answers.
-    fn has_small_cones(&self) -> Result<bool> {
-        if self.tipping.len() > MOST_TIPPING_FOR_CONES {
-            return Ok(false);
+    /// Builds `Need`, unless cones are enough. Which is quicker cannot be foreseen, so where cones
+    /// stand a chance the two take turns.
+    fn prepare_need(&mut self) -> Result<()> {
+        if self.need.is_built() {
+            return Ok(());
         }
-        let decide_all = || self.each_ridge(&mut |_| true);
-        Ok(self.space.diagrams.attempt(CONE_EFFORT, decide_all)?.is_some())
+        if self.tipping.len() > MOST_TIPPING_FOR_CONES {
+            return self.need.peel();
+        }
+        let (diagrams, mut effort) = (self.space.diagrams.clone(), FIRST_TURN);
+        // `Need` keeps the cones that were finished, for the next turn and for the listing.
+        while diagrams.attempt(effort, || self.each_ridge(&mut |_| true))?.is_none() {
+            effort = effort.saturating_mul(TURN_GROWTH);
+            if diagrams.attempt(effort, || self.need.peel())?.is_some() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn new(need: Need, net: &'a Net, doomed: &Bdd) -> Result<Self> {
