@@ -47,16 +47,13 @@ fn configurations(net: &Net, start: &Marking) -> BTreeMap<(Marking, Crest), usiz
     let mut lengths = BTreeMap::new();
     let mut queue = VecDeque::from([((start.clone(), Crest::new()), 0)]);
     while let Some((state, length)) = queue.pop_front() {
-        if !lengths.contains_key(&state) {
-            let (marking, crest) = &state;
+        lengths.entry(state).or_insert_with_key(|(marking, crest)| {
             for t in net.enabled(marking) {
-                queue.push_back((
-                    (net.after(marking, &[t]), crest_after(net, crest, t)),
-                    length + 1,
-                ));
+                let next = (net.after(marking, &[t]), crest_after(net, crest, t));
+                queue.push_back((next, length + 1));
             }
-            lengths.insert(state, length);
-        }
+            length
+        });
     }
     lengths
 }
