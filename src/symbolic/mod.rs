@@ -9,10 +9,14 @@ mod cycles;
 mod encoding;
 mod funnel;
 mod lanes;
+mod layers;
 mod live;
 mod need;
 mod order;
+mod pairs;
 mod paths;
+mod peel;
+mod retreat;
 mod slots;
 mod steps;
 
