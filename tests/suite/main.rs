@@ -16,6 +16,7 @@ mod mutants;
 mod oracle;
 mod paper;
 mod random_nets;
+mod released;
 mod screen;
 mod shared;
 mod smallest;
