@@ -18,5 +18,6 @@ mod paper;
 mod random_nets;
 mod released;
 mod screen;
+mod semantics;
 mod shared;
 mod smallest;

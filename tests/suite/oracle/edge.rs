@@ -16,6 +16,11 @@ pub fn crest_after(net: &Net, crest: &Crest, fired: &str) -> Crest {
     kept.cloned().chain([fired.to_string()]).collect()
 }
 
+/// The crest of a whole run.
+pub fn crest(net: &Net, run: &[String]) -> Crest {
+    run.iter().fold(Crest::new(), |crest, fired| crest_after(net, &crest, fired))
+}
+
 pub fn undo(net: &Net, marking: Marking, name: &str) -> Marking {
     marking & !net.named(name).post | net.named(name).pre
 }

@@ -1,9 +1,12 @@
 //! Brute force on the explicit marking graph, straight from the definitions. It shares no code
 //! with the library.
 
+pub mod arcs;
 pub mod edge;
 pub mod random;
+pub mod rules;
 pub mod unfolding;
+pub mod variants;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -27,7 +30,27 @@ pub struct Net {
     pub start: Marking,
 }
 
-pub fn bits(marking: Marking) -> impl Iterator<Item = usize> {
+/// Locks and blocks.
+#[derive(Clone, Debug, Default)]
+pub struct Changes {
+    /// The places that stay marked.
+    pub locks: Marking,
+    /// Transitions, moves and labels, in the user's words.
+    pub blocks: Vec<String>,
+}
+
+impl Changes {
+    /// All places of the locked ones among these variables.
+    pub fn frozen(&self, variables: &[Marking]) -> Marking {
+        variables.iter().filter(|&levels| levels & self.locks != 0).sum()
+    }
+
+    pub fn blocks(&self, name: &str) -> bool {
+        self.blocks.iter().any(|blocked| blocked == name)
+    }
+}
+
+pub fn bits(marking: Marking) -> impl Iterator<Item = usize> + Clone {
     (0..64).filter(move |p| marking >> p & 1 == 1)
 }
 
@@ -90,10 +113,11 @@ impl Net {
     }
 
     pub fn marking(&self, names: &[String]) -> Marking {
-        names
-            .iter()
-            .map(|name| 1 << self.places.iter().position(|place| place == name).unwrap())
-            .sum()
+        let place = |name: &String| {
+            let known = self.places.iter().position(|place| place == name);
+            known.unwrap_or_else(|| panic!("`{name}` is not a place of the model"))
+        };
+        names.iter().map(|name| 1 << place(name)).sum()
     }
 
     pub fn bad(&self, lines: &[Marking]) -> Bad {

@@ -66,20 +66,32 @@ impl<'a> Prefix<'a> {
             .filter(|(producer, _)| producer.is_none_or(|e| !self.events[e].is_cutoff))
             .collect_vec();
         let presets = self.net.transitions.iter().enumerate().flat_map(move |(t, transition)| {
-            let choices = bits(transition.pre)
-                .map(|p| usable.iter().copied().filter(|c| c.1 == p).collect_vec());
-            choices.collect_vec().into_iter().multi_cartesian_product().map(move |pre| (t, pre))
+            let mut presets = vec![Vec::new()];
+            for p in bits(transition.pre) {
+                let choices = presets.iter().cartesian_product(usable.iter().filter(|c| c.1 == p));
+                let longer = choices.map(|(pre, &c)| [&pre[..], &[c]].concat());
+                presets = longer.filter(|pre| self.are_concurrent(pre)).collect();
+            }
+            presets.into_iter().map(move |pre| (t, pre))
         });
         presets.filter_map(|(transition, pre)| {
-            let causes = || pre.iter().filter_map(|c| c.0);
-            let stump = causes().fold(0, |all, e| all | self.events[e].stump | 1 << e);
-            let level = causes().map(|e| self.events[e].level + 1).max().unwrap_or(0);
+            let causes = pre.iter().filter_map(|c| c.0);
+            let level = causes.map(|e| self.events[e].level + 1).max().unwrap_or(0);
+            let stump = self.past(&pre);
             let is_new =
                 !self.events.iter().any(|old| old.transition == transition && old.pre == pre);
-            let is_possible =
-                is_new && members(stump).flat_map(|e| &self.events[e].pre).chain(&pre).all_unique();
-            is_possible.then_some(Event { transition, pre, stump, level, is_cutoff: false })
+            is_new.then_some(Event { transition, pre, stump, level, is_cutoff: false })
         })
+    }
+
+    fn past(&self, conditions: &[Condition]) -> Events {
+        conditions.iter().filter_map(|c| c.0).fold(0, |all, e| all | self.events[e].stump | 1 << e)
+    }
+
+    /// Whether their past consumes none of them, and no condition twice.
+    fn are_concurrent(&self, conditions: &[Condition]) -> bool {
+        let consumed = members(self.past(conditions)).flat_map(|e| &self.events[e].pre);
+        consumed.chain(conditions).all_unique()
     }
 
     fn rank(&self, event: &Event) -> impl Ord + use<> {

@@ -1,0 +1,141 @@
+//! Every command against brute force on the user's own semantics.
+//!
+//! One seed draws one [`Case`]: a model of some kind, locks and blocks, what is bad, and options.
+//! Each command's whole answer must then be what the oracle finds by interpreting the model as it
+//! was written. An answer that names a helper place fails, since the oracle knows no such place.
+
+mod case;
+mod doom;
+mod mutants;
+mod ridges;
+mod states;
+mod structure;
+mod subject;
+mod world;
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
+
+use cliffedge::Analysis;
+use fastrand::Rng;
+use itertools::Itertools;
+
+use crate::harness::seeds;
+use case::Case;
+
+/// `CLIFFEDGE_SEEDS=200` makes it 100,000.
+const SEEDS: u64 = 500;
+
+/// Each feature must come up in at least one of this many seeds.
+const RAREST: usize = 250;
+
+/// What the generators must hit, since only then do the checks mean something.
+const FEATURES: [&str; 26] = [
+    "a net",
+    "a Boolean network",
+    "a multi-valued network",
+    "automata",
+    "an ecosystem",
+    "a lock and a block together",
+    "a blocked constraint",
+    "replicated reads",
+    "several ways to be bad",
+    "a bad attractor under a lock",
+    "doom that is not yet bad",
+    "doom that depends on fairness",
+    "a start that is not free",
+    "the fallback of auto",
+    "a witness with a loop",
+    "doom compared with a whole prefix",
+    "doom cut short",
+    "a concurrent ridge",
+    "a ridge that is sometimes harmless",
+    "a ridge with variants",
+    "a protectedness above one",
+    "a working lock",
+    "a working block",
+    "a working lock with a block",
+    "a set that freezes",
+    "an unsafe mutant",
+];
+
+type Command = fn(&Case, &mut Analysis, &mut Trial);
+
+const COMMANDS: [Command; 11] = [
+    states::attractors,
+    states::basin,
+    states::check,
+    doom::whole,
+    doom::smallest,
+    doom::protectedness,
+    ridges::ridges,
+    mutants::avoid,
+    mutants::screen,
+    structure::info,
+    structure::convert,
+];
+
+/// The dice of one seed, and the features that it has shown.
+pub struct Trial {
+    pub random: Rng,
+    features: Vec<&'static str>,
+}
+
+impl Trial {
+    pub fn note(&mut self, feature: &'static str, has_come_up: bool) {
+        assert!(FEATURES.contains(&feature), "`{feature}` is not counted");
+        self.features.extend(has_come_up.then_some(feature));
+    }
+}
+
+/// The commands come in any order, and in half of the cases reuse what earlier ones have built.
+fn ask_everything(case: &Case, trial: &mut Trial) {
+    case.note_features(trial);
+    let mut commands = COMMANDS;
+    trial.random.shuffle(&mut commands);
+    let (mut analysis, is_reused) = (case.analysis(), trial.random.bool());
+    for command in commands {
+        command(case, &mut analysis, trial);
+        if !is_reused {
+            analysis = case.analysis();
+        }
+    }
+}
+
+/// The features of a seed, or how to repeat its failure.
+fn try_seed(seed: u64) -> Result<Vec<&'static str>, String> {
+    let mut trial = Trial { random: Rng::with_seed(seed), features: Vec::new() };
+    let mut story = format!("seed {seed}");
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        let case = Case::draw(seed, &mut trial.random);
+        story = format!("seed {seed}: {case}");
+        ask_everything(&case, &mut trial);
+    }));
+    match outcome {
+        Ok(()) => Ok(trial.features),
+        Err(panic) => Err(format!("{story}\n{}", panic.downcast_ref().unwrap_or(&String::new()))),
+    }
+}
+
+#[test]
+fn every_answer_follows_the_users_semantics() {
+    let queue = Mutex::new(seeds(SEEDS));
+    let next = || queue.lock().unwrap().next();
+    let outcomes = std::thread::scope(|scope| {
+        let work = || std::iter::from_fn(next).map(try_seed).collect_vec();
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let workers = (0..cores).map(|_| scope.spawn(work)).collect_vec();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect_vec()
+    });
+    let tried = outcomes.len();
+    let (passed, failed): (Vec<_>, Vec<_>) = outcomes.into_iter().partition_result();
+    let count = |feature| passed.iter().filter(|features| features.contains(&feature)).count();
+    let counts = BTreeMap::from(FEATURES.map(|feature| (feature, count(feature))));
+    println!("{} of {tried} seeds agree. They had: {counts:#?}", passed.len());
+
+    if let Some(shortest) = failed.iter().min_by_key(|story| story.len()) {
+        panic!("{} of {tried} seeds fail. The shortest is {shortest}", failed.len());
+    }
+    assert!(counts.values().all(|count| count * RAREST >= tried), "a feature is too rare");
+}

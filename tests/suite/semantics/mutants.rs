@@ -1,0 +1,258 @@
+//! `avoid` and `screen`, against the interpreter on every set of candidates.
+
+use std::num::NonZeroUsize;
+
+use cliffedge::{
+    Analysis, At, CandidateKind, Goal, Limits, Margin, Reads, ScreenRow, Screening, Selection,
+};
+use fastrand::Rng;
+use itertools::Itertools;
+
+use super::Trial;
+use super::case::Case;
+use super::doom::assert_bounds;
+use super::subject::Subject;
+use super::world::{Harm, Unfit, World};
+use crate::harness::sorted;
+use crate::oracle::rules::Dialect;
+use crate::oracle::variants::user_name;
+use crate::oracle::{Changes, Marking, bits, edge};
+
+/// The sizes to which `avoid` searches, each with the most candidates that keep a seed quick.
+const SCOPES: [(usize, usize); 4] = [(1, 30), (2, 7), (2, 7), (3, 5)];
+
+/// Each row of a screen is a whole analysis, so it gets one of these few numbers of candidates.
+const SCREENED: [usize; 4] = [1, 1, 1, 2];
+
+#[derive(Clone, Debug, PartialEq)]
+struct Candidate {
+    name: String,
+    /// The place that it locks, or none for a block.
+    lock: Marking,
+}
+
+/// A set of candidates, by their positions, and its mutant unless that is unsafe.
+type Mutant = (Vec<usize>, Option<World>);
+
+pub struct Search {
+    selection: Selection,
+    max_size: usize,
+    candidates: Vec<Candidate>,
+    /// Every set up to `max_size` with at most one lock on each variable, smallest first.
+    mutants: Vec<Mutant>,
+}
+
+impl Search {
+    /// `None` if some mutant is too wide for the oracle.
+    pub fn draw(
+        subject: &Subject,
+        changes: &Changes,
+        world: &World,
+        harm: &Harm,
+        reads: Reads,
+        random: &mut Rng,
+    ) -> Option<Self> {
+        let mut selection = Selection::default();
+        selection.with_phenotype = random.bool();
+        selection.kind = draw_kind(subject, world, random);
+        let (max_size, most) = random.choice(SCOPES).unwrap();
+        let mut candidates = candidates(subject, changes, world, harm, &selection);
+        narrow(subject, &mut candidates, most, &mut selection, random);
+
+        let mut mutants = Vec::new();
+        for set in (0..=max_size).flat_map(|size| (0..candidates.len()).combinations(size)) {
+            let mut all = changes.clone();
+            for Candidate { name, lock } in set.iter().map(|&i| &candidates[i]) {
+                all.locks |= lock;
+                all.blocks.extend((*lock == 0).then(|| name.clone()));
+            }
+            if subject.variables.iter().all(|levels| (levels & all.locks).count_ones() <= 1) {
+                match World::new(subject, &all, reads) {
+                    Err(Unfit::TooWide) => return None,
+                    mutant => mutants.push((set, mutant.ok())),
+                }
+            }
+        }
+        Some(Search { selection, max_size, candidates, mutants })
+    }
+
+    /// The names of the locks and of the blocks in a set.
+    fn names(&self, set: &[usize]) -> [Vec<String>; 2] {
+        [true, false].map(|of_locks| {
+            let chosen = set.iter().map(|&i| &self.candidates[i]);
+            sorted(chosen.filter(|one| (one.lock != 0) == of_locks).map(|one| one.name.clone()))
+        })
+    }
+}
+
+/// An ecosystem's mutant may have transitions that the unchanged model lacks. The manual's rule
+/// for blocks speaks only of the others.
+fn draw_kind(subject: &Subject, world: &World, random: &mut Rng) -> CandidateKind {
+    use CandidateKind::{Auto, Blocks, Both, Locks};
+    let is_known = |name: &String| subject.unchanged.transitions.iter().any(|t| t.name == *name);
+    let has_new_names = subject.dialect() == Some(Dialect::Ecco)
+        && !world.net().transitions.iter().all(|t| is_known(&t.name));
+    let kinds: &[_] =
+        if has_new_names { &[Auto, Locks] } else { &[Auto, Locks, Blocks, Both, Both, Both] };
+    *random.choice(kinds).unwrap()
+}
+
+/// All candidates of the selection's kind.
+fn candidates(
+    subject: &Subject,
+    changes: &Changes,
+    world: &World,
+    harm: &Harm,
+    selection: &Selection,
+) -> Vec<Candidate> {
+    let is_net = subject.dialect().is_none();
+    let (with_locks, with_blocks) = match selection.kind {
+        CandidateKind::Auto => (!is_net, is_net),
+        kind => (kind != CandidateKind::Blocks, kind != CandidateKind::Locks),
+    };
+    let phenotypes = harm.phenotypes.iter().filter(|_| !selection.with_phenotype);
+    let spared = phenotypes.fold(changes.locks, |all, line| all | line);
+    let open = subject.variables.iter().filter(|&levels| with_locks && levels & spared == 0);
+    let locks = open
+        .flat_map(|&levels| bits(levels))
+        .map(|p| Candidate { name: subject.user.places[p].clone(), lock: 1 << p });
+    let transitions = world.net().transitions.iter().filter(|_| with_blocks);
+    let names = transitions.map(|t| user_name(&t.name)).unique();
+    locks.chain(names.map(|name| Candidate { name: name.into(), lock: 0 })).collect()
+}
+
+/// Whether its name means it alone. A net's variable may go by the name of its first place.
+fn has_its_own_name(subject: &Subject, candidate: &Candidate) -> bool {
+    !subject.variable_names.contains(&candidate.name)
+}
+
+/// Leaves about `most` candidates, by `--candidates` or by `--exclude`.
+fn narrow(
+    subject: &Subject,
+    candidates: &mut Vec<Candidate>,
+    most: usize,
+    selection: &mut Selection,
+    random: &mut Rng,
+) {
+    let nameable = candidates.iter().filter(|one| has_its_own_name(subject, one));
+    let names = nameable.map(|one| one.name.clone());
+    let surplus = candidates.len().saturating_sub(most);
+    if surplus > 0 && random.bool() {
+        selection.only = random.choose_multiple(names, most);
+        candidates.retain(|one| selection.only.contains(&one.name));
+    } else {
+        selection.except = random.choose_multiple(names, surplus);
+        candidates.retain(|one| !selection.except.contains(&one.name));
+    }
+}
+
+pub fn avoid(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
+    let Search { selection, max_size, candidates, mutants } = &case.search;
+    trial.note("an unsafe mutant", mutants.iter().any(|(_, world)| world.is_none()));
+    for goal in [Goal::Unreachable, Goal::Free] {
+        let mut working: Vec<(&[usize], bool)> = Vec::new();
+        for (set, world) in mutants {
+            let is_minimal = !working.iter().any(|(less, _)| less.iter().all(|i| set.contains(i)));
+            if let Some(world) =
+                world.as_ref().filter(|world| is_minimal && achieves(case, world, goal))
+            {
+                let net = world.net();
+                let is_stuck = net.transitions.iter().all(|t| t.fire(net.start).is_none());
+                working.push((set, is_stuck && !set.is_empty()));
+            }
+        }
+        let expected = working.iter().map(|&(set, freezes)| (case.search.names(set), freezes));
+
+        let story = format!("avoid --goal {goal:?} --max-size {max_size} with {selection:?}");
+        let answer = analysis.avoid(*max_size, goal, selection).expect(&story);
+        let sets = &answer.interventions;
+        let found = sets
+            .iter()
+            .map(|set| ([&set.lock, &set.block].map(|n| sorted(n.clone())), set.freezes));
+        assert_eq!(sorted(found), sorted(expected), "{story}");
+        assert!(sets.is_sorted_by_key(|set| set.lock.len() + set.block.len()), "{story}");
+        assert_eq!(
+            (answer.goal, answer.searched_size, answer.candidates, answer.limit),
+            (goal, Some(*max_size), candidates.len(), None),
+            "{story}"
+        );
+        for set in sets {
+            let (locks, blocks) = (!set.lock.is_empty(), !set.block.is_empty());
+            trial.note("a working lock", locks);
+            trial.note("a working block", blocks);
+            trial.note("a working lock with a block", locks && blocks);
+            trial.note("a set that freezes", set.freezes);
+        }
+    }
+}
+
+fn achieves(case: &Case, world: &World, goal: Goal) -> bool {
+    match goal {
+        Goal::Free => {
+            !world.fates(&case.harm, case.options.fairness).doomed.contains(&world.net().start)
+        }
+        _ => world.listed(&case.harm).is_empty(),
+    }
+}
+
+pub fn screen(case: &Case, _: &mut Analysis, trial: &mut Trial) {
+    let Search { selection, max_size, candidates, mutants } = &case.search;
+    let nameable = candidates.iter().positions(|one| has_its_own_name(&case.subject, one));
+    let count = trial.random.choice(SCREENED).unwrap();
+    let chosen = sorted(trial.random.choose_multiple(nameable, count));
+    let mut how = Screening::default();
+    how.selection = selection.clone();
+    how.selection.only = chosen.iter().map(|&i| candidates[i].name.clone()).collect();
+    (how.pairs, how.jobs) = (*max_size > 1, NonZeroUsize::new(trial.random.usize(1..=2)));
+
+    let screen = case.question().screen(&how, &Limits::default()).unwrap();
+    let expected = mutants.iter().filter(|(set, _)| set.iter().all(|i| chosen.contains(i)));
+    let expected = expected.collect_vec();
+    let names = |row: &ScreenRow| [&row.lock, &row.block].map(|names| sorted(names.clone()));
+    assert_eq!(
+        (screen.rows.iter().map(names).collect_vec(), screen.mutants),
+        (expected.iter().map(|(set, _)| case.search.names(set)).collect_vec(), expected.len()),
+        "screen"
+    );
+    for (row, (_, world)) in screen.rows.iter().zip(expected) {
+        assert_row(case, row, world.as_ref());
+    }
+}
+
+fn assert_row(case: &Case, row: &ScreenRow, world: Option<&World>) {
+    let Some(world) = world else {
+        let says_why = row.error.as_ref().is_some_and(|error| error.contains("not safe"));
+        assert!(says_why && row.status.is_none(), "{row:?}");
+        return;
+    };
+    let (fates, start) = (world.fates(&case.harm, case.options.fairness), world.net().start);
+    let (markings, doomed) = (world.graph.futures.len(), fates.doomed.len());
+    assert!(row.complete && row.error.is_none() && row.limit.is_none(), "{row:?}");
+    assert_eq!(
+        [&row.markings, &row.doomed].map(|count| count.as_ref().unwrap().to_string()),
+        [markings, doomed].map(|count| count.to_string()),
+        "{row:?}"
+    );
+    assert_eq!(
+        (row.status, row.doomed_share),
+        (Some(fates.status(start)), Some(doomed as f64 / markings as f64)),
+        "{row:?}"
+    );
+    let bounds = (row.lower.unwrap(), row.protectedness, row.upper);
+    if row.upper == Some(assert_bounds(case, &fates, start, bounds)) {
+        return;
+    }
+
+    // No short run attains the upper bound. A row has no witness, so the mutant is asked for one.
+    let mut options = case.options.clone();
+    options.lock.extend_from_slice(&row.lock);
+    options.block.extend_from_slice(&row.block);
+    let Subject { model, user, .. } = &case.subject;
+    let mut mutant = Analysis::new(model, &case.harm.bad(user), &options).unwrap();
+    let upper = mutant.protectedness(At::Start).unwrap().witness.map(|witness| {
+        let witness = world.net().variants_along(start, &witness);
+        assert!(fates.doomed.contains(&world.net().replay(start, &witness)), "{row:?}");
+        edge::height(world.net(), start, &witness, options.counting)
+    });
+    assert_eq!(row.upper, Some(upper.map_or(Margin::Infinite, Margin::Finite)), "{row:?}");
+}

@@ -1,0 +1,99 @@
+//! `attractors`, `basin` and `check`.
+
+use cliffedge::{Analysis, At, Engine, Error, Status};
+use itertools::Itertools;
+
+use super::Trial;
+use super::case::Case;
+use super::world::constant;
+use crate::oracle::Marking;
+use crate::oracle::variants::user_name;
+
+/// The most steps of a run given to `--after`.
+const LONGEST_WALK: usize = 5;
+
+pub fn attractors(case: &Case, analysis: &mut Analysis, _: &mut Trial) {
+    let (world, bad) = (&case.world, case.fates().bad);
+    let answer = analysis.attractors(true).unwrap();
+    let found = answer.attractors.iter().map(|one| {
+        let basin = one.basin.as_ref().unwrap().to_string();
+        (one.number, one.size.to_string(), case.subject.user.marking(&one.constant), basin, one.bad)
+    });
+    let expected = (1..).zip(world.attractors()).map(|(number, set)| {
+        let basin = world.graph.fates(&set, case.options.fairness).doomed.len().to_string();
+        let is_bad = (!bad.is_empty()).then(|| set.is_subset(&bad));
+        (Some(number), set.len().to_string(), world.seen(constant(&set)), basin, is_bad)
+    });
+    assert_eq!(found.collect_vec(), expected.collect_vec(), "attractors");
+    assert_eq!(
+        (answer.markings.to_string(), answer.count.unwrap().to_string(), answer.limit),
+        (world.graph.futures.len().to_string(), answer.attractors.len().to_string(), None),
+        "attractors"
+    );
+}
+
+pub fn basin(case: &Case, analysis: &mut Analysis, _: &mut Trial) {
+    let (world, fates) = (&case.world, case.fates());
+    let basin = analysis.basin().unwrap();
+    assert_eq!(
+        [basin.markings, basin.bad, basin.doomed.unwrap()].map(|count| count.to_string()),
+        [world.graph.futures.len(), fates.bad.len(), fates.doomed.len()].map(|n| n.to_string()),
+        "basin"
+    );
+    assert_eq!((basin.initial, basin.limit), (Some(fates.status(world.net().start)), None));
+
+    let warns = |words| analysis.warnings().iter().any(|warning| warning.contains(words));
+    assert_eq!(
+        [warns("adds markings"), warns("is bad itself")],
+        [fates.bad != world.listed(&case.harm), fates.bad.contains(&world.net().start)],
+        "the warnings of basin"
+    );
+}
+
+/// A random run from the start in the user's words, and the marking at its end.
+pub fn walk(case: &Case, trial: &mut Trial) -> (String, Marking) {
+    let net = case.world.net();
+    let (mut run, mut marking) = (Vec::new(), net.start);
+    for _ in 0..trial.random.usize(1..=LONGEST_WALK) {
+        let steps = net.transitions.iter().filter_map(|t| Some((t, t.fire(marking)?)));
+        let Some((t, next)) = trial.random.choice(steps.collect_vec()) else { break };
+        run.push(user_name(&t.name));
+        marking = next;
+    }
+    (run.join(","), marking)
+}
+
+pub fn check(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
+    let (world, fates, user) = (&case.world, case.fates(), &case.subject.user);
+    let net = world.net();
+    let (somewhere, (run, end)) = (world.random_marking(&mut trial.random), walk(case, trial));
+    let line = user.line(world.seen(somewhere));
+    for (at, marking) in
+        [(At::Start, net.start), (At::Marking(&line), somewhere), (At::After(&run), end)]
+    {
+        let check = analysis.check(at).unwrap();
+        assert_eq!(
+            (check.status, user.marking(&check.marking), check.limit),
+            (fates.status(marking), world.seen(marking), None),
+            "check {at:?}"
+        );
+        assert_eq!(check.witness.is_some(), check.status == Status::Free, "check {at:?}");
+        if let Some(mut witness) = check.witness {
+            witness.stem = net.variants_along(marking, &witness.stem);
+            witness.cycle = net.variants_along(net.replay(marking, &witness.stem), &witness.cycle);
+            fates.verify(marking, &witness);
+            trial.note("a witness with a loop", !witness.cycle.is_empty());
+        }
+    }
+    let has_fallen_back =
+        case.options.engine == Engine::Auto && analysis.engine() == Some(Engine::Prefix);
+    trial.note("the fallback of auto", has_fallen_back);
+
+    let unchanged = &case.subject.unchanged;
+    let lost = unchanged.reach([unchanged.start]).into_iter().map(|marking| world.seen(marking));
+    let mut lost = lost.filter(|&lost| world.graph.markings().all(|m| world.seen(m) != lost));
+    if let Some(line) = lost.next().map(|marking| user.line(marking)) {
+        let answer = analysis.check(At::Marking(&line));
+        assert!(matches!(answer, Err(Error::Input { .. })), "{line} is unreachable: {answer:?}");
+    }
+}
