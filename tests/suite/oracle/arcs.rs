@@ -110,6 +110,12 @@ impl ArcNet {
             lone.iter().for_each(|&place| arcs.touch_lone(place, random));
             transitions.extend((arcs.inputs() != 0).then_some(arcs));
         }
+        // A level that no run enters, at which a lock makes the net unsafe.
+        if places[0] == "x_0" && random.u8(..3) == 0 {
+            let (read, produce) = (1 << places.len(), lone[0]);
+            places.push("x_9".into());
+            transitions.push(Arcs { name: "leak".into(), read, produce, ..Arcs::default() });
+        }
         ArcNet { places, start, transitions }
     }
 

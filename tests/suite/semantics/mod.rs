@@ -60,6 +60,9 @@ const FEATURES: [&str; 26] = [
     "an unsafe mutant",
 ];
 
+/// How the names of helper places begin in what `convert` writes.
+const HELPERS: [&str; 2] = ["not(", "overflow("];
+
 type Command = fn(&Case, &mut Analysis, &mut Trial);
 
 const COMMANDS: [Command; 11] = [
@@ -97,6 +100,8 @@ fn ask_everything(case: &Case, trial: &mut Trial) {
     let (mut analysis, is_reused) = (case.analysis(), trial.random.bool());
     for command in commands {
         command(case, &mut analysis, trial);
+        let names_a_helper = |warning: &&String| HELPERS.iter().any(|word| warning.contains(word));
+        assert_eq!(analysis.warnings().iter().find(names_a_helper), None);
         if !is_reused {
             analysis = case.analysis();
         }
