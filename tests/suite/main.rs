@@ -16,6 +16,8 @@ mod mutants;
 mod oracle;
 mod paper;
 mod random_nets;
+mod released;
 mod screen;
+mod semantics;
 mod shared;
 mod smallest;
