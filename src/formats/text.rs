@@ -1,6 +1,7 @@
 //! From bytes to text, in the one place that all readers share.
 //!
-//! Whatever the encoding and the line ends, readers see UTF-8 with `\n` and no byte-order mark.
+//! Whatever the compression, the encoding and the line ends, readers see UTF-8 with `\n` and no
+//! byte-order mark.
 
 use std::io::Read;
 use std::path::Path;
@@ -38,6 +39,16 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub fn decode(bytes: &[u8]) -> Result<String> {
+    const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+    if !bytes.starts_with(GZIP_MAGIC) {
+        return decode_plain(bytes);
+    }
+    let unzipped = read_bounded(flate2::read::MultiGzDecoder::new(bytes))
+        .map_err(|error| Error::input(format!("once unzipped: {error}")))?;
+    decode_plain(&unzipped)
+}
+
+fn decode_plain(bytes: &[u8]) -> Result<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (sniff(bytes), 0));
     let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
     // Some editors end a file with Ctrl-Z, and joining files leaves marks inside.

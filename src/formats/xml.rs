@@ -133,6 +133,11 @@ impl<'a> Element<'a> {
             .map(|attribute| attribute.value().trim())
     }
 
+    /// Each attribute's name and value.
+    pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.node.attributes().map(|attribute| (attribute.name(), attribute.value().trim()))
+    }
+
     pub fn required(self, name: &str) -> Result<&'a str> {
         self.attribute(name)
             .ok_or_else(|| self.error(format!("<{}> lacks its `{name}`", self.name())))

@@ -15,7 +15,8 @@ fn faulty_models_are_refused() {
     );
     let cases = [
         ("m.ll", String::new(), "m.ll: the file is empty"),
-        ("m.ll", NET.replace("1>1", "1>1w2"), "m.ll:10: the arc between `p` and `t` has weight 2"),
+        ("m.ll", NET.replace("1>1", "1>1w0"), "m.ll:10: the arc between `p` and `t` has weight 0"),
+        ("m.ll", NET.replace("1<2", "1<2w2"), "firing t puts a second token on `q`"),
         ("m.ll", NET.replace("1<2", "1<9"), "m.ll:8: the arc names place 9"),
         (
             "m.ll",
@@ -78,8 +79,8 @@ fn faulty_models_are_refused() {
         ("m.pnml", PNML.replace("ptnet", "symmetricnet"), "m.pnml:1: this is a coloured net"),
         (
             "m.pnml",
-            PNML.replace("<text>1</text></inscription>", "<text>2</text></inscription>"),
-            "m.pnml:4: the arc between `über` and `go` has weight 2",
+            PNML.replace("<text>1</text></inscription>", "<text>0</text></inscription>"),
+            "m.pnml:4: the arc between `über` and `go` has weight 0",
         ),
         ("m.pnml", PNML.replace("ref=\"p1\"", "ref=\"r\""), "m.pnml:4: the arc leads into a cycle"),
         ("m.pnml", PNML.replace("</page>\n</page>", "\n</page>"), "m.pnml:5: malformed XML"),

@@ -13,6 +13,7 @@ mod limits;
 mod logical_models;
 mod mangled;
 mod mutants;
+mod net_files;
 mod oracle;
 mod paper;
 mod random_nets;

@@ -1,0 +1,172 @@
+//! PNML place/transition nets (ISO/IEC 15909-2), with the arc types that editors add.
+//!
+//! A node goes by its name if that is unique, and else by its id. This file reads the graph,
+//! `values` the labels that are honoured, and `audit` accounts for everything else.
+
+mod audit;
+mod values;
+mod vocabulary;
+mod write;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::xml::{self, Element};
+use crate::error::{Result, excerpt};
+use crate::net::arcs::{ArcKind, NetBuilder};
+use crate::net::{Model, PlaceId};
+use audit::Audit;
+use vocabulary::Object;
+pub use write::write;
+
+#[derive(Clone, Copy)]
+enum Node<'a> {
+    Place(PlaceId),
+    Transition(usize),
+    Reference(&'a str),
+}
+
+/// By id, each node and its line.
+type Nodes<'a> = FxHashMap<&'a str, (Node<'a>, usize)>;
+
+pub fn read(text: &str) -> Result<Model> {
+    xml::with_root(text, "pnml", |root| match root.all("net").collect_vec()[..] {
+        [net] => read_net(root, net),
+        [] => Err(root.error("<pnml> holds no <net>")),
+        [_, second, ..] => {
+            Err(second.error("the file holds several nets; save one to a file of its own"))
+        }
+    })
+}
+
+fn read_net(root: Element, net: Element) -> Result<Model> {
+    require_place_transition_net(net)?;
+    let objects = objects(net);
+    let mut audit = Audit::default();
+    audit.object(Object::File, root)?;
+    objects.iter().try_for_each(|&(object, element)| audit.object(object, element))?;
+
+    let mut builder = NetBuilder::default();
+    builder.warnings = audit.finish()?;
+    let (nodes, aliases) = add_nodes(&mut builder, &objects)?;
+    for &(_, arc) in objects.iter().filter(|(object, _)| *object == Object::Arc) {
+        add_arc(&mut builder, arc, &nodes)?;
+    }
+    let mut model = builder.finish()?;
+    model.aliases.extend(aliases);
+    Ok(model)
+}
+
+fn require_place_transition_net(net: Element) -> Result<()> {
+    const OTHER_KINDS: [(&str, &str); 5] = [
+        ("symmetric", "coloured"),
+        ("highlevel", "coloured"),
+        ("hlpn", "coloured"),
+        ("continuous", "continuous"),
+        ("hybrid", "hybrid"),
+    ];
+    let declared = net.attribute("type").unwrap_or_default().to_lowercase();
+    match OTHER_KINDS.iter().find(|(word, _)| declared.contains(word)) {
+        Some((_, kind)) => {
+            Err(net.error(format!("this is a {kind} net; only place/transition nets can be read")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// The net, its pages, and the nodes and arcs on them, in the file's order.
+fn objects(net: Element) -> Vec<(Object, Element)> {
+    let mut objects = Vec::new();
+    let mut stack = vec![(Object::Page, net)];
+    while let Some((object, element)) = stack.pop() {
+        objects.push((object, element));
+        if object == Object::Page {
+            let children = element.children().rev();
+            stack.extend(children.filter_map(|child| Some((Object::named(child.name())?, child))));
+        }
+    }
+    objects
+}
+
+/// Also gives the ids of the places that go by their names.
+fn add_nodes<'a>(
+    builder: &mut NetBuilder,
+    objects: &[(Object, Element<'a>)],
+) -> Result<(Nodes<'a>, Vec<(String, PlaceId)>)> {
+    let named = objects
+        .iter()
+        .filter(|(object, _)| !matches!(object, Object::Page | Object::Arc))
+        .map(|&(object, element)| (object, element, values::name(element)))
+        .collect_vec();
+    let uses = named.iter().map(|(object, _, name)| (*object, name.as_deref())).counts();
+    let names: FxHashSet<_> = named.iter().filter_map(|(_, _, name)| name.as_deref()).collect();
+    let (mut nodes, mut aliases) = (Nodes::default(), Vec::new());
+    for &(object, element, ref given) in &named {
+        let (id, line) = (element.required("id")?, element.line());
+        let unique = given.as_deref().filter(|&name| uses[&(object, Some(name))] == 1);
+        let name = unique.unwrap_or(id);
+        let node = match object {
+            Object::Place => {
+                let place = builder.place(name, values::tokens(element)?, line)?;
+                aliases.extend((name != id).then(|| (id.to_string(), place)));
+                Node::Place(place)
+            }
+            Object::Transition => Node::Transition(builder.transition(name, line)?),
+            _ => Node::Reference(element.required("ref")?),
+        };
+        // A label on an id that is another node's name would be shown for that node too.
+        let can_be_labelled = object != Object::Reference && !names.contains(id);
+        if let Some(shared) = given.as_deref().filter(|_| unique.is_none() && can_be_labelled) {
+            builder.label(id, shared);
+        }
+        if let Some((_, first)) = nodes.insert(id, (node, line)) {
+            return Err(element.error(format!(
+                "the id `{}` is defined twice, on lines {first} and {line}",
+                excerpt(id)
+            )));
+        }
+    }
+    Ok((nodes, aliases))
+}
+
+/// The place or transition at the `source` or `target` of an arc.
+fn end<'a>(arc: Element, attribute: &str, nodes: &Nodes<'a>) -> Result<Node<'a>> {
+    /// A longer chain of reference nodes is taken for a cycle.
+    const LONGEST_CHAIN: usize = 100;
+    let mut id = arc.required(attribute)?;
+    for _ in 0..LONGEST_CHAIN {
+        match nodes.get(id) {
+            Some(&(Node::Reference(target), _)) => id = target,
+            Some(&(node, _)) => return Ok(node),
+            None => {
+                let id = excerpt(id);
+                return Err(arc.error(format!("the arc leads to `{id}`, which does not exist")));
+            }
+        }
+    }
+    Err(arc.error("the arc leads into a cycle of reference nodes"))
+}
+
+fn add_arc(builder: &mut NetBuilder, arc: Element, nodes: &Nodes) -> Result<()> {
+    let (place, transition, plain) = match (end(arc, "source", nodes)?, end(arc, "target", nodes)?)
+    {
+        (Node::Place(p), Node::Transition(t)) => (p, t, ArcKind::Consume),
+        (Node::Transition(t), Node::Place(p)) => (p, t, ArcKind::Produce),
+        (Node::Transition(_), Node::Transition(_)) => {
+            return Err(arc.error(
+                "an arc must join a place and a transition; \
+                 priorities, as Tina draws them between transitions, are not supported",
+            ));
+        }
+        _ => return Err(arc.error("an arc must join a place and a transition")),
+    };
+    let (kinds, weight) = values::arc(arc, plain)?;
+    for kind in kinds {
+        // In PNML, parallel arcs add up.
+        let is_parallel = matches!(kind, ArcKind::Consume | ArcKind::Produce)
+            && builder.has_arc(kind, place, transition);
+        let weight = weight.saturating_add(is_parallel.into());
+        builder.arc(kind, place, transition, weight, arc.line())?;
+    }
+    Ok(())
+}
