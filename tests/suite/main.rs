@@ -5,6 +5,7 @@
 mod bad_input;
 mod command_line;
 mod docs;
+mod encoding_files;
 mod formats;
 mod harness;
 mod interventions;

@@ -1,5 +1,6 @@
 //! The problems in ASP, solved in-process by clingo.
 
+mod characters;
 mod hooks;
 pub mod program;
 
@@ -51,6 +52,9 @@ fn start(
     let arguments = arguments.iter().map(|&argument| argument.into()).collect();
     let mut control = clingo::control_with_context(arguments, context).map_err(explain)?;
     for source in sources {
+        if let Source::User(path) = source {
+            characters::check(path)?;
+        }
         match source {
             Source::Embedded(text) => control.add("base", &[], text),
             // Included by name, so that clingo's messages name the file.
