@@ -349,6 +349,9 @@ pub fn read(text: &str) -> Result<Model> {
             continue;
         }
         match current {
+            _ if line.starts_with("<<<<<<<") => {
+                Err(Error::input("the file holds an unresolved merge conflict"))
+            }
             Section::Header => reader.header(line, number),
             _ if is_capitals && rest.is_empty() => {
                 Err(Error::input(format!("the section `{}` is not known", excerpt(word))))

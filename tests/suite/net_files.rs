@@ -244,6 +244,7 @@ fn pep_fields_and_sections_are_accounted_for() {
     let unknown = load(&PEP.replace("\"hatch\"", "\"hatch\"d5"));
     assert_eq!(unknown.warnings(), ["line 9: the field `d` is not known, and is ignored"]);
     assert_refused(&format!("{PEP}TX\nIN\n3>1\n"), &["line 15: the section `IN`"]);
+    assert_refused(&PEP.replace("TR", "<<<<<<< ours"), &["line 8", "merge conflict"]);
     assert_refused(&PEP.replace("1>1", "1>1 3>1"), &["line 13: each arc needs a line"]);
     assert_refused(&PEP.replace("1>1", "1>1,3>1"), &["line 13: each arc needs a line"]);
 }

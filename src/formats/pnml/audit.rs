@@ -281,7 +281,8 @@ fn is_honoured(object: Object, label: Label) -> bool {
 /// Whether `values` passes over this part of a label that it reads.
 fn is_extra(label: Label, part: Label) -> bool {
     let is_never_read = part.attribute.is_some() || part.name == "toolspecific";
-    part.name != "value" && (is_never_read || label.name == "name")
+    let is_content = part.name == "value" || part.name == "text" && part.attribute.is_none();
+    !is_content && (is_never_read || label.name == "name")
 }
 
 /// Whether an element is a node or an arc, though it is on no page. Tools may mention nodes in
