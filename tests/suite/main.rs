@@ -5,6 +5,7 @@
 mod bad_input;
 mod command_line;
 mod docs;
+mod encoding_files;
 mod formats;
 mod harness;
 mod interventions;
@@ -13,6 +14,7 @@ mod limits;
 mod logical_models;
 mod mangled;
 mod mutants;
+mod net_files;
 mod oracle;
 mod paper;
 mod random_nets;
