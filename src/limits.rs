@@ -3,12 +3,14 @@
 
 use std::fmt;
 use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
 use serde::ser::SerializeStruct;
+
+use crate::memory;
 
 /// The limit that ended a computation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -78,7 +80,7 @@ pub struct Limits {
     /// Wall-clock time.
     pub timeout: Option<Duration>,
     /// Resident memory of the whole process, in bytes. The default is three quarters of what
-    /// the machine has available.
+    /// the machine has available. A control group or a `ulimit` lowers either.
     pub max_memory: Option<u64>,
     /// Events in any one prefix.
     pub max_events: Option<usize>,
@@ -139,7 +141,7 @@ impl Budget {
         Budget {
             started,
             deadline: limits.timeout.and_then(|timeout| started.checked_add(timeout)),
-            memory: limits.max_memory.unwrap_or_else(default_memory),
+            memory: memory::limit(limits.max_memory),
             max_events: limits.max_events,
             cancel: limits.cancel.clone(),
             next_poll: Arc::default(),
@@ -149,7 +151,7 @@ impl Budget {
 
     /// For the little work that must still be done after a limit.
     pub fn unlimited() -> Self {
-        Budget::start(&Limits { max_memory: Some(u64::MAX), ..Limits::default() })
+        Budget { memory: u64::MAX, ..Budget::start(&Limits::default()) }
     }
 
     /// The same budget, ending after at most `timeout` from now.
@@ -220,7 +222,7 @@ impl Budget {
 
     /// Fails if `bytes` more would pass the memory limit.
     pub fn reserve(&self, bytes: usize) -> Result<(), Limit> {
-        if resident_memory() + bytes as u64 > self.memory {
+        if memory::resident() + bytes as u64 > self.memory {
             Err(Limit::Memory(self.memory))
         } else {
             Ok(())
@@ -239,32 +241,4 @@ impl Budget {
             progress.tell(phase, done, None);
         }
     }
-}
-
-pub(crate) fn resident_memory() -> u64 {
-    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
-}
-
-/// Three quarters of what the machine and its control group leave us. Under an address-space
-/// limit it is a third, because tables reserve more address space than they touch.
-pub(crate) fn default_memory() -> u64 {
-    static DEFAULT: OnceLock<u64> = OnceLock::new();
-    *DEFAULT.get_or_init(|| {
-        let mut system = sysinfo::System::new();
-        system.refresh_memory();
-        let group =
-            system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
-        let known = [Some(system.available_memory()), group].into_iter().flatten();
-        let available = known.filter(|&bytes| bytes > 0).min().unwrap_or(4 << 30);
-        (available / 4 * 3).min(address_space() / 3)
-    })
-}
-
-/// The limit on this process's address space (`ulimit -v`).
-pub(crate) fn address_space() -> u64 {
-    #[cfg(unix)]
-    if let Ok((soft, _)) = rlimit::Resource::AS.get() {
-        return soft;
-    }
-    u64::MAX
 }

@@ -10,7 +10,8 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::arguments::LimitOptions;
 use super::terminal::{self, Unfinished};
 use super::{Exit, output};
-use crate::limits::{Budget, Limit, Limits, resident_memory};
+use crate::limits::{Budget, Limit, Limits};
+use crate::memory;
 
 /// How long a spent budget may go unnoticed before the process ends without partial results.
 const GRACE: Duration = Duration::from_secs(3);
@@ -79,8 +80,7 @@ fn watch(budget: &Budget) {
             continue;
         };
         let (share, bytes) = MEMORY_SLACK;
-        let is_far_over =
-            matches!(limit, Limit::Memory(most) if resident_memory() > most + most / share + bytes);
+        let is_far_over = matches!(limit, Limit::Memory(most) if memory::resident() > most + most / share + bytes);
         if spent_since.get_or_insert_with(Instant::now).elapsed() > GRACE || is_far_over {
             unfinished.clear();
             output::give_up(limit);

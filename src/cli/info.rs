@@ -20,7 +20,9 @@ impl Arguments {
         // Not a session: this must work while the start is still open.
         let (shared, clock) = (&self.shared, self.shared.begin()?);
         let model = session::read_model(&shared.model, &shared.question)?;
-        model.warnings().iter().for_each(|warning| terminal::tell("warning", warning));
+        for warning in model.warnings() {
+            terminal::tell("warning", format!("{}: {warning}", shared.model.display()));
+        }
         let info = model.info(&shared.question.options(&shared.solving, clock.left()))?;
         let about = json!({ "model": shared.model.to_string_lossy(), "labels": session::labels(&model), "warnings": model.warnings() });
         shared.output.answer(

@@ -6,6 +6,7 @@
 use itertools::Itertools;
 
 use super::sifting::{Listing, sift};
+use super::store::{ONE, ZERO};
 use super::{Bdd, Diagrams, Level, Rule};
 use crate::error::Result;
 
@@ -88,14 +89,14 @@ fn assemble(
     rename: impl Fn(Level) -> Level,
 ) -> Result<Bdd> {
     diagrams.run(|kernel| {
-        let mut built = vec![kernel.zero, kernel.one];
+        let mut built = vec![ZERO, ONE];
         for (level, branches) in nodes {
             let (level, [low, high]) = (rename(level), branches.map(|n| built[n as usize]));
             let is_in_order = level < kernel.split_all([low, high]).0;
             built.push(if is_in_order {
                 kernel.make(level, low, high)
             } else {
-                let is_set = kernel.make(level, kernel.zero, kernel.one);
+                let is_set = kernel.make(level, ZERO, ONE);
                 let if_clear = kernel.minus(low, is_set);
                 kernel.or_and(if_clear, is_set, high)
             });

@@ -1,8 +1,5 @@
-//! Binary decision diagrams on OxiDD's node store.
-//!
-//! OxiDD keeps the nodes unique, counts references and collects garbage. The recursive operators
-//! are ours, because they must stop when a [`Budget`] runs out, and because saturation and its
-//! fused steps are not among OxiDD's. A variable is its level; level 0 is at the root.
+//! Binary decision diagrams that stop when a [`Budget`] runs out, and take memory only as they
+//! need it. A variable is its level; level 0 is at the root.
 
 mod code;
 mod kernel;
@@ -10,20 +7,22 @@ mod layout;
 mod operators;
 mod saturation;
 mod sifting;
+mod store;
+#[cfg(test)]
+mod tests;
 
 use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use num_bigint::BigUint;
-use oxidd::bdd::{BDDFunction, BDDManagerRef};
-use oxidd::{Manager, ManagerRef};
 use rustc_hash::FxHashMap;
 
 pub use code::Code;
-use kernel::{Kernel, Node, Tables};
+use kernel::Kernel;
 pub use layout::Layout;
 pub use saturation::{Rule, Saturation};
+use store::{Node, ONE, ZERO};
 
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
@@ -41,42 +40,49 @@ pub fn with_stack<T>(depth: usize, work: impl FnOnce() -> T) -> T {
 pub struct Diagrams(Rc<Shared>);
 
 struct Shared {
-    store: BDDManagerRef,
     levels: Level,
-    tables: RefCell<Tables>,
+    kernel: RefCell<Kernel>,
+    /// For each node, how many [`Bdd`]s have it as their root.
+    claims: RefCell<Vec<u32>>,
 }
 
 impl Diagrams {
     pub fn new(levels: Level, budget: &Budget) -> Self {
-        let capacity = Tables::capacity(budget);
-        let store = oxidd::bdd::new_manager(capacity, 1, 1);
-        store.with_manager_exclusive(|manager| manager.add_vars(levels));
-        let tables = RefCell::new(Tables::new(&store, capacity, budget));
-        Diagrams(Rc::new(Shared { store, levels, tables }))
+        let kernel = RefCell::new(Kernel::new(budget));
+        Diagrams(Rc::new(Shared { levels, kernel, claims: RefCell::default() }))
     }
 
     /// Runs an operator. Between two calls, only the nodes of live [`Bdd`]s survive.
     fn run(&self, operator: impl FnOnce(&mut Kernel) -> Node) -> Result<Bdd> {
         self.inspect(|kernel| {
-            kernel.collect_garbage_if_due();
+            kernel.collect_garbage_if_due(&self.0.claims.borrow());
             let node = operator(kernel);
             kernel.outcome()?;
-            Ok(self.hold(kernel, node))
+            Ok(self.hold(node))
         })
     }
 
     fn inspect<T>(&self, work: impl FnOnce(&mut Kernel) -> T) -> T {
-        let tables = &mut *self.0.tables.borrow_mut();
-        with_stack(2 * self.0.levels as usize, || Kernel::enter(&self.0.store, tables, work))
+        with_stack(2 * self.0.levels as usize, || work(&mut self.0.kernel.borrow_mut()))
     }
 
-    fn hold(&self, kernel: &Kernel, node: Node) -> Bdd {
-        let constant = kernel.constant_value(node);
-        Bdd { node, constant, _claim: kernel.claim(node), diagrams: self.clone() }
+    fn hold(&self, node: Node) -> Bdd {
+        let mut claims = self.0.claims.borrow_mut();
+        if claims.len() <= node as usize {
+            claims.resize(node as usize + 1, 0);
+        }
+        claims[node as usize] += 1;
+        Bdd { node, diagrams: self.clone() }
+    }
+
+    /// The root of an operand. In another family its number would mean some other function.
+    fn root_of(&self, operand: &Bdd) -> Node {
+        assert!(Rc::ptr_eq(&self.0, &operand.diagrams.0), "an operand is of another family");
+        operand.node
     }
 
     pub fn constant(&self, truth: bool) -> Bdd {
-        self.inspect(|kernel| self.hold(kernel, if truth { kernel.one } else { kernel.zero }))
+        self.hold(if truth { ONE } else { ZERO })
     }
 
     /// The conjunction of some literals.
@@ -86,11 +92,11 @@ impl Diagrams {
         literals.dedup();
         self.run(|kernel| {
             if literals.windows(2).any(|pair| pair[0].0 == pair[1].0) {
-                return kernel.zero;
+                return ZERO;
             }
-            literals.iter().rev().fold(kernel.one, |rest, &(level, value)| match value {
-                true => kernel.make(level, kernel.zero, rest),
-                false => kernel.make(level, rest, kernel.zero),
+            literals.iter().rev().fold(ONE, |rest, &(level, value)| match value {
+                true => kernel.make(level, ZERO, rest),
+                false => kernel.make(level, rest, ZERO),
             })
         })
     }
@@ -118,9 +124,9 @@ impl Diagrams {
     /// Runs `work`, and gives up with `None` after `effort` steps of the operators. Unlike a
     /// timeout, this gives the same outcome on every machine.
     pub fn attempt<T>(&self, effort: u64, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
-        let outer = self.0.tables.borrow_mut().allow(effort);
+        let outer = self.0.kernel.borrow_mut().allow(effort);
         let outcome = work();
-        let outer_is_spent = self.0.tables.borrow_mut().restore_allowance(outer);
+        let outer_is_spent = self.0.kernel.borrow_mut().restore_allowance(outer);
         match outcome {
             Err(Error::Limit(Limit::Effort)) if !outer_is_spent => Ok(None),
             other => other.map(Some),
@@ -128,27 +134,35 @@ impl Diagrams {
     }
 
     pub fn budget(&self) -> Budget {
-        self.0.tables.borrow().budget.clone()
+        self.0.kernel.borrow().budget.clone()
     }
 
     pub fn set_budget(&self, budget: Budget) {
-        self.0.tables.borrow_mut().budget = budget;
+        self.0.kernel.borrow_mut().budget = budget;
     }
 }
 
 /// A Boolean function of the levels; here, always a set.
-#[derive(Clone)]
 pub struct Bdd {
     node: Node,
-    constant: Option<bool>,
-    /// Keeps the node from being collected.
-    _claim: BDDFunction,
     diagrams: Diagrams,
+}
+
+impl Clone for Bdd {
+    fn clone(&self) -> Self {
+        self.diagrams.hold(self.node)
+    }
+}
+
+impl Drop for Bdd {
+    fn drop(&mut self) {
+        self.diagrams.0.claims.borrow_mut()[self.node as usize] -= 1;
+    }
 }
 
 impl PartialEq for Bdd {
     fn eq(&self, other: &Self) -> bool {
-        self.node == other.node
+        self.node == self.diagrams.root_of(other)
     }
 }
 
@@ -162,47 +176,52 @@ impl Hash for Bdd {
 
 impl Bdd {
     pub fn is_empty(&self) -> bool {
-        self.constant == Some(false)
+        self.node == ZERO
     }
 
     pub fn is_full(&self) -> bool {
-        self.constant == Some(true)
+        self.node == ONE
+    }
+
+    fn with(&self, other: &Bdd, operator: fn(&mut Kernel, Node, Node) -> Node) -> Result<Bdd> {
+        let other = self.diagrams.root_of(other);
+        self.diagrams.run(|kernel| operator(kernel, self.node, other))
     }
 
     pub fn and(&self, other: &Bdd) -> Result<Bdd> {
-        self.diagrams.run(|kernel| kernel.and(self.node, other.node))
+        self.with(other, Kernel::and)
     }
 
     pub fn or(&self, other: &Bdd) -> Result<Bdd> {
-        self.diagrams.run(|kernel| kernel.or(self.node, other.node))
+        self.with(other, Kernel::or)
     }
 
     pub fn minus(&self, other: &Bdd) -> Result<Bdd> {
-        self.diagrams.run(|kernel| kernel.minus(self.node, other.node))
+        self.with(other, Kernel::minus)
     }
 
     pub fn not(&self) -> Result<Bdd> {
-        self.diagrams.run(|kernel| kernel.minus(kernel.one, self.node))
+        self.diagrams.run(|kernel| kernel.minus(ONE, self.node))
     }
 
     /// Whether the two have a member in common. Builds no node.
     pub fn meets(&self, other: &Bdd) -> Result<bool> {
-        Ok(self.diagrams.run(|kernel| kernel.meets(self.node, other.node))?.is_full())
+        Ok(self.with(other, Kernel::meets)?.is_full())
     }
 
     /// The function with the levels of `cube` fixed as they are there.
     pub fn given(&self, cube: &Bdd) -> Result<Bdd> {
-        self.diagrams.run(|kernel| kernel.and_exists(self.node, cube.node, cube.node))
+        self.with(cube, |kernel, set, cube| kernel.and_exists(set, cube, cube))
     }
 
     /// The function with the levels of `cube` quantified away.
     pub fn exists(&self, cube: &Bdd) -> Result<Bdd> {
-        self.diagrams.run(|kernel| kernel.and_exists(self.node, kernel.one, cube.node))
+        self.with(cube, |kernel, set, cube| kernel.and_exists(set, ONE, cube))
     }
 
     /// A function, usually smaller, that agrees with this one on `care`.
     pub fn simplified_within(&self, care: &Bdd) -> Result<Bdd> {
-        self.diagrams.run(|kernel| kernel.restrict(self.node, care.node))
+        self.with(care, Kernel::restrict)
     }
 
     /// The level at the root; past every level for a constant.
@@ -213,11 +232,11 @@ impl Bdd {
     pub fn contains(&self, mut value: impl FnMut(Level) -> bool) -> bool {
         self.diagrams.inspect(|kernel| {
             let mut node = self.node;
-            while kernel.constant_value(node).is_none() {
+            while node > ONE {
                 let (level, branches) = kernel.split(node);
                 node = branches[usize::from(value(level))];
             }
-            node == kernel.one
+            node == ONE
         })
     }
 
@@ -225,14 +244,14 @@ impl Bdd {
     pub fn path(&self, mut prefer: impl FnMut(Level) -> bool) -> Option<Vec<(Level, bool)>> {
         self.diagrams.inspect(|kernel| {
             let (mut node, mut path) = (self.node, Vec::new());
-            while kernel.constant_value(node).is_none() {
+            while node > ONE {
                 let (level, branches) = kernel.split(node);
                 let wish = prefer(level);
-                let value = wish ^ (branches[usize::from(wish)] == kernel.zero);
+                let value = wish ^ (branches[usize::from(wish)] == ZERO);
                 path.push((level, value));
                 node = branches[usize::from(value)];
             }
-            (node == kernel.one).then_some(path)
+            (node == ONE).then_some(path)
         })
     }
 
@@ -246,9 +265,10 @@ impl Bdd {
             seen: &mut FxHashMap<Node, u32>,
             nodes: &mut Listing,
         ) -> u32 {
-            if let Some(known) =
-                kernel.constant_value(node).map(u32::from).or_else(|| seen.get(&node).copied())
-            {
+            if node <= ONE {
+                return node;
+            }
+            if let Some(&known) = seen.get(&node) {
                 return known;
             }
             let (level, branches) = kernel.split(node);

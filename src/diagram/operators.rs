@@ -1,6 +1,7 @@
 //! The recursive operators, by Shannon expansion on the topmost level.
 
-use super::kernel::{Kernel, Key, Node};
+use super::kernel::{Kernel, Key};
+use super::store::{Node, ONE, ZERO};
 
 /// The top two bits of a key's last word tell a third operand's operator from the others.
 const OR_AND: u32 = 1 << 30;
@@ -17,10 +18,10 @@ enum Binary {
 }
 
 fn key(f: Node, g: Node, last: u32) -> Key {
-    [Kernel::number(f), Kernel::number(g), last]
+    [f, g, last]
 }
 
-impl Kernel<'_> {
+impl Kernel {
     #[inline(always)]
     fn expand(
         &mut self,
@@ -54,9 +55,9 @@ impl Kernel<'_> {
     }
 
     pub fn and(&mut self, f: Node, g: Node) -> Node {
-        if f == g || f == self.zero || g == self.one {
+        if f == g || f == ZERO || g == ONE {
             f
-        } else if g == self.zero || f == self.one {
+        } else if g == ZERO || f == ONE {
             g
         } else {
             self.expand(Binary::And, f.min(g), f.max(g), Self::and)
@@ -64,9 +65,9 @@ impl Kernel<'_> {
     }
 
     pub fn or(&mut self, f: Node, g: Node) -> Node {
-        if f == g || f == self.one || g == self.zero {
+        if f == g || f == ONE || g == ZERO {
             f
-        } else if g == self.one || f == self.zero {
+        } else if g == ONE || f == ZERO {
             g
         } else {
             self.expand(Binary::Or, f.min(g), f.max(g), Self::or)
@@ -74,9 +75,9 @@ impl Kernel<'_> {
     }
 
     pub fn minus(&mut self, f: Node, g: Node) -> Node {
-        if f == g || f == self.zero || g == self.one {
-            self.zero
-        } else if g == self.zero {
+        if f == g || f == ZERO || g == ONE {
+            ZERO
+        } else if g == ZERO {
             f
         } else {
             self.expand(Binary::Minus, f, g, Self::minus)
@@ -85,11 +86,11 @@ impl Kernel<'_> {
 
     /// The constant that says whether `f` and `g` intersect.
     pub fn meets(&mut self, f: Node, g: Node) -> Node {
-        if f == self.zero || g == self.zero {
-            return self.zero;
+        if f == ZERO || g == ZERO {
+            return ZERO;
         }
-        if f == g || f == self.one || g == self.one {
-            return self.one;
+        if f == g || f == ONE || g == ONE {
+            return ONE;
         }
         let key = key(f.min(g), f.max(g), BINARY | Binary::Meets as u32);
         if let Some(known) = self.recall(key) {
@@ -97,21 +98,17 @@ impl Kernel<'_> {
         }
         let (_, [fs, gs]) = self.split_all([f, g]);
         let low = self.meets(fs[0], gs[0]);
-        let result = if low == self.one { low } else { self.meets(fs[1], gs[1]) };
+        let result = if low == ONE { low } else { self.meets(fs[1], gs[1]) };
         self.remember(key, result)
     }
 
     /// The constant that says whether a member of `from` and of the cube `guard` is outside `to`
     /// once the cube `effect` is written. The cubes follow from the level and the `call`.
     pub fn leaves(&mut self, operands @ [from, to, guard, effect]: [Node; 4], call: u32) -> Node {
-        if from == self.zero
-            || guard == self.zero
-            || to == self.one
-            || (from == to && effect == self.one)
-        {
-            return self.zero;
+        if from == ZERO || guard == ZERO || to == ONE || (from == to && effect == ONE) {
+            return ZERO;
         }
-        if to == self.zero {
+        if to == ZERO {
             return self.meets(from, guard);
         }
         let (level, [froms, tos, guards, effects]) = self.split_all(operands);
@@ -120,10 +117,10 @@ impl Kernel<'_> {
         if let Some(known) = key.and_then(|key| self.recall(key)) {
             return known;
         }
-        let mut result = self.zero;
+        let mut result = ZERO;
         for i in 0..2 {
-            let j = if effects[i] == self.zero { 1 - i } else { i };
-            if result == self.zero {
+            let j = if effects[i] == ZERO { 1 - i } else { i };
+            if result == ZERO {
                 result = self.leaves([froms[i], tos[j], guards[i], effects[j]], call);
             }
         }
@@ -132,19 +129,19 @@ impl Kernel<'_> {
 
     /// `f ∨ (g ∧ h)`, without building the conjunction.
     pub fn or_and(&mut self, f: Node, g: Node, h: Node) -> Node {
-        if f == self.one || g == self.zero || h == self.zero || f == g || f == h {
+        if f == ONE || g == ZERO || h == ZERO || f == g || f == h {
             return f;
         }
-        if f == self.zero {
+        if f == ZERO {
             return self.and(g, h);
         }
-        if h == self.one || g == h {
+        if h == ONE || g == h {
             return self.or(f, g);
         }
-        if g == self.one {
+        if g == ONE {
             return self.or(f, h);
         }
-        let key = key(f, g, OR_AND | Self::number(h));
+        let key = key(f, g, OR_AND | h);
         if let Some(known) = self.recall(key) {
             return known;
         }
@@ -158,25 +155,25 @@ impl Kernel<'_> {
     #[inline]
     pub fn tail(&self, cube: Node) -> Node {
         let (_, [low, high]) = self.split(cube);
-        if low == self.zero { high } else { low }
+        if low == ZERO { high } else { low }
     }
 
     /// `f ∧ g` with the levels of `cube` quantified away.
     pub fn and_exists(&mut self, f: Node, g: Node, mut cube: Node) -> Node {
-        if f == self.zero || g == self.zero {
-            return self.zero;
+        if f == ZERO || g == ZERO {
+            return ZERO;
         }
-        if f == self.one && g == self.one {
-            return self.one;
+        if f == ONE && g == ONE {
+            return ONE;
         }
         let (level, [fs, gs]) = self.split_all([f, g]);
         while self.split(cube).0 < level {
             cube = self.tail(cube);
         }
-        if cube == self.one || cube == self.zero {
+        if cube == ONE || cube == ZERO {
             return self.and(f, g);
         }
-        let key = key(f, g, Self::number(cube));
+        let key = key(f, g, cube);
         if let Some(known) = self.recall(key) {
             return known;
         }
@@ -190,18 +187,18 @@ impl Kernel<'_> {
 
     /// Coudert and Madre's restrict: `f`, free to differ outside `care`.
     pub fn restrict(&mut self, f: Node, care: Node) -> Node {
-        if self.constant_value(f).is_some() || self.constant_value(care).is_some() {
+        if f <= ONE || care <= ONE {
             return f;
         }
         if f == care {
-            return self.one;
+            return ONE;
         }
         let key = key(f, care, BINARY | Binary::Restrict as u32);
         if let Some(known) = self.recall(key) {
             return known;
         }
         let (level, [fs, cares]) = self.split_all([f, care]);
-        let result = if let Some(unused) = cares.iter().position(|&care| care == self.zero) {
+        let result = if let Some(unused) = cares.iter().position(|&care| care == ZERO) {
             self.restrict(fs[1 - unused], cares[1 - unused])
         } else if fs[0] == fs[1] {
             let either = self.or(cares[0], cares[1]);

@@ -10,7 +10,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::kernel::{Kernel, Node};
+use super::kernel::Kernel;
+use super::store::{Node, ONE, ZERO};
 use super::{Bdd, Diagrams, Level};
 use crate::error::Result;
 
@@ -31,18 +32,26 @@ impl Rule {
     /// Whether the rule takes some member of `set` out of it. Its `before` and `after` must be
     /// cubes. Builds no node.
     pub fn can_leave(&self, set: &Bdd) -> Result<bool> {
+        let Residue { before, after, .. } = self.roots_in(&set.diagrams);
         let leaves = |kernel: &mut Kernel| {
             let call = kernel.fresh_number();
-            kernel.leaves([set.node, set.node, self.before.node, self.after.node], call)
+            kernel.leaves([set.node, set.node, before, after], call)
         };
         Ok(set.diagrams.run(leaves)?.is_full())
     }
 
     pub fn apply(&self, set: &Bdd) -> Result<Bdd> {
+        let Residue { before, writes, after } = self.roots_in(&set.diagrams);
         set.diagrams.run(|kernel| {
-            let kept = kernel.and_exists(set.node, self.before.node, self.writes.node);
-            kernel.and(kept, self.after.node)
+            let kept = kernel.and_exists(set.node, before, writes);
+            kernel.and(kept, after)
         })
+    }
+
+    fn roots_in(&self, diagrams: &Diagrams) -> Residue {
+        let [before, writes, after] =
+            [&self.before, &self.writes, &self.after].map(|part| diagrams.root_of(part));
+        Residue { before, writes, after }
     }
 }
 
@@ -57,10 +66,10 @@ struct Residue {
 impl Residue {
     /// `onto`, with what the rule makes of `set` inside `within`.
     fn fire(self, kernel: &mut Kernel, set: Node, within: Node, onto: Node) -> Node {
-        if onto == within || set == kernel.zero {
+        if onto == within || set == ZERO {
             return onto;
         }
-        if self.writes == kernel.one {
+        if self.writes == ONE {
             let guard = kernel.and(self.before, self.after);
             let guard = kernel.and(guard, within);
             return kernel.or_and(onto, set, guard);
@@ -131,23 +140,25 @@ impl Saturation {
 
     /// All that the rules reach from `set ∩ within` without leaving `within`.
     pub fn close(&mut self, set: &Bdd, within: &Bdd) -> Result<Bdd> {
+        let (set, within) = (self.diagrams.root_of(set), self.diagrams.root_of(within));
         self.diagrams.clone().run(|kernel| {
-            let (root, set) = (self.root(kernel), kernel.and(set.node, within.node));
-            self.saturate(kernel, set, within.node, root)
+            let (root, set) = (self.root(kernel), kernel.and(set, within));
+            self.saturate(kernel, set, within, root)
         })
     }
 
     /// All that one rule reaches from `set` in one step.
     pub fn image(&mut self, set: &Bdd) -> Result<Bdd> {
+        let set = self.diagrams.root_of(set);
         self.diagrams.clone().run(|kernel| {
             let root = self.root(kernel);
-            self.successors(kernel, set.node, root)
+            self.successors(kernel, set, root)
         })
     }
 
     /// The context above every level. The tables hold bare nodes, so a collection voids them.
     fn root(&mut self, kernel: &Kernel) -> u32 {
-        if std::mem::replace(&mut self.collections, kernel.tables.collections) != self.collections {
+        if std::mem::replace(&mut self.collections, kernel.collections) != self.collections {
             (self.contexts, self.numbers, self.known) = Default::default();
         }
         self.context(kernel, 0, Vec::new())
@@ -176,11 +187,7 @@ impl Saturation {
         let starting =
             self.rules[untouched as usize..].iter().take_while(|&&(top, _)| top == level);
         let untouched = untouched + starting.clone().count() as u32;
-        let starting = starting.map(|(_, Rule { before, writes, after })| Residue {
-            before: before.node,
-            writes: writes.node,
-            after: after.node,
-        });
+        let starting = starting.map(|(_, rule)| rule.roots_in(&self.diagrams));
         let mut firings = Vec::new();
         let mut below = [Vec::new(), Vec::new()];
         for rule in begun.iter().copied().chain(starting) {
@@ -191,12 +198,12 @@ impl Saturation {
             let writes = if is_written { kernel.tail(rule.writes) } else { rule.writes };
             for (from, to) in [(0, 0), (1, 1), (0, 1), (1, 0)] {
                 let rest = Residue { before: before[from], writes, after: after[to] };
-                if rest.before == kernel.zero || rest.after == kernel.zero {
+                if rest.before == ZERO || rest.after == ZERO {
                     continue;
                 }
                 if from != to {
                     firings.extend(is_written.then_some(Firing { from, to, rest }));
-                } else if writes != kernel.one {
+                } else if writes != ONE {
                     below[from].push(rest);
                 }
             }
@@ -208,7 +215,7 @@ impl Saturation {
     /// Closes `set`, a subset of `within`.
     fn saturate(&mut self, kernel: &mut Kernel, set: Node, within: Node, context: u32) -> Node {
         let next = self.contexts[context as usize].level;
-        if set == kernel.zero || set == within || next == Level::MAX {
+        if set == ZERO || set == within || next == Level::MAX {
             return set;
         }
         if let Some(&known) = self.known.get(&(set, within, context)) {
@@ -234,7 +241,7 @@ impl Saturation {
             let (mut to, mut idle) = (1, if firings.is_empty() { 2 } else { 0 });
             if self.is_eager && !firings.is_empty() {
                 let feeds = |from: usize| {
-                    sets[from] != kernel.zero && firings.iter().any(|firing| firing.from == from)
+                    sets[from] != ZERO && firings.iter().any(|firing| firing.from == from)
                 };
                 let (first, second) = if feeds(1) { (1, 0) } else { (0, 1) };
                 sets[first] = self.saturate(kernel, sets[first], bounds[first], below[first]);
@@ -261,11 +268,11 @@ impl Saturation {
 
     fn successors(&mut self, kernel: &mut Kernel, set: Node, context: u32) -> Node {
         let next = self.contexts[context as usize].level;
-        if set == kernel.zero || next == Level::MAX {
-            return kernel.zero;
+        if set == ZERO || next == Level::MAX {
+            return ZERO;
         }
         // No closure has an empty constraint, so these keys are free.
-        let key = (set, kernel.zero, context);
+        let key = (set, ZERO, context);
         if let Some(&known) = self.known.get(&key) {
             return known;
         }
@@ -278,7 +285,7 @@ impl Saturation {
             if level < next { (Rc::from([]), [context; 2]) } else { self.expand(kernel, context) };
         let mut images = [0, 1].map(|i| self.successors(kernel, sets[i], below[i]));
         for &Firing { from, to, rest } in firings.iter() {
-            images[to] = rest.fire(kernel, sets[from], kernel.one, images[to]);
+            images[to] = rest.fire(kernel, sets[from], ONE, images[to]);
         }
         let result = kernel.make(level, images[0], images[1]);
         self.remember(kernel, key, result)
@@ -287,11 +294,7 @@ impl Saturation {
     /// Unlike the operators' cache, this table forgets nothing: a lost closure costs too much.
     fn remember(&mut self, kernel: &mut Kernel, key: (Node, Node, u32), result: Node) -> Node {
         if self.known.len() == self.known.capacity() && self.known.len() > 1 << 16 {
-            kernel
-                .tables
-                .budget
-                .reserve(40 * self.known.len())
-                .unwrap_or_else(|limit| kernel.stop(limit));
+            kernel.budget.reserve(40 * self.known.len()).unwrap_or_else(|limit| kernel.stop(limit));
         }
         if !kernel.is_stopped() {
             self.known.insert(key, result);

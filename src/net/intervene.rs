@@ -154,11 +154,11 @@ fn held_still(net: &Arc<Net>, locks: &[Lock]) -> Arc<Net> {
     let overflows_a_level = |p| matches!(net.meaning(p), Meaning::Overflows(of) if is_level(of));
     // All the variants of such a transition go, even one that only detects an overflow.
     let moves_a_token = |t: &&Transition| {
-        t.removed().any(is_level)
+        t.removed().any(is_frozen)
             || t.added().any(overflows_a_level)
             || t.sets.iter().any(|&p| is_frozen(p) && !is_level(p))
     };
     let moving = net.transitions().iter().filter(moves_a_token).map(Transition::identity);
     let moving: rustc_hash::FxHashSet<_> = moving.collect();
-    net.without(|t| moving.contains(&t.identity()) || t.removed().any(is_frozen))
+    net.without(|t| moving.contains(&t.identity()))
 }

@@ -57,11 +57,9 @@ impl Labels {
             return format!("!{}", self.show(place));
         }
         // What is left are the names that a logical model makes of its variables.
-        let with_variable = |text: &str, separator: char| match text.rsplit_once(separator) {
-            Some((id, rest)) if let Some(shown) = self.shown.get(id) => {
-                format!("{shown}{separator}{rest}")
-            }
-            _ => text.into(),
+        let with_variable = |text: &str, separator: char| {
+            let (id, rest) = text.rsplit_once(separator).unwrap_or_default();
+            self.shown.get(id).map_or(text.into(), |shown| format!("{shown}{separator}{rest}"))
         };
         let places = |list: &str| list.split(',').map(|place| with_variable(place, '=')).join(",");
         match name.split_once(" when ") {

@@ -15,7 +15,8 @@ pub use row::ScreenRow;
 
 use super::worker::{RowLimits, Task};
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit, Limits, default_memory};
+use crate::limits::{Budget, Limit, Limits};
+use crate::memory;
 use crate::question::{Mutant, Question, Selection};
 use journal::Journal;
 
@@ -121,7 +122,7 @@ fn compute(
     let jobs = how.jobs.or(cores).map_or(1, NonZeroUsize::get).min(mutants.len());
     let mut row_limits = RowLimits::of(limits);
     if how.worker.is_some() {
-        row_limits.memory.get_or_insert(default_memory() / jobs.max(1) as u64);
+        row_limits.memory.get_or_insert(memory::limit(None) / jobs.max(1) as u64);
     }
     let (next, is_cancelled) = (AtomicUsize::new(0), || limits.cancel.load(Relaxed));
     let work = |sender: mpsc::Sender<Result<ScreenRow>>| {
