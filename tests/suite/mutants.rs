@@ -189,3 +189,11 @@ fn a_journal_of_format_1_resumes_with_a_warning_and_without_its_wrong_rows() {
     );
     assert_eq!(resumed.out, folder.run(question).out);
 }
+
+#[test]
+fn a_blocked_transition_that_only_the_mutant_has_stands_for_its_states() {
+    let folder = Folder::new();
+    folder.write("m.rr", "v:\n c-: c\n d-: d\nrules:\n d- >> c+, d+\n");
+    assert_eq!(folder.json("attractors m.rr --lock c=0")["markings"], "2");
+    assert_eq!(folder.json("attractors m.rr --lock c=0 --block 'R1: d 0->1'")["markings"], "1");
+}

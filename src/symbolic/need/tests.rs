@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::limits::{Budget, Limits};
-use crate::net::{Model, Net, Place, Transition};
+use crate::net::{Model, Net, Place, RuleId, Transition};
 
 type Crest = BTreeSet<TransitionId>;
 
@@ -30,7 +30,7 @@ fn random_model(random: &mut Rng) -> Model {
             pre.push(place(machine, from));
             post.extend(to.map(|to| place(machine, to)));
         }
-        transitions.push(Transition::new(format!("t{t}"), pre, post));
+        transitions.push(Transition::new(RuleId::new(t), format!("t{t}"), pre, post));
     }
     let places = (0..machines * states).map(|p| Place::user(format!("p{p}"))).collect();
     let start = Marking::new(machines * states, (0..machines).map(|machine| place(machine, 0)));

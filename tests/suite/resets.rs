@@ -1,0 +1,113 @@
+//! Nets whose reset arcs have too many variants to list, against a search on their own arcs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cliffedge::{Analysis, At, Bad, Fairness, Model, Status};
+use itertools::Itertools;
+
+use crate::harness::{Folder, METHODS, dynamics, method, seeds, sorted};
+
+/// One transition that resets nearly all of them has thousands of variants.
+const PLACES: usize = 16;
+type Marking = u32;
+
+struct Step {
+    pre: Marking,
+    post: Marking,
+    reset: Marking,
+}
+
+fn places(marking: Marking) -> impl Iterator<Item = usize> {
+    (0..PLACES).filter(move |p| marking >> p & 1 == 1)
+}
+
+fn pep(start: Marking, steps: &[Step]) -> String {
+    let declared = (0..PLACES).map(|p| format!("\"p{p}\"M{}\n", start >> p & 1)).join("");
+    let named = (0..steps.len()).map(|t| format!("\"t{t}\"\n")).join("");
+    let arcs = |side: fn(&Step) -> Marking| {
+        (1..).zip(steps).flat_map(move |(t, step)| places(side(step)).map(move |p| (t, p + 1)))
+    };
+    let post = arcs(|step| step.post).map(|(t, p)| format!("{t}<{p}\n")).join("");
+    let pre = arcs(|step| step.pre).map(|(t, p)| format!("{p}>{t}\n")).join("");
+    let reset = arcs(|step| step.reset).map(|(t, p)| format!("{p}>{t}\n")).join("");
+    format!("PEP\nPL\n{declared}TR\n{named}TP\n{post}PT\n{pre}RS\n{reset}")
+}
+
+/// Each step resets what it fills, so the net is safe.
+fn random_steps(random: &mut fastrand::Rng) -> Vec<Step> {
+    // Few places are ever marked, so that steps enable each other.
+    let mut place = || 1 << random.u32(..6);
+    let step = |index| {
+        let (pre, post) = (place(), place() | place());
+        let others = if index == 0 { ((1 << PLACES) - 1) & !place() } else { place() };
+        Step { pre, post, reset: (post | others) & !pre }
+    };
+    (0..7).map(step).collect()
+}
+
+fn reachable(from: Marking, steps: &[Step]) -> BTreeSet<Marking> {
+    let (mut seen, mut pending) = (BTreeSet::from([from]), vec![from]);
+    while let Some(marking) = pending.pop() {
+        let enabled = steps.iter().filter(|step| marking & step.pre == step.pre);
+        let next = enabled.map(|step| marking & !step.pre & !step.reset | step.post);
+        pending.extend(next.filter(|&next| seen.insert(next)));
+    }
+    seen
+}
+
+#[test]
+fn folded_resets_agree_with_a_search_on_the_arcs() {
+    let mut verdicts = BTreeSet::new();
+    for seed in seeds(150) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (steps, start) = (random_steps(&mut random), random.u32(..1 << PLACES));
+        let futures: BTreeMap<_, _> =
+            reachable(start, &steps).into_iter().map(|m| (m, reachable(m, &steps))).collect();
+        let is_attractor =
+            |future: &&BTreeSet<Marking>| future.iter().all(|m| futures[m] == **future);
+        let attractors: BTreeSet<_> = futures.values().filter(is_attractor).collect();
+        let sizes = sorted(attractors.iter().map(|attractor| attractor.len() as u64));
+        let model = Model::parse(pep(start, &steps), None).unwrap();
+        assert_eq!(dynamics(&model), (futures.len().to_string(), sizes), "seed {seed}");
+
+        let line = *random.choice(futures.keys()).unwrap();
+        let covering = futures.iter().filter(|&(m, _)| m & line == line);
+        let bad: BTreeSet<_> = covering.flat_map(|(_, future)| future).collect();
+        let expected = if bad.contains(&start) {
+            Status::Bad
+        } else if attractors.iter().all(|attractor| attractor.iter().all(|m| bad.contains(m))) {
+            Status::Doomed
+        } else {
+            Status::Free
+        };
+        verdicts.insert(format!("{expected:?}"));
+        let line = Bad::new().marking(&places(line).map(|p| format!("p{p}")).join(","));
+        for how in METHODS {
+            let mut analysis =
+                Analysis::new(&model, &line, &method(Fairness::Situation, how)).unwrap();
+            assert_eq!(analysis.check(At::Start).unwrap().status, expected, "seed {seed}");
+        }
+    }
+    assert_eq!(verdicts.len(), 3);
+}
+
+#[test]
+fn a_converted_net_has_only_the_variants_that_can_fire() {
+    let wipe = Step { pre: 1, post: 2, reset: (1 << PLACES) - 2 };
+    let folder = Folder::new();
+    folder.write("m.ll", pep(0b1101, &[wipe]));
+    assert_eq!(folder.json("unfold m.ll")["prefix"]["events"], 1);
+    folder.run("convert m.ll -o plain.pnml").expect(0);
+    assert_eq!(folder.json("attractors plain.pnml")["markings"], "2");
+}
+
+#[test]
+fn a_weight_matters_only_if_the_net_proves_unsafe() {
+    let net = |post: &str, pre: &str| {
+        format!("PEP\nPL\n\"p\"M1\n\"q\"\nTR\n\"t\"\nTP\n1<2{post}\nPT\n1>1{pre}\n")
+    };
+    let folder = Folder::new();
+    folder.write("idle.ll", net("w2", "w2")).write("unsafe.ll", net("w2", ""));
+    assert_eq!(folder.json("attractors idle.ll")["markings"], "1");
+    folder.run("attractors unsafe.ll").refuses(&["safe", "q"]);
+}
