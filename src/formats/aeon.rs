@@ -4,15 +4,15 @@
 //! parameter. We analyse one network, so both are errors.
 
 use super::expression::{self, Dialect};
-use super::text::{lines, require_name};
+use super::names::{require_name, warn_of_near_misses};
+use super::text::lines;
 use crate::error::{Error, Result, excerpt};
 use crate::net::Model;
 use crate::net::logic::LogicBuilder;
 
 /// The source and the target of a regulation.
 fn regulation(line: &str) -> Option<(&str, &str)> {
-    let (source, rest) = line.split_once('-')?;
-    let target = rest.strip_prefix(['>', '|', '?'])?;
+    let (source, target) = ["->", "-|", "-?"].iter().find_map(|arrow| line.split_once(arrow))?;
     Some((source.trim(), target.strip_prefix('?').unwrap_or(target).trim()))
 }
 
@@ -66,5 +66,6 @@ pub fn read(text: &str) -> Result<Model> {
             return Err(Error::at(number, cause));
         }
     }
+    warn_of_near_misses(&mut model);
     model.finish()
 }

@@ -1,7 +1,9 @@
-//! BoolNet's `target, rule` lines. A variable without a rule is a constant input.
+//! BoolNet's `target, rule` lines, and mpbn's `target <- rule`. A variable without a rule is a
+//! constant input.
 
 use super::expression::{self, Dialect};
-use super::text::{lines, require_name};
+use super::names::{require_name, warn_of_near_misses};
+use super::text::lines;
 use crate::error::{Error, Result, excerpt};
 use crate::net::Model;
 use crate::net::logic::LogicBuilder;
@@ -30,7 +32,8 @@ pub fn read(text: &str) -> Result<Model> {
         if line.is_empty() || (rules.is_empty() && line.eq_ignore_ascii_case("sep=")) {
             continue;
         }
-        let Some((target, rest)) = line.split_once(SEPARATORS) else {
+        let Some((target, rest)) = line.split_once("<-").or_else(|| line.split_once(SEPARATORS))
+        else {
             return Err(Error::at(
                 number,
                 format!("expected `target, rule`, found `{}`", excerpt(line)),
@@ -57,5 +60,6 @@ pub fn read(text: &str) -> Result<Model> {
         let rule = expression::parse(rule, number, Dialect::BoolNet, &mut model, resolve)?;
         model.rule(target, &[(1, rule)], 0, number)?;
     }
+    warn_of_near_misses(&mut model);
     model.finish()
 }

@@ -1,7 +1,12 @@
 //! BooleanNet's initial values (`A = B = True`) and rules (`1: A* = B and not C`).
+//!
+//! Of several initial values, the last holds: files set every node, and then a few again.
+
+use rustc_hash::FxHashSet;
 
 use super::expression::{self, Dialect};
-use super::text::{lines, require_name};
+use super::names::{require_name, warn_of_near_misses};
+use super::text::lines;
 use crate::error::{Error, Result, excerpt};
 use crate::net::Model;
 use crate::net::logic::LogicBuilder;
@@ -37,9 +42,15 @@ pub fn read(text: &str) -> Result<Model> {
             number,
         ));
     }
+    let started: FxHashSet<_> =
+        values.iter().flat_map(|(line, _)| line.rsplit('=').skip(1)).map(str::trim).collect();
     for (target, rule, number) in rules {
         let resolve = &mut |model: &mut LogicBuilder, name: &str| match name {
             "Random" => Err(Error::input("`Random` in a rule is not supported")),
+            _ if started.contains(name) => {
+                let v = model.boolean(name, number)?;
+                Ok(model.formulas.level(v, 1))
+            }
             _ => expression::is_on(model, name, number),
         };
         let rule = expression::parse(rule, number, Dialect::Plain, &mut model, resolve)?;
@@ -62,8 +73,9 @@ pub fn read(text: &str) -> Result<Model> {
         };
         for name in names.split('=') {
             let v = model.boolean(require_name(name.trim(), number)?, number)?;
-            model.start_once(v, level, number)?;
+            model.start(v, level);
         }
     }
+    warn_of_near_misses(&mut model);
     model.finish()
 }

@@ -1,12 +1,14 @@
-//! Boolean expressions, as .bnet, .aeon, BooleanNet and GINsim write them.
+//! Boolean expressions, as .bnet, .aeon, BooleanNet, Cell Collective and GINsim write them.
 //!
 //! From loosest to tightest: `<=>`, `=>`, `? :`, or, and, xor, not. The readers differ only in
-//! what a name means, so each passes its own resolver.
+//! what a name means, so each passes its own resolver. Parentheses wait on a stack of the parser's
+//! own, since tools write one for each operator, tens of thousands deep.
 
+use super::names::{is_name_part, require_unmistakable};
 use super::text::{MAX_NESTING, is_name_char, too_deep};
 use crate::diagram::with_stack;
 use crate::error::{Error, Result, excerpt};
-use crate::net::formula::{Formula, Node};
+use crate::net::formula::{Formula, Formulas, Node};
 use crate::net::logic::LogicBuilder;
 
 /// Gives the formula of a name.
@@ -39,10 +41,76 @@ pub fn parse(
     if parser.rest.trim().is_empty() { Ok(formula) } else { Err(parser.expected("an operator")) }
 }
 
+/// What waits for the operand to its right, with those to its left.
+#[derive(Clone, Copy)]
+enum Waiting {
+    Parenthesis,
+    /// A condition and its `?`.
+    Then(Formula),
+    /// A condition, what holds if it does, and `:`.
+    Else(Formula, Formula),
+    Binary(Operator, Formula),
+    Not,
+}
+
+/// From loosest to tightest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Operator {
+    Iff,
+    Implies,
+    Choice,
+    Or,
+    And,
+    Xor,
+}
+
+const OPERATORS: [(Operator, &[&str]); 6] = [
+    (Operator::And, &["&&", "&", "and"]),
+    (Operator::Or, &["||", "|", "or"]),
+    (Operator::Xor, &["^", "xor"]),
+    (Operator::Iff, &["<=>"]),
+    (Operator::Implies, &["=>"]),
+    (Operator::Choice, &["?"]),
+];
+
+impl Waiting {
+    /// Its formula with `right`, unless the `next` operator or a closing token must come first.
+    fn complete(self, right: Formula, next: Option<Operator>, f: &mut Formulas) -> Option<Formula> {
+        let binds_first = |own| {
+            let groups_from_left = !matches!(own, Operator::Implies | Operator::Choice);
+            next.is_none_or(|next| own > next || (own == next && groups_from_left))
+        };
+        Some(match self {
+            Waiting::Not => f.not(right),
+            Waiting::Else(condition, then) if binds_first(Operator::Choice) => {
+                let negated = f.not(condition);
+                let (then, otherwise) = (f.and(condition, then), f.and(negated, right));
+                f.or(then, otherwise)
+            }
+            Waiting::Binary(operator, left) if binds_first(operator) => match operator {
+                Operator::And => f.and(left, right),
+                Operator::Or => f.or(left, right),
+                Operator::Xor => f.push(Node::Xor(left, right)),
+                Operator::Implies => {
+                    let fails = f.not(left);
+                    f.or(fails, right)
+                }
+                Operator::Iff => {
+                    let differ = f.push(Node::Xor(left, right));
+                    f.not(differ)
+                }
+                Operator::Choice => unreachable!("a choice waits as `Then` or `Else`"),
+            },
+            _ => return None,
+        })
+    }
+}
+
 struct Parser<'a, 'b> {
     rest: &'a str,
     line: usize,
     dialect: Dialect,
+    /// How many function calls are open.
     depth: usize,
     model: &'a mut LogicBuilder,
     resolve: Resolver<'b>,
@@ -58,7 +126,10 @@ impl<'a> Parser<'a, '_> {
 
     fn peek_word(&self) -> &'a str {
         let rest = self.rest.trim_start();
-        let belongs = |c| is_name_char(c) || (c == ':' && self.dialect == Dialect::Ginsim);
+        if !rest.starts_with(is_name_char) {
+            return "";
+        }
+        let belongs = |c| is_name_part(c) || (c == ':' && self.dialect == Dialect::Ginsim);
         &rest[..rest.find(|c| !belongs(c)).unwrap_or(rest.len())]
     }
 
@@ -79,88 +150,62 @@ impl<'a> Parser<'a, '_> {
         if self.eat(&[token]) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
     }
 
-    fn chain(
-        &mut self,
-        tokens: &[&str],
-        operand: fn(&mut Self) -> Result<Formula>,
-    ) -> Result<Vec<Formula>> {
-        let mut operands = vec![operand(self)?];
-        while self.eat(tokens) {
-            operands.push(operand(self)?);
+    fn expression(&mut self) -> Result<Formula> {
+        let mut stack = Vec::new();
+        loop {
+            self.take_prefixes(&mut stack);
+            let mut value = self.operand()?;
+            let waiting = loop {
+                let next = OPERATORS.iter().find(|(_, tokens)| self.eat(tokens)).map(|pair| pair.0);
+                while let Some(whole) =
+                    stack.last().and_then(|top| top.complete(value, next, &mut self.model.formulas))
+                {
+                    value = whole;
+                    stack.pop();
+                }
+                match next {
+                    Some(Operator::Choice) => break Waiting::Then(value),
+                    Some(operator) => break Waiting::Binary(operator, value),
+                    None => {}
+                }
+                match stack.pop() {
+                    None => return Ok(value),
+                    Some(Waiting::Then(condition)) => {
+                        self.require(":")?;
+                        break Waiting::Else(condition, value);
+                    }
+                    Some(_) => self.require(")")?,
+                }
+            };
+            stack.push(waiting);
         }
-        Ok(operands)
     }
 
-    fn expression(&mut self) -> Result<Formula> {
+    /// Takes the negations and opening parentheses before an operand.
+    fn take_prefixes(&mut self, stack: &mut Vec<Waiting>) {
+        // A gene may well be called NOT.
+        while self.model.find(self.peek_word()).is_none() {
+            if self.eat(&["("]) {
+                stack.push(Waiting::Parenthesis);
+            } else if !self.eat(&["!", "~", "not"]) {
+                break;
+            } else if stack.pop_if(|top| matches!(top, Waiting::Not)).is_none() {
+                stack.push(Waiting::Not);
+            }
+        }
+    }
+
+    fn argument(&mut self) -> Result<Formula> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
             return Err(too_deep(self.line));
         }
-        let sides = with_stack(64, || self.chain(&["<=>"], Self::implication))?;
+        let argument = with_stack(64, || self.expression());
         self.depth -= 1;
-        let f = &mut self.model.formulas;
-        let same = |left, right| {
-            let differ = f.push(Node::Xor(left, right));
-            f.not(differ)
-        };
-        Ok(sides.into_iter().reduce(same).expect("a chain has an operand"))
-    }
-
-    fn implication(&mut self) -> Result<Formula> {
-        let mut parts = self.chain(&["=>"], Self::choice)?;
-        let premises = parts.len() - 1;
-        parts[..premises]
-            .iter_mut()
-            .for_each(|premise| *premise = self.model.formulas.not(*premise));
-        Ok(self.model.formulas.any(parts))
-    }
-
-    fn choice(&mut self) -> Result<Formula> {
-        let condition = self.disjunction()?;
-        if !self.eat(&["?"]) {
-            return Ok(condition);
-        }
-        let then = self.disjunction()?;
-        self.require(":")?;
-        let otherwise = self.disjunction()?;
-        let f = &mut self.model.formulas;
-        let negated = f.not(condition);
-        let (then, otherwise) = (f.and(condition, then), f.and(negated, otherwise));
-        Ok(f.or(then, otherwise))
-    }
-
-    fn disjunction(&mut self) -> Result<Formula> {
-        let parts = self.chain(&["||", "|", "or"], Self::conjunction)?;
-        Ok(self.model.formulas.any(parts))
-    }
-
-    fn conjunction(&mut self) -> Result<Formula> {
-        let parts = self.chain(&["&&", "&", "and"], Self::exclusion)?;
-        Ok(self.model.formulas.all(parts))
-    }
-
-    fn exclusion(&mut self) -> Result<Formula> {
-        let parts = self.chain(&["^", "xor"], Self::negation)?.into_iter();
-        Ok(parts
-            .reduce(|f, g| self.model.formulas.push(Node::Xor(f, g)))
-            .expect("a chain has an operand"))
-    }
-
-    fn negation(&mut self) -> Result<Formula> {
-        let mut is_negated = false;
-        // A gene may well be called NOT.
-        while self.model.find(self.peek_word()).is_none() && self.eat(&["!", "~", "not"]) {
-            is_negated = !is_negated;
-        }
-        let operand = self.operand()?;
-        Ok(if is_negated { self.model.formulas.not(operand) } else { operand })
+        argument
     }
 
     fn operand(&mut self) -> Result<Formula> {
-        if self.eat(&["("]) {
-            let inner = self.expression()?;
-            return self.require(")").map(|()| inner);
-        }
         let word = self.peek_word();
         let is_operator =
             ["and", "or", "xor"].iter().any(|operator| word.eq_ignore_ascii_case(operator));
@@ -204,7 +249,7 @@ impl<'a> Parser<'a, '_> {
             bound = word.parse::<usize>().ok().filter(|_| is_last && name.starts_with("sum"));
             match bound {
                 Some(_) => self.advance(word),
-                None => arguments.push(self.expression()?),
+                None => arguments.push(self.argument()?),
             }
         }
         self.require(")")?;
@@ -245,6 +290,7 @@ impl<'a> Parser<'a, '_> {
 
 /// Resolves a name to "this Boolean variable is on", declaring it as an input if it is new.
 pub fn is_on(model: &mut LogicBuilder, name: &str, line: usize) -> Result<Formula> {
+    require_unmistakable(model, name, line)?;
     let v = model.boolean(name, line)?;
     Ok(model.formulas.level(v, 1))
 }

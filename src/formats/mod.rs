@@ -5,20 +5,30 @@ mod an;
 mod bad;
 mod bnet;
 mod booleannet;
+mod cell_collective;
+mod cnet;
 mod expression;
+mod foreign;
 mod ginsim;
+mod maboss;
 pub(crate) mod mci;
+mod names;
+mod overlap;
 pub(crate) mod pep;
 pub(crate) mod pnml;
 mod rr;
 mod sbml;
 pub(crate) mod text;
+mod vocabulary;
 pub(crate) mod xml;
 
 use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::net::{Model, Source};
+
+/// How every zip archive begins.
+const ZIP_MARK: &[u8] = b"PK\x03\x04";
 
 /// A model file's format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -47,6 +57,14 @@ pub enum Format {
     /// ecco reaction rules (.rr)
     #[value(alias = "ecco")]
     Rr,
+    /// Cell Collective's logical expressions (.txt)
+    CellCollective,
+    /// BNS truth tables (.cnet)
+    #[value(alias = "bns")]
+    Cnet,
+    /// MaBoSS (.bnd, with the .cfg of the same name)
+    #[value(alias = "bnd")]
+    Maboss,
 }
 
 impl Format {
@@ -71,11 +89,17 @@ impl Format {
                 Format::Pep,
                 some_line(|line| ["PEP", "PL"].iter().any(|word| line.eq_ignore_ascii_case(word))),
             ),
+            (Format::Cnet, some_line(cnet::looks_like)),
+            (Format::Maboss, maboss::looks_like(text)),
             (Format::An, an::looks_like(text)),
             (Format::Rr, some_line(|line| line.contains(">>"))),
             (Format::Aeon, some_line(aeon::looks_like)),
             (Format::Booleannet, some_line(|line| line.contains('*') && line.contains('='))),
-            (Format::Bnet, some_line(|line| line.contains([',', ';', '\t']))),
+            (Format::CellCollective, cell_collective::looks_like(text)),
+            (
+                Format::Bnet,
+                some_line(|line| line.contains([',', ';', '\t']) || line.contains("<-")),
+            ),
         ]
         .into_iter()
         .find_map(|(format, matches)| matches.then_some(format))
@@ -84,10 +108,15 @@ impl Format {
 
 impl Model {
     /// Reads a model file. Without a `format`, the extension decides, or else the content.
+    /// A MaBoSS network is read with the `.cfg` of the same name.
     pub fn load(path: impl AsRef<Path>, format: Option<Format>) -> Result<Model> {
         let path = path.as_ref();
-        Model::parse(text::read_file(path)?, format.or_else(|| Format::of_path(path)))
-            .map_err(|error| error.in_file(path.display()))
+        let (bytes, format) = (text::read_file(path)?, format.or_else(|| Format::of_path(path)));
+        let model = match format {
+            Some(Format::Maboss) => maboss::load(path, &bytes),
+            _ => Model::parse(bytes, format),
+        };
+        model.map_err(|error| error.in_file(path.display()))
     }
 
     /// Reads a model from memory. Without a `format`, the content decides.
@@ -96,7 +125,11 @@ impl Model {
         if bytes.len() as u64 > text::MAX_BYTES {
             return Err(text::too_large());
         }
-        if bytes.starts_with(b"PK\x03\x04") && matches!(format, None | Some(Format::Ginsim)) {
+        Model::read(bytes, format).map_err(|error| foreign::refusal(bytes).unwrap_or(error))
+    }
+
+    fn read(bytes: &[u8], format: Option<Format>) -> Result<Model> {
+        if bytes.starts_with(ZIP_MARK) && matches!(format, None | Some(Format::Ginsim)) {
             return Ok(ginsim::read_archive(bytes)?.read_from(bytes, Format::Ginsim));
         }
         let text = text::decode(bytes)?;
@@ -116,6 +149,9 @@ impl Model {
             Format::Booleannet => booleannet::read,
             Format::An => an::read,
             Format::Rr => rr::read,
+            Format::CellCollective => cell_collective::read,
+            Format::Cnet => cnet::read,
+            Format::Maboss => maboss::read,
         };
         Ok(read(&text)?.read_from(bytes, format))
     }

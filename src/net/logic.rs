@@ -221,6 +221,11 @@ impl LogicBuilder {
         &self.variables[v].name
     }
 
+    /// The line that first mentions `v`.
+    pub fn line(&self, v: usize) -> usize {
+        self.variables[v].declared_on
+    }
+
     pub fn max_level(&self, v: usize) -> usize {
         self.variables[v].levels.len() - 1
     }
@@ -266,9 +271,11 @@ impl LogicBuilder {
         self.perturbations.push(perturbation);
     }
 
-    /// Gives `v` a display name. Its own name must have no space, comma or `=`.
+    /// Gives `v` a display name, unless its own could not be told apart in a transition's.
     pub fn label(&mut self, v: usize, label: &str) {
-        self.labels.push((self.name(v).into(), label.into()));
+        if !self.name(v).contains([' ', ',', '=']) {
+            self.labels.push((self.name(v).into(), label.into()));
+        }
     }
 
     /// Gives `v` its rule: it moves one level at a time towards the first `(level, condition)`

@@ -58,7 +58,8 @@ impl Model {
     /// Starts at a named state, and at the input setting of that name if there is one.
     pub(crate) fn start_at_state(&mut self, name: &str) {
         let named = self.named_states.iter().filter(|state| state.name == name);
-        let described = self.over_states(named.collect(), &[]);
+        let described =
+            self.over_states(named.unique_by(|state| state.is_of_inputs).collect(), &[]);
         self.start_basis = format!("the file's initial state `{name}`");
         self.start_at(described);
     }

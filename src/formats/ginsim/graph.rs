@@ -1,73 +1,50 @@
-//! GINsim's regulatory graphs: `.ginml`, and `.zginml`, a zip that adds named initial states.
+//! A regulatory graph in GINML.
 //!
 //! An interaction is active while its source is between its threshold and the next threshold on
 //! the same pair of nodes. A parameter gives the target's level when exactly its interactions
 //! are active; a function gives it whenever its expression holds.
 
-use std::io::Cursor;
-
 use itertools::Itertools;
-use zip::ZipArchive;
 
-use super::expression::{self, Dialect};
-use super::text::{self, MAX_BYTES};
-use super::xml::{self, Element};
 use crate::error::{Error, Result, excerpt};
-use crate::net::Model;
+use crate::formats::expression::{self, Dialect};
+use crate::formats::overlap;
+use crate::formats::vocabulary::{self, Vocabulary};
+use crate::formats::xml::Element;
 use crate::net::formula::Formula;
-use crate::net::logic::{LogicBuilder, StoredState};
+use crate::net::logic::LogicBuilder;
 
-pub fn read(text: &str) -> Result<Model> {
-    xml::with_root(text, "gxl", graph)?.finish()
-}
-
-pub fn read_archive(bytes: &[u8]) -> Result<Model> {
-    let broken = |error: zip::result::ZipError| {
-        Error::input(format!("cannot open the zip archive: {error}"))
-    };
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
-    let mut member = |suffix: &str| -> Result<Option<String>> {
-        for index in 0..archive.len() {
-            let entry = archive.by_index(index).map_err(broken)?;
-            let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
-            if name.ends_with(suffix) && !name.starts_with("__MACOSX") {
-                let bytes = if entry.size() > MAX_BYTES {
-                    Err(text::too_large())
-                } else {
-                    text::read_bounded(entry)
-                };
-                let bytes = bytes.map_err(|error| {
-                    Error::input(format!("{}, once unzipped: {error}", excerpt(&name)))
-                })?;
-                return text::decode(&bytes).map(Some);
-            }
-        }
-        Ok(None)
-    };
-    let Some(text) = member("regulatoryGraph.ginml")?.or(member("/ginml")?) else {
-        return Err(Error::input("the archive holds no regulatoryGraph.ginml"));
-    };
-    let mut logic = xml::with_root(&text, "gxl", graph)?;
-    if let Some(text) = member("/initialState")? {
-        xml::with_root(&text, "initialStates", |root| states(&mut logic, root))
-            .map_err(|error| Error::input(format!("in its initial states, {error}")))?;
-    }
-    if member("/mutant")?.is_some_and(|text| text.contains("<mutant ")) {
-        logic.warnings.push("the file's stored perturbations are not applied; use --lock".into());
-    }
-    logic.finish()
-}
+/// An edge's `sign` only describes what the parameters and functions do, and `attr` holds the
+/// settings of GINsim's window.
+const VOCABULARY: Vocabulary = Vocabulary {
+    anywhere: "",
+    harmless: "annotation nodestyle edgestyle nodevisualsetting edgevisualsetting attr",
+    elements: &[
+        ("gxl", "", "graph"),
+        ("graph", "id class nodeorder", "node edge"),
+        ("node", "id name maxvalue basevalue input", "parameter value"),
+        ("parameter", "val idActiveInteractions", ""),
+        ("value", "val", "exp"),
+        ("exp", "str", ""),
+        ("edge", "id from to minvalue maxvalue effects sign", ""),
+    ],
+};
 
 struct Interaction {
     /// What parameters may call it.
     ids: Vec<String>,
     source: usize,
     threshold: usize,
+    /// The edge's `maxvalue`, which old versions of GINsim wrote.
     last_level: Option<usize>,
+    line: usize,
 }
 
-fn graph(root: Element) -> Result<LogicBuilder> {
+pub fn read(root: Element) -> Result<LogicBuilder> {
     let graph = root.child("graph").ok_or_else(|| root.error("<gxl> holds no <graph>"))?;
+    if let Some(second) = root.all("graph").nth(1) {
+        return Err(second.error("a second <graph> is not supported"));
+    }
     if let Some(class) = graph.attribute("class").filter(|&class| class != "regulatory") {
         return Err(
             graph.error(format!("this is a `{}` graph, not a regulatory one", excerpt(class)))
@@ -80,8 +57,16 @@ fn graph(root: Element) -> Result<LogicBuilder> {
     };
     let nodes = graph.all("node").sorted_by_key(rank).collect_vec();
     let mut logic = LogicBuilder::default();
+    logic.warnings = vocabulary::strangers(root, &VOCABULARY);
     for node in &nodes {
-        logic.declare(node.required("id")?, node.number("maxvalue")?.unwrap_or(1), node.line())?;
+        let v = logic.declare(
+            node.required("id")?,
+            node.number("maxvalue")?.unwrap_or(1),
+            node.line(),
+        )?;
+        if let Some(name) = node.attribute("name") {
+            logic.label(v, name);
+        }
     }
     let mut incoming: Vec<Vec<Interaction>> = nodes.iter().map(|_| Vec::new()).collect();
     for edge in graph.all("edge") {
@@ -113,9 +98,28 @@ fn interactions(logic: &LogicBuilder, edge: Element) -> Result<Vec<Interaction>>
         let threshold = logic.level(source, threshold, edge.line())?;
         let mut ids = vec![format!("{id}:{threshold}"), format!("{from}:{to}:{threshold}")];
         ids.extend((i == 0).then(|| id.clone()));
-        Ok(Interaction { ids, source, threshold, last_level })
+        Ok(Interaction { ids, source, threshold, last_level, line: edge.line() })
     };
     thresholds.into_iter().enumerate().map(one).collect()
+}
+
+/// When each interaction into `v` is active.
+fn activities(logic: &mut LogicBuilder, v: usize, incoming: &[Interaction]) -> Vec<Formula> {
+    let thresholds = incoming.iter().map(|one| (one.source, one.threshold)).into_group_map();
+    let is_active = |one: &Interaction| {
+        let highest = logic.max_level(one.source);
+        let later = thresholds[&one.source].iter().filter(|&&other| other > one.threshold);
+        let before_next = later.min().map_or(highest, |next| next - 1);
+        let last = one.last_level.map_or(before_next, |last| last.min(highest));
+        if last != before_next {
+            let (line, source, target) = (one.line, logic.name(one.source), logic.name(v));
+            logic.warnings.push(format!(
+                "line {line}: by its `maxvalue`, the edge from `{source}` to `{target}` is active up to level {last}; today's GINsim ignores that and takes level {before_next}"
+            ));
+        }
+        logic.formulas.levels(one.source, one.threshold..=last)
+    };
+    incoming.iter().map(is_active).collect()
 }
 
 fn add_rule(
@@ -124,16 +128,7 @@ fn add_rule(
     node: Element,
     incoming: &[Interaction],
 ) -> Result<()> {
-    let is_active = |one: &Interaction| {
-        let later = incoming
-            .iter()
-            .filter(|other| other.source == one.source && other.threshold > one.threshold);
-        let last =
-            one.last_level.or(later.map(|other| other.threshold - 1).min()).unwrap_or(usize::MAX);
-        let levels = one.threshold..=last.min(logic.max_level(one.source));
-        logic.formulas.levels(one.source, levels)
-    };
-    let active: Vec<Formula> = incoming.iter().map(is_active).collect();
+    let active = activities(logic, v, incoming);
     let inactive = active.iter().map(|&formula| logic.formulas.not(formula)).collect_vec();
 
     let mut terms = Vec::new();
@@ -156,6 +151,7 @@ fn add_rule(
             logic.formulas.all(literals),
         ));
     }
+    let parameters = terms.len();
     for value in node.all("value") {
         let level = logic.level(v, value.required("val")?, value.line())?;
         for function in value.all("exp") {
@@ -184,49 +180,14 @@ fn add_rule(
             }
         }
     }
+    if overlap::levels_conflict(&mut logic.formulas, &terms[parameters..]) {
+        let (line, name) = (node.line(), logic.name(v));
+        logic.warnings.push(format!(
+            "line {line}: functions for different levels of `{name}` overlap; here the first that holds wins, while GINsim drops the conflicting cases"
+        ));
+    }
     if let Some(basal) = node.attribute("basevalue") {
         terms.push((logic.level(v, basal, node.line())?, logic.formulas.all(inactive)));
     }
     logic.rule(v, &terms, 0, node.line())
-}
-
-/// Each state is a list of `node;level`. GINsim lets a state leave a node free, or give it
-/// several levels; we start from one marking, so we take the lowest and say so.
-fn states(logic: &mut LogicBuilder, root: Element) -> Result<()> {
-    for state in root.all("initialState").chain(root.all("input")) {
-        let name = state.required("name")?;
-        let mut levels = vec![None; logic.len()];
-        let mut free = Vec::new();
-        for entry in state.required("value")?.split_whitespace() {
-            let mut parts = entry.split(';');
-            let v = logic.variable(parts.next().unwrap_or_default(), state.line())?;
-            let level = |text| {
-                if text == "m" {
-                    Ok(logic.max_level(v))
-                } else {
-                    logic.level(v, text, state.line())
-                }
-            };
-            let listed: Vec<_> =
-                parts.filter(|part| !["", "*"].contains(part)).map(level).try_collect()?;
-            free.extend((listed.len() > 1).then_some(v));
-            levels[v] = listed.into_iter().min();
-        }
-        let is_of_inputs = state.name() == "input";
-        if !is_of_inputs {
-            free.extend(levels.iter().positions(Option::is_none));
-            levels.iter_mut().for_each(|level| *level = level.or(Some(0)));
-        }
-        let levels = levels.into_iter().enumerate().filter_map(|(v, level)| Some((v, level?)));
-        logic.store_state(StoredState {
-            name: name.into(),
-            levels: levels.collect(),
-            free,
-            is_of_inputs,
-        });
-    }
-    if let Some(first) = root.child("initialState") {
-        logic.start_at_state(first.required("name")?);
-    }
-    Ok(())
 }

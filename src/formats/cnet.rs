@@ -1,0 +1,148 @@
+//! CNET, the truth tables of Dubrova and Teslenko's BNS.
+//!
+//! `.v 3` counts the nodes. `.n 1 2 3 2` gives node 1 two regulators, 3 and 2, and rows such as
+//! `1- 0` follow. A node is on where a row says so, and otherwise off. Its name is in a comment,
+//! `# 1 = name`, or on a line `.l 1 name`; without one it is `x1`.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::names::is_name;
+use super::overlap;
+use super::text::lines;
+use crate::error::{Error, Result, excerpt};
+use crate::net::Model;
+use crate::net::formula::{Formula, Formulas};
+use crate::net::logic::LogicBuilder;
+
+/// Nodes are numbered from 0 here.
+struct Table<'a> {
+    node: usize,
+    regulators: Vec<usize>,
+    line: usize,
+    rows: Vec<(usize, &'a str)>,
+}
+
+pub fn looks_like(line: &str) -> bool {
+    line.strip_prefix(".v").is_some_and(|count| count.trim().parse::<usize>().is_ok())
+}
+
+pub fn read(text: &str) -> Result<Model> {
+    let tables = tables(text)?;
+    let mut model = LogicBuilder::default();
+    let names = names(text);
+    let uses = names.values().counts();
+    for table in &tables {
+        let name = names.get(&(table.node + 1));
+        let is_like_a_default =
+            |name: &str| name.strip_prefix('x').is_some_and(|n| n.parse::<usize>().is_ok());
+        let can_be_id = |name: &&&str| {
+            let may_clash = is_like_a_default(name) && names.len() < tables.len();
+            is_name(name) && uses[name] == 1 && !may_clash
+        };
+        let id =
+            name.filter(can_be_id).map_or_else(|| format!("x{}", table.node + 1), |&n| n.into());
+        let v = model.declare(&id, 1, table.line)?;
+        model.label(v, name.unwrap_or(&""));
+    }
+    for Table { node, regulators, line, rows } in tables {
+        let f = &mut model.formulas;
+        let rows: Vec<_> =
+            rows.iter().map(|&(at, text)| row(f, &regulators, text, at)).try_collect()?;
+        if overlap::levels_conflict(f, &rows) {
+            let name = model.name(node);
+            return Err(Error::at(line, format!("rows of `{name}` contradict each other")));
+        }
+        let on = f.any(rows.iter().filter(|(level, _)| *level == 1).map(|&(_, when)| when));
+        model.rule(node, &[(1, on)], 0, line)?;
+    }
+    model.finish()
+}
+
+/// One table for each node, in order.
+fn tables(text: &str) -> Result<Vec<Table<'_>>> {
+    let (mut count, mut tables) = (None, Vec::<Table>::new());
+    for (line, content) in lines(text) {
+        let expected =
+            |what| Error::at(line, format!("expected {what}, found `{}`", excerpt(content)));
+        let mut words = content.split_whitespace();
+        let keyword = words.next().unwrap_or_default();
+        let numbers: Option<Vec<usize>> = words.map(|word| word.parse().ok()).collect();
+        match (keyword, numbers.as_deref(), count) {
+            (".v", Some(&[nodes]), None) => count = Some((nodes, line)),
+            (_, _, None) => return Err(expected("`.v` and the number of nodes")),
+            (".n", Some([node, arity, regulators @ ..]), Some((nodes, _)))
+                if *arity == regulators.len() =>
+            {
+                let index = |&n: &usize| match (1..=nodes).contains(&n) {
+                    true => Ok(n - 1),
+                    false => {
+                        Err(Error::at(line, format!("there is no node {n}; they are 1 to {nodes}")))
+                    }
+                };
+                let regulators = regulators.iter().map(index).try_collect()?;
+                tables.push(Table { node: index(node)?, regulators, line, rows: Vec::new() });
+            }
+            (".l" | ".e" | ".end", ..) => {}
+            _ => match tables.last_mut().filter(|_| !keyword.starts_with('.')) {
+                Some(table) => table.rows.push((line, content)),
+                None => {
+                    return Err(expected("`.n`, a node, the number of its regulators, and those"));
+                }
+            },
+        }
+    }
+    tables.sort_by_key(|table| table.node);
+    if let Some((first, second)) = tables.iter().tuple_windows().find(|(a, b)| a.node == b.node) {
+        let (node, first, second) = (first.node + 1, first.line, second.line);
+        return Err(Error::at(
+            second,
+            format!("node {node} is defined twice, on lines {first} and {second}"),
+        ));
+    }
+    if let Some((_, line)) = count.filter(|&(nodes, _)| tables.len() < nodes) {
+        let missing = tables.iter().zip(0..).take_while(|(table, v)| table.node == *v).count() + 1;
+        return Err(Error::at(line, format!("node {missing} has no `.n` line")));
+    }
+    Ok(tables)
+}
+
+/// The first name that the file gives each number.
+fn names(text: &str) -> FxHashMap<usize, &str> {
+    let named = text.lines().rev().map(str::trim).filter_map(|line| {
+        let (number, name) = match line.strip_prefix(".l") {
+            Some(rest) => rest.trim_start().split_once(char::is_whitespace)?,
+            None => line.strip_prefix('#')?.split_once('=')?,
+        };
+        Some((number.trim().parse().ok()?, name.split('#').next()?.trim()))
+    });
+    named.collect()
+}
+
+/// The level that a row gives, and where.
+fn row(
+    f: &mut Formulas,
+    regulators: &[usize],
+    text: &str,
+    line: usize,
+) -> Result<(usize, Formula)> {
+    let cells = text.chars().filter(|c| !c.is_whitespace()).collect_vec();
+    let fits = |inputs: &[char]| {
+        inputs.len() == regulators.len() && inputs.iter().all(|&c| "01-".contains(c))
+    };
+    let Some((&output @ ('0' | '1'), inputs)) =
+        cells.split_last().filter(|(_, inputs)| fits(inputs))
+    else {
+        let (arity, text) = (regulators.len(), excerpt(text));
+        return Err(Error::at(
+            line,
+            format!("expected {arity} of `0`, `1` and `-`, then `0` or `1`, found `{text}`"),
+        ));
+    };
+    let mut tests = Vec::new();
+    for (&v, &cell) in regulators.iter().zip(inputs).filter(|&(_, &cell)| cell != '-') {
+        let on = f.level(v, 1);
+        tests.push(if cell == '1' { on } else { f.not(on) });
+    }
+    Ok((usize::from(output == '1'), f.all(tests)))
+}

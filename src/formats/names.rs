@@ -1,0 +1,123 @@
+//! The names in rules: which can be written, and which look like slips of the pen.
+//!
+//! A name without a rule is an input, so a misspelt one changes the model in silence. But genes
+//! come in families (`IL2`, `IL4`, `IL2R`, `CycA`, `CycB`), so few differences count as a slip.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::text::is_name_char;
+use crate::error::{Error, Result, excerpt};
+use crate::net::logic::LogicBuilder;
+
+/// As in `NF-kB`, `Ca2+` and `ERK1/2`. No name begins with one.
+const SIGNS: [char; 3] = ['-', '+', '/'];
+
+/// Shorter names are all within a letter of each other.
+const SHORTEST_MISSPELT: usize = 4;
+
+/// These two bound the work for each name.
+const LONGEST_MISSPELT: usize = 64;
+const MOST_NEIGHBOURS: usize = 4;
+
+pub fn is_name_part(c: char) -> bool {
+    is_name_char(c) || SIGNS.contains(&c)
+}
+
+pub fn is_name(name: &str) -> bool {
+    name.starts_with(is_name_char) && name.chars().all(is_name_part)
+}
+
+/// Fails unless `name` can be written in a rule.
+pub fn require_name(name: &str, line: usize) -> Result<&str> {
+    let head = name.split(SIGNS).next().filter(|_| is_name(name));
+    super::text::require_name(head.unwrap_or(name), line).map(|_| name)
+}
+
+/// Fails if a new name may be meant as arithmetic, as in `a+b`.
+pub fn require_unmistakable(model: &LogicBuilder, name: &str, line: usize) -> Result<()> {
+    if !name.contains(SIGNS) || model.find(name).is_some() {
+        return Ok(());
+    }
+    let is_sum = name.trim_end_matches('+').contains('+');
+    if is_sum || name.split(SIGNS).all(|part| model.find(part).is_some()) {
+        let name = excerpt(name);
+        return Err(Error::at(
+            line,
+            format!("`{name}` is not defined, and rules have no arithmetic; use `&`, `|` and `!`"),
+        ));
+    }
+    Ok(())
+}
+
+/// Warns of each variable without a rule whose name is nearly that of one with a rule.
+pub fn warn_of_near_misses(model: &mut LogicBuilder) {
+    let (defined, inputs): (Vec<_>, Vec<_>) = (0..model.len()).partition(|&v| model.has_rule(v));
+    let mut by_key = FxHashMap::<_, Vec<_>>::default();
+    for &input in &inputs {
+        for key in keys(model.name(input)) {
+            by_key.entry(key).or_default();
+        }
+    }
+    for v in defined.into_iter().filter(|_| !inputs.is_empty()) {
+        for key in keys(model.name(v)) {
+            if let Some(near) = by_key.get_mut(&key).filter(|near| near.len() < MOST_NEIGHBOURS) {
+                near.push(v);
+            }
+        }
+    }
+    for input in inputs {
+        let (name, line) = (model.name(input), model.line(input));
+        let mut near = keys(name).into_iter().flat_map(|key| &by_key[&key]).map(|&v| model.name(v));
+        if let Some(meant) = near.find(|meant| is_slip(name, meant)) {
+            let warning = format!(
+                "line {line}: `{name}` has no rule, so it is a constant input; did you mean `{meant}`?"
+            );
+            model.warnings.push(warning);
+        }
+    }
+}
+
+/// The name without its case and the marks between its words.
+fn folded(name: &str) -> String {
+    let joined = name.trim_end_matches('-').replace(['_', '-', '.'], "").to_lowercase();
+    if name.ends_with('-') { joined + "-" } else { joined }
+}
+
+/// The folded name, and it without each one character. Names one edit apart share a key.
+fn keys(name: &str) -> Vec<String> {
+    let whole = folded(name);
+    let can_be_misspelt = (SHORTEST_MISSPELT..=LONGEST_MISSPELT).contains(&whole.len());
+    let without = |(at, c): (usize, char)| [&whole[..at], &whole[at + c.len_utf8()..]].concat();
+    let shortened = whole.char_indices().filter(|_| can_be_misspelt).map(without);
+    [whole.clone()].into_iter().chain(shortened).dedup().collect()
+}
+
+fn is_slip(typed: &str, meant: &str) -> bool {
+    let numbers = |name| str::split(name, |c: char| !c.is_ascii_digit()).filter(|n| !n.is_empty());
+    if !numbers(typed).eq(numbers(meant)) {
+        return false;
+    }
+    if folded(typed) == folded(meant) {
+        return true;
+    }
+    let (typed, meant) = (typed.chars().collect_vec(), meant.chars().collect_vec());
+    let head = typed.iter().zip(&meant).take_while(|(a, b)| a == b).count();
+    let ends = typed[head..].iter().rev().zip(meant[head..].iter().rev());
+    let tail = ends.take_while(|(a, b)| a == b).count();
+    // A letter before a name, or a capital or Greek letter after it, makes another of its family.
+    let is_inside_a_word = |c: &char| {
+        let before = head.checked_sub(1).map(|at| typed[at]);
+        let is_doubled = before == Some(*c) && tail > 0;
+        c.is_alphabetic()
+            && (is_doubled || (c.is_lowercase() && before.is_some_and(char::is_lowercase)))
+    };
+    let is_long_enough = typed.len().min(meant.len()) >= SHORTEST_MISSPELT;
+    is_long_enough
+        && match (&typed[head..typed.len() - tail], &meant[head..meant.len() - tail]) {
+            ([a, b], [c, d]) => (a, b) == (d, c) && a.is_alphabetic() && b.is_alphabetic(),
+            ([a], [b]) => is_inside_a_word(a) && is_inside_a_word(b),
+            ([a], []) | ([], [a]) => is_inside_a_word(a),
+            _ => false,
+        }
+}
