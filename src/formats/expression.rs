@@ -217,6 +217,12 @@ impl<'a> Parser<'a, '_> {
             return self.call(word);
         }
         if self.eat(&["["]) {
+            if self.peek_word().parse::<usize>().is_ok() {
+                return Err(Error::at(
+                    self.line,
+                    format!("`{word}[…]` is an element of an array; rules name their variables"),
+                ));
+            }
             return Err(Error::at(
                 self.line,
                 format!("`{word}[…]` refers to an earlier time; delays are not supported"),

@@ -57,11 +57,10 @@ impl Labels {
             return format!("!{}", self.show(place));
         }
         // What is left are the names that a logical model makes of its variables.
-        let with_variable = |text: &str, separator: char| match text.rsplit_once(separator) {
-            Some((id, rest)) if let Some(shown) = self.shown.get(id) => {
-                format!("{shown}{separator}{rest}")
-            }
-            _ => text.into(),
+        let with_variable = |text: &str, separator: char| {
+            let parts = text.rsplit_once(separator);
+            let shown = parts.and_then(|(id, rest)| Some((self.shown.get(id)?, rest)));
+            shown.map_or_else(|| text.into(), |(shown, rest)| format!("{shown}{separator}{rest}"))
         };
         let places = |list: &str| list.split(',').map(|place| with_variable(place, '=')).join(",");
         match name.split_once(" when ") {

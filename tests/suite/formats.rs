@@ -44,7 +44,12 @@ pub const PNML: &str = r#"<pnml><net id="n" type="ptnet"><page id="1">
 </page></net></pnml>
 "#;
 
-pub const SAMPLES: [(&str, Format); 9] = [
+pub const CELL_COLLECTIVE: &str = "ä = ( ( c OR NOT ( c ) ) AND NOT ( b ) ) \nb = NOT ( ( ä ) ) \n";
+pub const CNET: &str =
+    ".v 3\n.l 1 ä\n# 2 = b\n# 3 = c\n.n 1 2 2 3\n0- 1\n1- 0\n.n 2 1 1\n0 1\n.n 3 1 3\n1 1\n";
+pub const MABOSS: &str = "Node ä {\n logic = NOT b;\n}\nnode b { rate_up = ä ? 0 : $k; rate_down = ä; }\nNode c {}\n$k = 1e-2;\nä.istate = 0; b.istate = FALSE;\n[c].istate = 1 [0], 0 [1];\n";
+
+pub const SAMPLES: [(&str, Format); 12] = [
     (PEP, Format::Pep),
     (PNML, Format::Pnml),
     (BNET, Format::Bnet),
@@ -54,6 +59,9 @@ pub const SAMPLES: [(&str, Format); 9] = [
     (RR, Format::Rr),
     (SBML, Format::Sbml),
     (GINML, Format::Ginsim),
+    (CELL_COLLECTIVE, Format::CellCollective),
+    (CNET, Format::Cnet),
+    (MABOSS, Format::Maboss),
 ];
 
 pub fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
@@ -67,12 +75,12 @@ pub fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-fn load(text: impl AsRef<[u8]>) -> Model {
+pub fn load(text: impl AsRef<[u8]>) -> Model {
     Model::parse(text, None).unwrap()
 }
 
 /// The start and the constant places of each attractor.
-fn behaviour(model: &Model) -> Vec<String> {
+pub fn behaviour(model: &Model) -> Vec<String> {
     let attractors =
         plain(model).attractors(false).unwrap().attractors.into_iter().map(|one| one.constant);
     [model.start()].into_iter().chain(attractors).map(|places| sorted(places).join(",")).collect()

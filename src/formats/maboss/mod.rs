@@ -1,14 +1,16 @@
 //! MaBoSS: a network (`.bnd`) followed by its configuration (`.cfg`), as one text.
 //!
 //! A node can rise where its `rate_up` is positive, and fall where its `rate_down` is. Without a
-//! rate, it follows its `logic`. The configuration gives the `$parameters` and the start; as in
+//! rate, it follows its `logic`, for which `a : b & c` is short.
+//! The configuration gives the `$parameters` and the start; as in
 //! MaBoSS, a node for which it gives none starts at random, which here is left open.
 
 mod tokens;
 mod value;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use self::tokens::Cursor;
@@ -51,30 +53,73 @@ pub fn looks_like(text: &str) -> bool {
 
 /// Reads the network at `path` with the configuration beside it.
 pub fn load(path: &Path, network: &[u8]) -> Result<Model> {
-    let beside =
-        [path.with_extension("cfg"), path.with_added_extension("cfg"), path.with_extension("CFG")];
-    let Some(file) = beside.iter().find(|file| file.is_file() && *file != path) else {
+    let Some(file) = configuration_of(path) else {
         return Model::parse(network, Some(Format::Maboss));
     };
     let network = text::decode(network)? + "\n";
     let configuration =
-        text::decode(&text::read_file(file)?).map_err(|error| error.in_file(file.display()))?;
+        text::decode(&text::read_file(&file)?).map_err(|error| error.in_file(file.display()))?;
     let before = network.matches('\n').count();
-    Model::parse(network + &configuration, Some(Format::Maboss)).map_err(|error| match error {
-        Error::Input { position: Position { line: Some(line), .. }, cause } if line > before => {
-            Error::at(line - before, cause).in_file(file.display())
-        }
-        other => other,
-    })
+    let mut model = Model::parse(network + &configuration, Some(Format::Maboss)).map_err(
+        |error| match error {
+            Error::Input { position: Position { line: Some(line), .. }, cause }
+                if line > before =>
+            {
+                Error::at(line - before, cause).in_file(file.display())
+            }
+            other => other,
+        },
+    )?;
+    if file.file_stem() != path.file_stem() {
+        model
+            .warnings
+            .push(format!("the start and the parameters are those of {}", file.display()));
+    }
+    Ok(model)
+}
+
+/// `m.cfg` for `m.bnd`, or else the only one like `m_run.cfg` that is not another network's.
+fn configuration_of(network: &Path) -> Option<PathBuf> {
+    let namesake = network.with_extension("cfg");
+    if namesake.is_file() {
+        return Some(namesake).filter(|file| file != network);
+    }
+    let stem = network.file_stem()?.to_str()?;
+    let is_candidate = |file: &PathBuf| {
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let extends_the_stem =
+            name.strip_prefix(stem).is_some_and(|rest| rest.starts_with(['_', '-', '.']));
+        let owner = file.with_extension("bnd");
+        extends_the_stem
+            && name.to_lowercase().ends_with(".cfg")
+            && (owner == network || !owner.exists())
+    };
+    let folder = std::path::absolute(network).ok()?.parent()?.read_dir().ok()?;
+    let beside = folder.flatten().map(|entry| network.with_file_name(entry.file_name()));
+    beside.filter(is_candidate).exactly_one().ok()
 }
 
 pub fn read(text: &str) -> Result<Model> {
     let tokens = tokens::split(text)?;
     let (mut at, mut scope) = (Cursor::new(&tokens), Scope::default());
     let mut nodes = Vec::new();
-    while at.peek(2) == "{" && at.eat("node") {
+    loop {
+        let is_block = at.peek(2) == "{" && at.eat("node");
+        if !is_block && at.peek(1) != ":" {
+            break;
+        }
         let v = scope.logic.declare(at.name()?, 1, at.line)?;
-        nodes.push((v, at, attributes(&mut at)?));
+        let head = at;
+        let attributes = match is_block {
+            true => attributes(&mut at, &mut scope.logic.warnings)?,
+            false => {
+                at.require(":")?;
+                let logic = unread(&mut at);
+                at.eat(";");
+                FxHashMap::from_iter([("logic", logic)])
+            }
+        };
+        nodes.push((v, head, attributes));
     }
     if nodes.is_empty() {
         return Err(at.expected("`Node name {`"));
@@ -93,18 +138,29 @@ pub fn read(text: &str) -> Result<Model> {
     scope.logic.finish()
 }
 
-/// Finds the attributes of a node. They are read once the parameters are known.
-fn attributes<'a>(at: &mut Cursor<'a>) -> Result<FxHashMap<&'a str, Attribute<'a>>> {
+/// Passes an expression, which is read once the parameters are known.
+fn unread<'a>(at: &mut Cursor<'a>) -> Attribute<'a> {
+    let begin = *at;
+    at.skip_expression();
+    Attribute::Unread(begin, *at)
+}
+
+fn attributes<'a>(
+    at: &mut Cursor<'a>,
+    warnings: &mut Vec<String>,
+) -> Result<FxHashMap<&'a str, Attribute<'a>>> {
     let mut attributes = FxHashMap::default();
     at.require("{")?;
     while !at.eat("}") {
         let name = at.name()?;
         at.require("=")?;
-        let is_description = at.peek(0).starts_with('"');
-        if !is_description && attributes.insert(name, Attribute::Unread(*at)).is_some() {
-            return Err(at.error(format!("`{}` is defined twice in this node", excerpt(name))));
+        if at.peek(0).starts_with('"') {
+            at.take();
+        } else if attributes.insert(name, unread(at)).is_some() {
+            let (line, name) = (at.line, excerpt(name));
+            warnings.push(format!("line {line}: `{name}` is given again; the last one holds"));
         }
-        at.skip_statement()?;
+        at.require(";")?;
     }
     Ok(attributes)
 }
@@ -112,7 +168,8 @@ fn attributes<'a>(at: &mut Cursor<'a>) -> Result<FxHashMap<&'a str, Attribute<'a
 fn add_rule(scope: &mut Scope, v: usize, at: &Cursor) -> Result<()> {
     let logic = scope.attribute("logic", at)?.map(|logic| logic.nonzero(&mut scope.logic.formulas));
     let (up, down) = (rate(scope, "rate_up", at)?, rate(scope, "rate_down", at)?);
-    let unused = scope.attributes.iter().filter(|(_, value)| matches!(value, Attribute::Unread(_)));
+    let unused =
+        scope.attributes.iter().filter(|(_, value)| matches!(value, Attribute::Unread(..)));
     if let Some(name) = unused.map(|(name, _)| excerpt(name)).min() {
         let warning =
             format!("line {}: no rate of `{}` uses its `{name}`", at.line, scope.logic.name(v));

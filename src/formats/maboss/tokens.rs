@@ -110,6 +110,26 @@ impl<'a> Cursor<'a> {
         self.require(";")
     }
 
+    /// Passes an expression whose `;` may be missing: it ends where one operand follows another.
+    pub fn skip_expression(&mut self) {
+        let is_operand = |token: &str| {
+            let is_operator =
+                ["and", "or", "xor", "not"].iter().any(|word| token.eq_ignore_ascii_case(word));
+            !is_operator && token.starts_with(|c| is_word_part(c) || c == '$' || c == '@')
+        };
+        while !["", ";"].contains(&self.peek(0)) {
+            let (last, next) = (self.take(), self.peek(0));
+            if (is_operand(last) || last == ")") && (is_operand(next) || next == "[") {
+                break;
+            }
+        }
+    }
+
+    /// How many tokens are left.
+    pub fn left(&self) -> usize {
+        self.rest.len()
+    }
+
     pub fn error(&self, cause: impl Into<String>) -> Error {
         Error::at(self.line, cause)
     }

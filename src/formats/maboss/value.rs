@@ -65,7 +65,8 @@ impl Value {
 
 /// An attribute of a node, such as `logic`. Others can use it as `@logic`.
 pub enum Attribute<'a> {
-    Unread(Cursor<'a>),
+    /// Where its expression begins, and where it ends.
+    Unread(Cursor<'a>, Cursor<'a>),
     BeingRead,
     Read(Value),
 }
@@ -85,9 +86,12 @@ impl<'a> Scope<'a> {
         let value = match std::mem::replace(attribute, Attribute::BeingRead) {
             Attribute::Read(value) => value,
             Attribute::BeingRead => return Err(at.error(format!("`@{name}` is defined by itself"))),
-            Attribute::Unread(mut text) => {
+            Attribute::Unread(mut text, end) => {
                 let value = self.expression(&mut text)?;
-                text.require(";").map(|()| value)?
+                if text.left() != end.left() {
+                    return Err(text.expected("an operator or `;`"));
+                }
+                value
             }
         };
         *self.attributes.get_mut(name).expect("it was just found") = Attribute::Read(value.clone());

@@ -40,7 +40,8 @@ impl Math<'_> {
         let element = unwrapped(element);
         match element.name() {
             "apply" => {}
-            "ci" if let Some(&Link { species, threshold }) = self.links.get(&*element.text()) => {
+            "ci" if self.links.contains_key(&*element.text()) => {
+                let Link { species, threshold } = self.links[&*element.text()];
                 let levels = threshold..=self.logic.max_level(species);
                 return Ok(self.logic.formulas.levels(species, levels));
             }
@@ -108,7 +109,7 @@ impl Math<'_> {
                 .parse()
                 .map_err(|_| element.error(format!("`{}` is not a number", excerpt(&text))))?,
             "true" | "false" => f64::from(element.name() == "true"),
-            "ci" if let Some(link) = self.links.get(text.as_str()) => link.threshold as f64,
+            "ci" if self.links.contains_key(&*text) => self.links[&*text].threshold as f64,
             // AEON writes an equivalence as <eq> between conditions.
             "apply" => {
                 let holds = self.truth(element)?;
