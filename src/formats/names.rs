@@ -16,6 +16,9 @@ const SIGNS: [char; 3] = ['-', '+', '/'];
 /// Shorter names are all within a letter of each other.
 const SHORTEST_MISSPELT: usize = 4;
 
+/// Shorter words, such as `vegfa` and `vegfc`, often differ by one letter on purpose.
+const SHORTEST_WORD: usize = 6;
+
 /// These two bound the work for each name.
 const LONGEST_MISSPELT: usize = 64;
 const MOST_NEIGHBOURS: usize = 4;
@@ -105,19 +108,19 @@ fn is_slip(typed: &str, meant: &str) -> bool {
     let head = typed.iter().zip(&meant).take_while(|(a, b)| a == b).count();
     let ends = typed[head..].iter().rev().zip(meant[head..].iter().rev());
     let tail = ends.take_while(|(a, b)| a == b).count();
+    let longer = if typed.len() > meant.len() { &typed } else { &meant };
+    let letters_before = longer[..head].iter().rev().take_while(|c| c.is_alphabetic()).count();
+    let word = letters_before + longer[head..].iter().take_while(|c| c.is_alphabetic()).count();
+    let before = head.checked_sub(1).map(|at| typed[at]);
     // A letter before a name, or a capital or Greek letter after it, makes another of its family.
-    let is_inside_a_word = |c: &char| {
-        let before = head.checked_sub(1).map(|at| typed[at]);
-        let is_doubled = before == Some(*c) && tail > 0;
-        c.is_alphabetic()
-            && (is_doubled || (c.is_lowercase() && before.is_some_and(char::is_lowercase)))
+    let is_in_a_long_word = |c: &char| {
+        word >= SHORTEST_WORD && c.is_lowercase() && before.is_some_and(char::is_lowercase)
     };
-    let is_long_enough = typed.len().min(meant.len()) >= SHORTEST_MISSPELT;
-    is_long_enough
-        && match (&typed[head..typed.len() - tail], &meant[head..meant.len() - tail]) {
-            ([a, b], [c, d]) => (a, b) == (d, c) && a.is_alphabetic() && b.is_alphabetic(),
-            ([a], [b]) => is_inside_a_word(a) && is_inside_a_word(b),
-            ([a], []) | ([], [a]) => is_inside_a_word(a),
-            _ => false,
-        }
+    let is_doubled = |c: &char| c.is_lowercase() && before == Some(*c) && tail > 0;
+    match (&typed[head..typed.len() - tail], &meant[head..meant.len() - tail]) {
+        ([a, b], [c, d]) => (a, b) == (d, c) && a.is_alphabetic() && b.is_alphabetic(),
+        ([a], [b]) => is_in_a_long_word(a) && is_in_a_long_word(b),
+        ([a], []) | ([], [a]) => is_in_a_long_word(a) || is_doubled(a),
+        _ => false,
+    }
 }

@@ -196,6 +196,7 @@ fn near_misses_warn_and_families_do_not() {
         ("CycA", "CycB"),
         ("IL2", "IL2R"),
         ("IFNa", "IFNg"),
+        ("v_fgf", "v_fgfr"),
         ("STAT", "pSTAT"),
     ];
     for (one, other) in families {
