@@ -58,9 +58,8 @@ impl Labels {
         }
         // What is left are the names that a logical model makes of its variables.
         let with_variable = |text: &str, separator: char| {
-            let parts = text.rsplit_once(separator);
-            let shown = parts.and_then(|(id, rest)| Some((self.shown.get(id)?, rest)));
-            shown.map_or_else(|| text.into(), |(shown, rest)| format!("{shown}{separator}{rest}"))
+            let (id, rest) = text.rsplit_once(separator).unwrap_or_default();
+            self.shown.get(id).map_or(text.into(), |shown| format!("{shown}{separator}{rest}"))
         };
         let places = |list: &str| list.split(',').map(|place| with_variable(place, '=')).join(",");
         match name.split_once(" when ") {

@@ -5,6 +5,7 @@
 mod bad_input;
 mod command_line;
 mod docs;
+mod encoding_files;
 mod formats;
 mod harness;
 mod interventions;
@@ -19,7 +20,9 @@ mod net_files;
 mod oracle;
 mod paper;
 mod random_nets;
+mod released;
 mod screen;
+mod semantics;
 mod shared;
 mod smallest;
 mod stored;
