@@ -103,6 +103,10 @@ impl<'a> Height<'a> {
         !precedes(c, d) && !precedes(d, c)
     }
 
+    fn fits(&self, c: ConditionId, chosen: &[ConditionId]) -> bool {
+        chosen.iter().all(|&d| self.are_concurrent(c, d))
+    }
+
     /// Passes each co-set on which `u` can fire, and which holds `with`, to `each` until that
     /// returns false. Returns whether it saw them all.
     fn each_preset(
@@ -129,8 +133,13 @@ impl<'a> Height<'a> {
         if rest.len() % 4 == 3 {
             self.budget.check()?;
         }
+        // Without looking ahead, a slot that nothing fits would be met once for each choice before it.
+        let can_be_filled = |later: &&Vec<_>| later.iter().any(|&c| self.fits(c, chosen));
+        if slot.len() > 1 && !rest.iter().all(can_be_filled) {
+            return Ok(true);
+        }
         for &c in *slot {
-            if chosen.iter().all(|&d| self.are_concurrent(c, d)) {
+            if self.fits(c, chosen) {
                 chosen.push(c);
                 if !self.fill(rest, chosen, each)? {
                     return Ok(false);

@@ -30,7 +30,7 @@ pub(crate) use labels::Labels;
 pub use marking::Marking;
 pub use model::Model;
 pub(crate) use model::{Dynamics, Source, Variable};
-pub(crate) use names::action;
+pub(crate) use names::{action, split_line};
 
 use crate::error::{Error, Result};
 

@@ -8,7 +8,7 @@ use crate::error::{Error, Result, excerpt};
 
 /// Splits a comma-separated list whose entries may hold commas themselves: the longest run of
 /// pieces that `is_name` accepts is one entry.
-fn split_line(line: &str, is_name: impl Fn(&str) -> bool) -> Vec<String> {
+pub fn split_line(line: &str, is_name: impl Fn(&str) -> bool) -> Vec<String> {
     /// Bounds the work on a long line; no real name has this many commas.
     const MOST_PIECES: usize = 256;
     let pieces: Vec<_> = line.split(',').collect();

@@ -7,7 +7,7 @@ use super::blocks::{EcosystemNames, block_of};
 use super::{Mutant, Question};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
-use crate::net::{Block, Lock, Net, Transition, Variable};
+use crate::net::{Block, Lock, Net, Transition, Variable, split_line};
 use crate::symbolic::live_net;
 
 /// Which interventions are tried.
@@ -161,7 +161,10 @@ impl Question {
             Some(variable) => Ok(locks_on(variable).collect_vec()),
             None => Ok(self.given.locks_named(entry)?.into_iter().map(Candidate::Lock).collect()),
         };
-        let as_locks = || list.split(',').map(locks).flatten_ok().collect::<Result<Vec<_>>>();
+        let as_locks = || -> Result<Vec<_>> {
+            let entries = split_line(list, |entry| locks(entry).is_ok());
+            entries.iter().map(|entry| locks(entry)).flatten_ok().collect()
+        };
         match self.model.is_logical() {
             true => as_locks().or_else(|error| as_blocks().map_err(|_| error)),
             false => as_blocks().or_else(|error| as_locks().map_err(|_| error)),

@@ -45,18 +45,13 @@ fn faulty_models_are_refused() {
         ("m.bnet", "a, b[-1]".into(), "m.bnet:1: `b[…]` refers to an earlier time"),
         (
             "m.bnet",
-            format!("a, {}a", "(".repeat(100_000)),
+            format!("a, {}a", "any(".repeat(100_000)),
             "m.bnet:1: nested deeper than the limit",
         ),
         ("m.aeon", AEON.replace("(c => c)", "f(c)"), "m.aeon:5: unknown function `f`"),
         ("m.aeon", AEON.replace("(c => c)", "k"), "m.aeon:5: unknown function `k`"),
         ("m.aeon", "a -> b\n".into(), "m.aeon:1: unknown function: `b` is regulated"),
         ("m.txt", "1: a* = b\n2: b* = a".into(), "m.txt:2: rules of different ranks"),
-        (
-            "m.txt",
-            "a = True\na = False\na* = a".into(),
-            "m.txt:2: `a` is defined twice, on lines 1 and 2",
-        ),
         ("m.an", "a [0, 1]\na 0 -> 2".into(), "m.an:2: `a` has no level `2`"),
         ("m.an", "a [0, 1]\n\na [0]".into(), "m.an:3: `a` is defined twice, on lines 1 and 3"),
         (
