@@ -40,10 +40,9 @@ const XML: Signs = &[
     ("a web page", &["<html"]),
 ];
 
-const BEGINNINGS: [(&str, &[u8]); 5] = [
+const BEGINNINGS: [(&str, &[u8]); 4] = [
     ("an Excel or Word file", b"\xd0\xcf\x11\xe0"),
     ("a PDF document", b"%PDF"),
-    ("a gzip archive", b"\x1f\x8b"),
     ("a MATLAB data file", b"MATLAB "),
     ("a Git LFS pointer", b"version https://git-lfs"),
 ];

@@ -166,12 +166,22 @@ trait Backend {
 }
 
 /// The work of one analysis, over all its instances and searches.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Tally {
     pub calls: Cell<usize>,
     pub size: Cell<usize>,
     pub seeds: Cell<usize>,
     pub free_checks: Cell<usize>,
+}
+
+impl Tally {
+    /// Adds the work of another thread.
+    pub fn add(&self, other: &Tally) {
+        self.calls.update(|calls| calls + other.calls.get());
+        self.size.update(|size| size + other.size.get());
+        self.seeds.update(|seeds| seeds.max(other.seeds.get()));
+        self.free_checks.update(|checks| checks + other.free_checks.get());
+    }
 }
 
 /// Makes instances, all with the same solver and encoding.
@@ -195,6 +205,12 @@ impl Solvers {
     /// The same solvers, whose reports of progress name this stage.
     pub fn in_stage(&self, stage: String) -> Self {
         Solvers { budget: self.budget.in_stage(stage), ..self.clone() }
+    }
+
+    /// What another thread calls to have the same solvers, with a tally of its own.
+    pub fn portable(&self) -> impl FnOnce() -> Solvers + Send + use<> {
+        let Solvers { solver, conflicts, minimal, directory, budget, .. } = self.clone();
+        move || Solvers { solver, conflicts, minimal, directory, budget, tally: Rc::default() }
     }
 
     pub fn ground(&self, problem: &Problem) -> Result<Instance> {

@@ -11,6 +11,7 @@ mod completion;
 mod found;
 mod judge;
 mod primes;
+mod seeds;
 
 use std::rc::Rc;
 
@@ -18,17 +19,9 @@ pub use completion::Completion;
 pub use judge::Judge;
 
 use crate::error::Result;
-use crate::fate::Region;
-use crate::net::Marking;
-use crate::solve::Configurations;
 use crate::unfold::{Configuration, Prefix};
 use completion::Reply;
 use found::Found;
-
-/// Bad configurations can be astronomically many, and the answer does not depend on them. Each
-/// costs time in proportion to the prefix, so their number times its events is bounded.
-const SEEDS_TIMES_EVENTS: usize = 10_000_000;
-const MOST_SEEDS: usize = 10_000;
 
 /// At a limit, what has been found is still true.
 pub struct MinDoo<'a> {
@@ -58,6 +51,9 @@ impl<'a> MinDoo<'a> {
 
     /// The whole algorithm.
     pub fn run(&mut self) -> Result<()> {
+        if self.finish_while_counting_seeds()? {
+            return Ok(());
+        }
         let worklist = self.seed(usize::MAX)?;
         self.descend(worklist)?;
         self.finish()
@@ -70,34 +66,6 @@ impl<'a> MinDoo<'a> {
         }
         let mut completion = self.completion(&[])?;
         self.complete(&mut completion, None, usize::MAX).map(|_| ())
-    }
-
-    /// The first worklist: the minimal bad configurations, or if there are over `most`, one
-    /// more than that.
-    pub fn seed(&mut self, most: usize) -> Result<Vec<Configuration>> {
-        let may_crest = self.judge.may_crest(&self.prefix, Region::Bad)?;
-        let Judge { net, fate, solvers, .. } = &mut self.judge;
-        let (bad, mut worklist) = (fate.bad_set()?, Vec::new());
-        let most = most.min(MOST_SEEDS).min(SEEDS_TIMES_EVENTS / (self.prefix.event_count() + 1));
-        if !fate.is_nothing_bad() {
-            let is_bad = |marking: &Marking| fate.is_bad(marking);
-            let mut solver = Configurations::with_crests(
-                net,
-                self.prefix.clone(),
-                &may_crest,
-                &bad,
-                &[],
-                solvers,
-            )?;
-            solver.each_minimal(0, None, is_bad, |seed| {
-                worklist.push(seed);
-                solvers.tally.seeds.set(worklist.len());
-                solvers.budget.report("minimal bad configurations", worklist.len());
-                worklist.len() <= most
-            })?;
-        }
-        self.minimal_bad = Some(worklist.len()).filter(|&count| count <= most);
-        Ok(worklist)
     }
 
     /// Rubs events off each doomed configuration of the worklist until it is minimal.
