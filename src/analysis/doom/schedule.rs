@@ -106,7 +106,7 @@ fn list_the_smallest(engines: &mut Engines, search: &mut Search, extent: Extent)
 }
 
 fn list_all(engines: &mut Engines, search: &mut Search) -> Result<()> {
-    let first_turn = A_MOMENT.min(engines.budget().time_left().unwrap_or(Duration::MAX) / 4);
+    let first_turn = A_SECOND.min(engines.budget().time_left().unwrap_or(Duration::MAX) / 4);
     if let Some(prefix) = small_prefix(engines)?
         && search.for_at_most(first_turn, |search| search.all(&prefix))?
     {
