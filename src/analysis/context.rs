@@ -4,17 +4,28 @@
 //! Each alternative starts as the tests that lead a simplified diagram to one marking, and then
 //! drops every test that it can without letting in a marking of the other set.
 
+use itertools::Itertools;
+
 use crate::diagram::Bdd;
 use crate::error::Result;
+use crate::net::Role;
 use crate::symbolic::Space;
 
 /// A longer condition is no longer read.
 const MOST_ALTERNATIVES: usize = 6;
 
+/// A set in terms of the user's variables, from which the idle places follow.
+fn without_idle(space: &Space, set: &Bdd) -> Result<Bdd> {
+    let idle = space.model.places.iter().positions(|place| matches!(place.role, Role::Idle(_)));
+    let slots = idle.map(|p| (space.encoding.slots.of_place[p].0, 0));
+    set.exists(&space.encoding.valued(slots)?)
+}
+
 /// Alternatives, each a list of places (`!p` for an empty one), that no marking of `outside`
 /// meets; and whether every marking of `inside` meets one.
 pub fn separate(space: &Space, inside: &Bdd, outside: &Bdd) -> Result<(Vec<Vec<String>>, bool)> {
     let encoding = &space.encoding;
+    let (inside, outside) = (&without_idle(space, inside)?, &without_idle(space, outside)?);
     let mut cubes: Vec<Vec<(usize, usize)>> = Vec::new();
     let mut uncovered = inside.clone();
     while cubes.len() < MOST_ALTERNATIVES

@@ -210,7 +210,9 @@ impl Expansion {
         let (known, of, word) = match role {
             Role::Complement(of) => (&mut self.complement, of, "not"),
             Role::Overflow(of) => (&mut self.overflow, of, "overflow"),
-            Role::User | Role::Copy(_) => unreachable!("not a helper of special arcs"),
+            Role::User | Role::Copy(_) | Role::Idle(_) => {
+                unreachable!("not a helper of special arcs")
+            }
         };
         *known.entry(of).or_insert_with(|| {
             let name = format!("{word}({})", self.places[of.index()].name);

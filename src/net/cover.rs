@@ -22,8 +22,14 @@ pub const MAX_TRANSITIONS: usize = 100_000;
 /// A cover that shares this little among its cubes has too many of them.
 const MOST_PARTS: usize = 10 * MAX_TRANSITIONS;
 
+/// The steps of the diagram operators, about a second's, after which the cover of one rule among
+/// constraints counts as too large. Such a model has another translation.
+const CONSTRAINED_EFFORT: u64 = 20_000_000;
+
+pub const TOO_MANY: Limit = Limit::Transitions(MAX_TRANSITIONS);
+
 /// `(variable, level)` pairs.
-type Cube = Vec<(usize, usize)>;
+pub type Cube = Vec<(usize, usize)>;
 
 /// Which cubes are wanted of rules that have too many.
 pub struct Wanted<'a> {
@@ -59,12 +65,32 @@ pub fn net_of(
         order.iter().map(|&v| Code::width(model.declared[v].places.len())).sum()
     };
     let diagrams = Diagrams::new(logic.moves.iter().map(bits).max().unwrap_or(0), budget);
-    let mut transitions = Vec::new();
+    // Counting a cover costs far less than listing it, so a model with too many fails before that.
+    let reachable = wanted.and_then(|wanted| wanted.reachable);
+    let (mut covers, mut room) = (Vec::new(), MAX_TRANSITIONS);
     for step in &logic.moves {
-        let room = MAX_TRANSITIONS - transitions.len();
-        for cube in cubes(model, &logic.formulas, step, wanted, &diagrams, room)? {
-            transitions.push(transition(model, step, &cube));
+        let find = || cover_of(model, &logic.formulas, step, wanted, &diagrams, room);
+        let cover = match logic.constraints().next() {
+            Some(_) => diagrams.attempt(CONSTRAINED_EFFORT, find)?.ok_or(TOO_MANY)?,
+            None => find()?,
+        };
+        if reachable.is_none() {
+            room = room.checked_sub(cover.size).ok_or(TOO_MANY)?;
         }
+        covers.push(cover);
+    }
+
+    let mut transitions = Vec::new();
+    for (step, cover) in logic.moves.iter().zip(covers) {
+        let order = &variables(&logic.formulas, step);
+        let (room, (cube, cubes)) = (MAX_TRANSITIONS - transitions.len(), Default::default());
+        let (within, with_place) = reachable.unzip();
+        let with_place = with_place.unwrap_or_default();
+        let mut harvest = Harvest { model, order, with_place, room, cube, cubes };
+        with_stack(order.len(), || harvest.collect(&cover, within))?;
+        harvest.cubes.iter_mut().for_each(|cube| cube.sort_unstable());
+        harvest.cubes.sort_unstable();
+        transitions.extend(harvest.cubes.iter().map(|cube| transition(model, step, cube)));
     }
     Ok(Net::new(model.places.clone(), transitions))
 }
@@ -93,14 +119,14 @@ fn variables(formulas: &Formulas, step: &Move) -> Vec<usize> {
 }
 
 /// The cubes of a move. Each fixes every assigned variable, whose token the transition needs.
-fn cubes(
+fn cover_of(
     model: &Model,
     formulas: &Formulas,
     step: &Move,
     wanted: Option<&Wanted>,
     diagrams: &Diagrams,
     room: usize,
-) -> Result<Vec<Cube>> {
+) -> Result<Rc<Cover>> {
     let order = variables(formulas, step);
     let mut next_bit = 0;
     let mut levels = Vec::new();
@@ -126,19 +152,7 @@ fn cubes(
     let wants_all = wanted.is_none();
     let mut search =
         Search { diagrams, levels, may_hold, wants_all, forced, room, memo: FxHashMap::default() };
-    let cover = with_stack(order.len(), || search.cover(&condition, &condition, 0))?;
-    let reachable = wanted.and_then(|wanted| wanted.reachable);
-    if reachable.is_none() && cover.size > room {
-        return Err(Limit::Transitions(MAX_TRANSITIONS).into());
-    }
-    let with_place = reachable.map_or(&[][..], |(_, with_place)| with_place);
-    let mut harvest =
-        Harvest { model, order: &order, with_place, room, cube: Vec::new(), cubes: Vec::new() };
-    with_stack(order.len(), || harvest.collect(&cover, reachable.map(|(reachable, _)| reachable)))?;
-    let mut cubes = harvest.cubes;
-    cubes.iter_mut().for_each(|cube| cube.sort_unstable());
-    cubes.sort_unstable();
-    Ok(cubes)
+    with_stack(order.len(), || search.cover(&condition, &condition, 0))
 }
 
 /// A position in the order, and a level.
@@ -174,7 +188,7 @@ impl Harvest<'_> {
             self.cubes.push(self.cube.clone());
         }
         if self.cubes.len() > self.room {
-            return Err(Limit::Transitions(MAX_TRANSITIONS).into());
+            return Err(TOO_MANY.into());
         }
         for (test, part) in &cover.parts {
             let Some((position, level)) = *test else {
@@ -241,7 +255,7 @@ impl Search<'_> {
         let size = parts.iter().fold(0, |sum, (_, part)| part.size.saturating_add(sum));
         // A part that is too large may yet be dropped, unless every cube is wanted.
         if (size > self.room && self.wants_all) || self.memo.len() > MOST_PARTS {
-            return Err(Limit::Transitions(MAX_TRANSITIONS).into());
+            return Err(TOO_MANY.into());
         }
         let cover = Rc::new(Cover { function, size, parts });
         self.memo.insert(key, cover.clone());
@@ -250,7 +264,7 @@ impl Search<'_> {
 }
 
 /// The transition of one cube, named like `x 0->1 when a=1,b=0`.
-fn transition(model: &Model, step: &Move, cube: &Cube) -> Transition {
+pub fn transition(model: &Model, step: &Move, cube: &Cube) -> Transition {
     let place = |v: usize, level: usize| model.declared[v].places[level];
     let (mut pre, mut post) = (Vec::new(), Vec::new());
     let (mut changes, mut reads) = (Vec::new(), Vec::new());

@@ -180,6 +180,14 @@ impl Formulas {
         !matches!(self.residue(root, known), Residue::Decided(false))
     }
 
+    /// The value of `root` given what is known, or else a variable that it still depends on.
+    pub fn truth(&self, root: Formula, known: impl Fn(usize, usize) -> Option<bool>) -> Truth {
+        match self.residue(root, known) {
+            Residue::Decided(truth) => Truth::Is(truth),
+            Residue::Open(variables) => Truth::DependsOn(variables[0]),
+        }
+    }
+
     /// The variables that can still change the value of `root`.
     pub fn relevant_variables(
         &self,
@@ -189,6 +197,21 @@ impl Formulas {
         match self.residue(root, known) {
             Residue::Decided(_) => Vec::new(),
             Residue::Open(variables) => variables,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Truth {
+    Is(bool),
+    DependsOn(usize),
+}
+
+impl Truth {
+    pub fn open_variable(self) -> Option<usize> {
+        match self {
+            Truth::Is(_) => None,
+            Truth::DependsOn(variable) => Some(variable),
         }
     }
 }

@@ -121,6 +121,16 @@ impl Logic {
         self.reactions.get(rule.index()).is_some_and(|reaction| reaction.urgent)
     }
 
+    /// The moves of an ecosystem's constraints.
+    pub fn constraints(&self) -> impl Iterator<Item = &Move> {
+        self.moves.iter().filter(|step| self.is_constraint(step.rule))
+    }
+
+    /// What a reaction itself needs in order to fire.
+    pub fn guard(&self, rule: RuleId) -> Formula {
+        self.reactions[rule.index()].guard
+    }
+
     pub fn rule_labelled(&self, label: &str) -> Option<RuleId> {
         self.reactions.iter().position(|reaction| reaction.label == label).map(RuleId::new)
     }
@@ -369,6 +379,7 @@ impl LogicBuilder {
             open: (0..declared.len()).filter(|&v| self.variables[v].start.is_none()).collect(),
             declared,
             is_ecosystem: logic.is_ecosystem(),
+            idle_logic: None,
             source: Source::default(),
             dynamics: Dynamics::Logic(Arc::new(logic), OnceLock::new()),
             start,

@@ -9,6 +9,7 @@ pub mod cover;
 mod decisions;
 pub mod formula;
 pub mod groups;
+mod idle;
 mod intervene;
 mod labels;
 pub mod logic;
@@ -74,7 +75,7 @@ pub struct Place {
     pub role: Role,
 }
 
-/// Only `User` places appear in answers. The others come from expanding special arcs.
+/// Only `User` places appear in answers. The others come from special arcs and constraints.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
     User,
@@ -84,6 +85,8 @@ pub enum Role {
     Complement(PlaceId),
     /// Always marked; it gets a second token exactly when the given place would.
     Overflow(PlaceId),
+    /// Marked exactly when this constraint of an ecosystem cannot fire.
+    Idle(RuleId),
 }
 
 /// What a token says about the user's places.
@@ -93,6 +96,8 @@ pub enum Meaning {
     Empty(PlaceId),
     /// Nothing; but a second token says that this place has two.
     Overflows(PlaceId),
+    /// That the constraint with this helper place cannot fire.
+    Idle(PlaceId),
 }
 
 impl Meaning {
@@ -103,12 +108,16 @@ impl Meaning {
             Role::Copy(original) => Meaning::of(places, original),
             Role::Complement(of) => Meaning::Empty(of),
             Role::Overflow(of) => Meaning::Overflows(of),
+            Role::Idle(_) => Meaning::Idle(place),
         }
     }
 
-    /// The user's place that it speaks of.
+    /// The place that it speaks of, which is the user's unless it stands for a constraint.
     pub fn place(self) -> PlaceId {
-        let (Meaning::Marked(place) | Meaning::Empty(place) | Meaning::Overflows(place)) = self;
+        let (Meaning::Marked(place)
+        | Meaning::Empty(place)
+        | Meaning::Overflows(place)
+        | Meaning::Idle(place)) = self;
         place
     }
 }

@@ -56,6 +56,8 @@ pub struct Model {
     pub(crate) dynamics: Dynamics,
     /// Whether its transitions come from ecco's rules and constraints.
     pub(crate) is_ecosystem: bool,
+    /// The rules behind its places of [`Role::Idle`], if it has any.
+    pub(crate) idle_logic: Option<Arc<Logic>>,
     pub(crate) source: Source,
     pub(crate) start: Marking,
     /// The net with only some transitions, and all that can fire, where the whole is too large.
@@ -81,6 +83,7 @@ impl Model {
             places: net.places.clone(),
             declared: Vec::new(),
             is_ecosystem: false,
+            idle_logic: None,
             source: Source::default(),
             dynamics: Dynamics::Net(Arc::new(net)),
             start,
@@ -277,6 +280,13 @@ impl Model {
         self.place_names(marking.places())
     }
 
+    fn can_fire(&self, constraint: RuleId, marking: &Marking) -> bool {
+        let logic = self.idle_logic.as_ref().expect("idle places come with their rules");
+        let holds = |v: usize, level: usize| Some(marking.contains(self.declared[v].places[level]));
+        let mut own = logic.constraints().filter(|step| step.rule == constraint);
+        own.any(|step| logic.formulas.may_hold(step.condition, holds))
+    }
+
     /// Sets the helper places of `marking` from the user's. A helper follows what it stands for.
     pub(crate) fn complete(&self, marking: &mut Marking) {
         for (p, place) in self.places.iter().enumerate() {
@@ -285,6 +295,7 @@ impl Model {
                 Role::Copy(of) => marking.contains(of),
                 Role::Complement(of) => !marking.contains(of),
                 Role::Overflow(_) => true,
+                Role::Idle(constraint) => !self.can_fire(constraint, marking),
             };
             marking.set(PlaceId::new(p), marked);
         }

@@ -200,13 +200,16 @@ impl Net {
             let t = *nearest.expect("an alias names something");
             if let Some(&&place) = missing(&t).first() {
                 let meaning = self.meaning(place);
-                let needs =
-                    if matches!(meaning, Meaning::Empty(_)) { "no token" } else { "a token" };
+                let place = labels.show(&self.places[meaning.place().index()].name);
+                let needs = match meaning {
+                    Meaning::Empty(_) => format!("no token on `{place}`"),
+                    Meaning::Idle(_) => "a state in which no constraint can fire".into(),
+                    _ => format!("a token on `{place}`"),
+                };
                 return Err(Error::input(format!(
-                    "step {} cannot fire: `{}` needs {needs} on `{}`",
+                    "step {} cannot fire: `{}` needs {needs}",
                     step + 1,
                     excerpt(&labels.show(&self[t].name)),
-                    labels.show(&self.places[meaning.place().index()].name)
                 )));
             }
             run.push(t);

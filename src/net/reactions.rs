@@ -10,8 +10,8 @@ use itertools::Itertools;
 use super::intervene::Scope;
 use super::logic::{Logic, Switch};
 use super::{Block, Dynamics, Interventions, Model, Net, PlaceId, RuleId};
-use crate::error::Result;
-use crate::limits::Budget;
+use crate::error::{Error, Result};
+use crate::limits::{Budget, Limit};
 
 /// The pre-places of each transition of a rule.
 fn cover(net: &Net, rule: RuleId) -> Vec<&[PlaceId]> {
@@ -39,7 +39,15 @@ impl Ecosystem<'_> {
             return Ok(());
         }
 
-        let net = mutant.net_from_start(budget)?;
+        let net = match mutant.net_from_start(budget) {
+            // Too many to list, and so to drop.
+            Err(Error::Limit(Limit::Transitions(_))) => {
+                switched.extend(dropped);
+                mutant.dynamics = self.derived(&switched, budget)?;
+                return Ok(());
+            }
+            other => other?,
+        };
         let mut reshaped = Vec::new();
         for Block { rule, scope, .. } in &dropped {
             let is_as_named = match scope {

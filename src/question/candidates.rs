@@ -181,6 +181,7 @@ impl Question {
     ) -> Result<Vec<Candidate>> {
         let unchanged = &self.given.model;
         let mutant = unchanged.with_interventions(&self.interventions, budget)?;
+        let mutant = mutant.with_idle_places_if_needed(budget)?;
         let net = match mutant.net_by_name(budget) {
             // A transition that cannot fire from this start needs no block, unless a lock or a
             // blocked constraint may let it.

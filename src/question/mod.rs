@@ -215,6 +215,7 @@ impl Given {
         budget: &Budget,
     ) -> Result<Model> {
         let mutant = self.model.with_interventions(interventions, budget)?;
+        let mutant = mutant.with_idle_places_if_needed(budget)?;
         match reads {
             Reads::Loop => Ok(mutant),
             Reads::Replicate => {

@@ -4,6 +4,7 @@
 
 mod bad_input;
 mod command_line;
+mod constraints;
 mod docs;
 mod encoding_files;
 mod formats;

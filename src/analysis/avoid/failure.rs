@@ -117,7 +117,7 @@ impl<'a> Reliance<'a> {
             match net.meaning(token) {
                 Meaning::Marked(p) => self.marked.insert(self.originals[p.index()]),
                 Meaning::Empty(p) => self.empty.insert(self.originals[p.index()]),
-                Meaning::Overflows(_) => continue,
+                Meaning::Overflows(_) | Meaning::Idle(_) => continue,
             };
         }
     }
