@@ -19,7 +19,22 @@ pub struct Record {
 }
 
 /// clingo keeps pointers to the hooks, so they sit in a box, which does not move.
-pub struct Context(Box<(Hooks, defaults::Non)>);
+///
+/// The clingo crate never frees a control whose hooks it has registered, until that is given
+/// another context. The first context is then dropped, and leaves its box to its [`Context::heir`].
+pub struct Context {
+    hooks: Option<Box<Hooks>>,
+    estate: Rc<Cell<Option<Box<Hooks>>>>,
+    functions: defaults::Non,
+}
+
+impl Drop for Context {
+    fn drop(&mut self) {
+        if let Some(hooks) = self.hooks.take() {
+            self.estate.set(Some(hooks));
+        }
+    }
+}
 
 pub struct Hooks(Rc<Record>);
 
@@ -27,7 +42,17 @@ impl Context {
     pub fn new(budget: &Budget) -> (Self, Rc<Record>) {
         let (messages, rules, decisions) = Default::default();
         let record = Rc::new(Record { budget: budget.clone(), messages, rules, decisions });
-        (Context(Box::new((Hooks(record.clone()), defaults::Non))), record)
+        let hooks = Some(Box::new(Hooks(record.clone())));
+        (Context { hooks, estate: Rc::default(), functions: defaults::Non }, record)
+    }
+
+    /// A context that keeps this one's hooks alive.
+    pub fn heir(&self) -> Self {
+        Context { hooks: None, estate: self.estate.clone(), functions: defaults::Non }
+    }
+
+    fn hooks(&mut self) -> &mut Hooks {
+        self.hooks.as_mut().expect("hooks are registered before the heir takes over")
     }
 }
 
@@ -38,19 +63,19 @@ impl ControlCtx for Context {
     type F = defaults::Non;
 
     fn logger(&mut self) -> (&mut Hooks, u32) {
-        (&mut self.0.0, 20)
+        (self.hooks(), 20)
     }
 
     fn propagator(&mut self) -> (&mut Hooks, bool) {
-        (&mut self.0.0, false)
+        (self.hooks(), false)
     }
 
     fn observer(&mut self) -> (&mut Hooks, bool) {
-        (&mut self.0.0, false)
+        (self.hooks(), false)
     }
 
     fn function_handler(&mut self) -> &mut defaults::Non {
-        &mut self.0.1
+        &mut self.functions
     }
 }
 

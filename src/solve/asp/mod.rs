@@ -50,7 +50,9 @@ fn start(
     let (context, record) = Context::new(&options.budget);
     let explain = |error| record.explain(error);
     let arguments = arguments.iter().map(|&argument| argument.into()).collect();
-    let mut control = clingo::control_with_context(arguments, context).map_err(explain)?;
+    let heir = context.heir();
+    let control = clingo::control_with_context(arguments, context).map_err(explain)?;
+    let mut control = control.register_control_context(heir);
     for source in sources {
         if let Source::User(path) = source {
             characters::check(path)?;
