@@ -37,10 +37,16 @@ impl Net {
                 Transition::new(*rule, "", Vec::from_iter(opposites[set.index()]), vec![set])
             };
             transitions.extend(sets.iter().map(reset));
-            transitions.extend(
-                (!transition.pre.is_empty())
-                    .then(|| Transition { sets: Vec::new(), ..transition.clone() }),
-            );
+            // One that needs no token finds a place that it resets either marked or empty.
+            let reads = match (&transition.pre[..], sets.first()) {
+                ([], Some(&set)) => vec![Some(set), opposites[set.index()]],
+                _ => vec![None],
+            };
+            for read in reads {
+                let with_read = |places: &[PlaceId]| places.iter().copied().chain(read).collect();
+                let (pre, post) = (with_read(&transition.pre), with_read(&transition.post));
+                transitions.push(Transition::new(*rule, "", pre, post));
+            }
         }
         Net::new(self.places.clone(), transitions)
     }

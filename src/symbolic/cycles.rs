@@ -142,8 +142,9 @@ impl Search<'_> {
                     let before = step.rule.before.minus(&self.keeps(step, slot)?)?;
                     wanted.push(Rule { before, ..step.rule.clone() }.reversed());
                 }
-                None if step.effect.is_empty() => wanted.push(step.rule.reversed()),
-                _ => {}
+                // All slots are frozen, so even a reset is left only where it changes nothing.
+                None => wanted.push(step.rule.reversed()),
+                Some(_) => {}
             }
         }
         let mut set = region.clone();
