@@ -42,7 +42,8 @@ pub struct Engines {
 
 impl Engines {
     pub fn new(question: &Question, solvers: Solvers) -> Self {
-        let (prefix, landscape, fate, used, warnings) = Default::default();
+        let (prefix, landscape, fate, used) = Default::default();
+        let warnings = Vec::from_iter(question.model().translation_warning());
         Engines { question: question.clone(), solvers, prefix, landscape, fate, used, warnings }
     }
 
@@ -61,6 +62,7 @@ impl Engines {
 
     pub fn take_note(&mut self, remarks: &Remarks) {
         self.warnings = remarks.warnings(self.question.model());
+        self.warnings.extend(self.question.model().translation_warning());
     }
 
     pub fn net(&self) -> Result<Arc<Net>> {

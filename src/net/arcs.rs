@@ -69,6 +69,8 @@ pub struct NetBuilder {
     names: [FxHashMap<String, usize>; 2],
     renamed: Vec<String>,
     labels: Vec<(String, String)>,
+    /// `(alias, name)` for transitions.
+    pub aliases: Vec<(String, String)>,
 }
 
 impl NetBuilder {
@@ -160,6 +162,15 @@ impl NetBuilder {
             let count = self.renamed.len();
             self.warnings.push(format!("{count} duplicate name(s) got a number, as in `{first}`"));
         }
+        let mut greedy = self.transitions.iter().filter(|draft| draft.needs_two);
+        if let Some(first) = greedy.next() {
+            self.warnings.push(format!(
+                "{} transition(s) need several tokens on one place, as `{}` does; \
+                 in a safe net they never fire, so they are left out",
+                1 + greedy.count(),
+                excerpt(&first.name)
+            ));
+        }
         let mut expansion = Expansion {
             places: self.places,
             complement: FxHashMap::default(),
@@ -190,10 +201,11 @@ impl NetBuilder {
         };
         let mut start = start;
         model.complete(&mut start);
-        let labels = Labels::new(
+        let mut labels = Labels::new(
             self.labels,
             self.names.iter().flat_map(|names| names.keys().map(String::as_str)),
         );
+        labels.aliases = self.aliases;
         Ok(Model { start, warnings: self.warnings, ..model }.with_labels(labels))
     }
 }

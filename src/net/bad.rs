@@ -123,13 +123,7 @@ impl Remarks {
         let adds = "closing the bad set under firing adds markings that no line lists; \
                     --bad-phenotype asks instead for places that stay marked for ever";
         let swallows = "the initial marking is bad itself, so every reachable marking is";
-        let idle = "the constraints are too many to spell out in each rule, so all rules read one \
-                    helper place for each; any two rules then compete, as if they shared a variable";
-        let others = [
-            (self.closure_adds, adds),
-            (self.start_is_bad, swallows),
-            (model.idle_logic.is_some(), idle),
-        ];
+        let others = [(self.closure_adds, adds), (self.start_is_bad, swallows)];
         unmatched
             .chain(others.iter().filter(|(holds, _)| *holds).map(|(_, text)| text.to_string()))
             .collect()

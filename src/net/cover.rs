@@ -67,12 +67,13 @@ pub fn net_of(
     let diagrams = Diagrams::new(logic.moves.iter().map(bits).max().unwrap_or(0), budget);
     // Counting a cover costs far less than listing it, so a model with too many fails before that.
     let reachable = wanted.and_then(|wanted| wanted.reachable);
+    let has_constraints = logic.constraints().next().is_some();
     let (mut covers, mut room) = (Vec::new(), MAX_TRANSITIONS);
     for step in &logic.moves {
         let find = || cover_of(model, &logic.formulas, step, wanted, &diagrams, room);
-        let cover = match logic.constraints().next() {
-            Some(_) => diagrams.attempt(CONSTRAINED_EFFORT, find)?.ok_or(TOO_MANY)?,
-            None => find()?,
+        let cover = match has_constraints {
+            true => diagrams.attempt(CONSTRAINED_EFFORT, find)?.ok_or(TOO_MANY)?,
+            false => find()?,
         };
         if reachable.is_none() {
             room = room.checked_sub(cover.size).ok_or(TOO_MANY)?;

@@ -18,6 +18,13 @@ use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 
 impl Model {
+    /// What the user should know of how the model became a net.
+    pub(crate) fn translation_warning(&self) -> Option<String> {
+        let text = "the constraints are too many to spell out in each rule, so all rules read one \
+                    helper place for each; any two rules then compete, as if they shared a variable";
+        self.idle_logic.as_ref().map(|_| text.into())
+    }
+
     /// The model with idle places, if only those make its transitions few enough. Otherwise the
     /// model as it is.
     pub(crate) fn with_idle_places_if_needed(self, budget: &Budget) -> Result<Model> {

@@ -15,6 +15,8 @@ pub struct Labels {
     shown: FxHashMap<String, String>,
     /// The labels that several ids have.
     shared: FxHashMap<String, Vec<String>>,
+    /// `(alias, name)` for each transition that can also be called otherwise, as by PNML's id.
+    pub aliases: Vec<(String, String)>,
 }
 
 impl Labels {
@@ -38,7 +40,7 @@ impl Labels {
             let is_ambiguous = shared.contains_key(label) || ids.contains(label.as_str());
             (id.clone(), if is_ambiguous { format!("{label} ({id})") } else { label.clone() })
         };
-        Labels { shown: given.iter().map(shown).collect(), given, shared }
+        Labels { shown: given.iter().map(shown).collect(), given, shared, aliases: Vec::new() }
     }
 
     pub fn is_empty(&self) -> bool {

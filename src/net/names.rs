@@ -46,7 +46,7 @@ impl<'a> PlaceNames<'a> {
     /// that stands for its replicas, or `x*`, which leaves `x` open.
     pub fn line(&self, line: &str) -> Result<Vec<PlaceId>> {
         let entries = match self.has_commas {
-            true => split_line(line, |name| self.exact.contains_key(name)),
+            true => split_line(line, |name| self.entry(name).is_some()),
             false => line.split(',').map(|entry| entry.trim().to_string()).collect(),
         };
         let mut places = Vec::new();
@@ -162,6 +162,11 @@ impl Net {
                 whole.entry(name).or_default().push(t);
             }
             aliases.extend(short.into_iter().chain(whole));
+        }
+        for (alias, name) in &labels.aliases {
+            if let Some(named) = aliases.get(name).cloned() {
+                aliases.entry(alias.clone()).or_insert(named);
+            }
         }
         aliases
     }

@@ -108,7 +108,7 @@ impl Model {
         let places = self.place_lookup().line(rest)?;
         for (&p, &q) in places.iter().tuple_windows() {
             if self.level_of(p).zip(self.level_of(q)).is_some_and(|((v, _), (w, _))| v == w) {
-                let (p, q) = (self.name(p), self.name(q));
+                let [p, q] = [p, q].map(|place| self.labels.show(self.name(place)));
                 return Err(Error::input(format!("`{p}` and `{q}` contradict each other")));
             }
         }

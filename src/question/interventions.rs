@@ -122,7 +122,8 @@ impl Given {
                 None => all.locks.push(lock),
                 Some(same) if *same == lock => {}
                 Some(other) => {
-                    let [first, second] = [other.level, lock.level].map(|p| self.model.name(p));
+                    let [first, second] = [other.level, lock.level]
+                        .map(|p| self.model.labels.show(self.model.name(p)));
                     let cause = format!("the locks `{first}` and `{second}` contradict each other");
                     return Err(Error::input(cause));
                 }

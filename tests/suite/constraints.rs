@@ -114,8 +114,7 @@ fn idle_places_are_announced_and_used_only_where_the_cubes_are_too_many() {
     for (text, is_padded) in [(POND.into(), false), (padded(POND), true)] {
         let model = Model::parse(text, None).unwrap();
         let bad = Bad::new().marking("c=1");
-        let mut analysis = Analysis::new(&model, &bad, &Options::default()).unwrap();
-        analysis.basin().unwrap();
+        let analysis = Analysis::new(&model, &bad, &Options::default()).unwrap();
         let is_announced = analysis.warnings().iter().any(|text| text.contains("helper place"));
         assert_eq!(is_announced, is_padded);
     }

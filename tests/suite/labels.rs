@@ -119,3 +119,19 @@ fn ginsim_nodes_have_names_too() {
     assert_eq!(model.labels(), [("c".to_string(), "Growth factor".to_string())]);
     assert!(model.with_init("Growth factor=1").unwrap().start().contains(&"c=1".into()));
 }
+
+#[test]
+fn a_named_transition_also_goes_by_its_id() {
+    let folder = Folder::new();
+    folder.write(
+        "m.pnml",
+        "<pnml><net id='n'><place id='p'><initialMarking><text>1</text></initialMarking></place>\
+         <place id='q'/><transition id='t'><name><text>Fire</text></name></transition>\
+         <arc id='a' source='p' target='t'/><arc id='b' source='t' target='q'/></net></pnml>",
+    );
+    for name in ["t", "Fire"] {
+        let status = |option| folder.json(&format!("check m.pnml --bad-marking q {option} {name}"));
+        assert_eq!(status("--after")["status"], "bad");
+        assert_eq!(status("--block")["status"], "free");
+    }
+}

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use cliffedge::{Analysis, At, Bad, Fairness, Model, Status};
 use itertools::Itertools;
 
-use crate::harness::{Folder, METHODS, dynamics, method, seeds, sorted};
+use crate::harness::{Folder, METHODS, NOTIONS, dynamics, method, seeds, sorted};
 
 /// One transition that resets nearly all of them has thousands of variants.
 const PLACES: usize = 16;
@@ -102,12 +102,37 @@ fn a_converted_net_has_only_the_variants_that_can_fire() {
 }
 
 #[test]
+fn resetting_empty_places_for_ever_is_a_loop() {
+    let clean = Step { pre: 1, post: 1, reset: (1 << PLACES) - 4 };
+    let model = Model::parse(pep(1, &[clean, Step { pre: 1, post: 2, reset: 0 }]), None).unwrap();
+    let statuses = [Status::Free, Status::Free, Status::Doomed];
+    for ((fairness, expected), how) in NOTIONS.into_iter().zip(statuses).cartesian_product(METHODS)
+    {
+        let bad = Bad::new().marking("p1");
+        let mut analysis = Analysis::new(&model, &bad, &method(fairness, how)).unwrap();
+        assert_eq!(analysis.check(At::Start).unwrap().status, expected, "{fairness:?} {how:?}");
+    }
+}
+
+#[test]
+fn a_transition_that_only_resets_and_produces_is_unsafe() {
+    let folder = Folder::new();
+    folder.write("m.ll", pep(1, &[Step { pre: 0, post: 2, reset: (1 << PLACES) - 4 }]));
+    for command in ["attractors", "unfold"] {
+        folder.run(&format!("{command} m.ll")).refuses(&["not safe", "t0, t0", "p1"]);
+    }
+    assert_eq!(folder.json("attractors m.ll --block t0")["markings"], "1");
+}
+
+#[test]
 fn a_weight_matters_only_if_the_net_proves_unsafe() {
     let net = |post: &str, pre: &str| {
         format!("PEP\nPL\n\"p\"M1\n\"q\"\nTR\n\"t\"\nTP\n1<2{post}\nPT\n1>1{pre}\n")
     };
     let folder = Folder::new();
     folder.write("idle.ll", net("w2", "w2")).write("unsafe.ll", net("w2", ""));
-    assert_eq!(folder.json("attractors idle.ll")["markings"], "1");
+    let idle = folder.json("attractors idle.ll");
+    assert_eq!(idle["markings"], "1");
+    assert!(idle["warnings"][0].as_str().unwrap().contains("as `t` does"));
     folder.run("attractors unsafe.ll").refuses(&["safe", "q"]);
 }

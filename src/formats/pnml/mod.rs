@@ -111,7 +111,10 @@ fn add_nodes<'a>(
                 aliases.extend((name != id).then(|| (id.to_string(), place)));
                 Node::Place(place)
             }
-            Object::Transition => Node::Transition(builder.transition(name, line)?),
+            Object::Transition => {
+                builder.aliases.extend((name != id).then(|| (id.into(), name.into())));
+                Node::Transition(builder.transition(name, line)?)
+            }
             _ => Node::Reference(element.required("ref")?),
         };
         // A label on an id that is another node's name would be shown for that node too.
