@@ -32,7 +32,7 @@ pub fn encode(
 ) -> Result<String> {
     let (net, prefix) = (engines.net()?, engines.prefix()?);
     let set = match problem {
-        SolverProblem::Bad => engines.with_fate(|_, fate| fate.bad_set())?,
+        SolverProblem::Bad => engines.bad_set()?,
         SolverProblem::Doom => {
             let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
             Rc::new(landscape.export(&doomed)?)

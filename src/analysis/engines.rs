@@ -15,7 +15,7 @@ use crate::limits::{Budget, Limit};
 use crate::net::Net;
 use crate::net::bad::Remarks;
 use crate::question::Question;
-use crate::solve::Solvers;
+use crate::solve::{MarkingSet, Solvers};
 use crate::unfold::{Cutoffs, Prefix, Unfolder};
 
 /// Unless the user allows more, a prefix to be handed to a solver may have this many events.
@@ -26,6 +26,8 @@ pub const SOLVABLE_EVENTS: usize = 300_000;
 const QUICK_ATTEMPTS: usize = 2;
 const SMALL_PREFIX: usize = 100_000;
 const PREFIX_TRIAL: Duration = Duration::from_secs(2);
+/// With at most this many places, one attempt at the diagrams takes a moment even if it fails.
+const PLACES_OF_QUICK_DIAGRAMS: usize = 500;
 
 /// These stay on the thread that made them.
 pub struct Engines {
@@ -111,7 +113,10 @@ impl Engines {
             None => self.choose_fate()?,
         };
         self.used = Some(fate.engine());
-        self.take_note(fate.remarks());
+        // The diagrams have seen every marking, so their remarks stand.
+        if self.landscape.is_none() {
+            self.take_note(fate.remarks());
+        }
         let outcome = work(self, &mut *fate);
         self.fate = Some(fate);
         outcome
@@ -139,20 +144,43 @@ impl Engines {
 
     fn has_small_prefix(&mut self) -> Result<bool> {
         let trial = self.budget().within(PREFIX_TRIAL).or_max_events(SMALL_PREFIX);
-        let has_only_lines = self.question.listed().has_only_lines();
-        Ok(has_only_lines && until_limit(self.prefix_within(&trial))?.is_ok())
+        let needs_diagrams = self.question.listed().attractors.is_some();
+        Ok(!needs_diagrams && until_limit(self.prefix_within(&trial))?.is_ok())
     }
 
-    /// A phenotype or an attractor is a set of markings that only the diagrams can supply.
+    /// The diagrams if they are there, or come at once.
+    fn ready_landscape(&mut self) -> Result<Option<Rc<Landscape>>> {
+        let is_small = self.question.model().places.len() <= PLACES_OF_QUICK_DIAGRAMS;
+        let attempts = self.question.options().auto_attempts.unwrap_or(usize::from(is_small));
+        match self.landscape_within(attempts) {
+            Err(Error::Limit(Limit::Effort)) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    /// Only the diagrams can supply an attractor. For a phenotype they spare the engine work, and
+    /// give MinDoo its seeds.
     fn prefix_engine(&mut self, fairness: Fairness) -> Result<PrefixEngine> {
-        let (net, prefix) = (self.net()?, self.prefix()?);
-        let bad = if self.question.listed().has_only_lines() {
-            BadSource::Lines(&self.question.listed().lines)
-        } else {
-            let landscape = self.landscape()?;
-            BadSource::Closed(Rc::new(landscape.export(&landscape.bad)?), landscape.remarks.clone())
+        let (net, prefix, question) = (self.net()?, self.prefix()?, self.question.clone());
+        let landscape = match question.listed() {
+            listed if listed.attractors.is_some() => Some(self.landscape()?),
+            listed if !listed.phenotypes.is_empty() => self.ready_landscape()?,
+            _ => None,
+        };
+        let bad = match landscape {
+            Some(all) => BadSource::Closed(Rc::new(all.export(&all.bad)?), all.remarks.clone()),
+            None => BadSource::Listed(question.listed()),
         };
         PrefixEngine::new(net, &prefix, bad, fairness, &self.solvers)
+    }
+
+    /// All the bad markings, from the diagrams unless the engine has them.
+    pub fn bad_set(&mut self) -> Result<Rc<MarkingSet>> {
+        if let Some(set) = self.with_fate(|_, fate| fate.bad_set())? {
+            return Ok(set);
+        }
+        let landscape = self.landscape()?;
+        landscape.export(&landscape.bad).map(Rc::new)
     }
 
     /// The doomed markings as a diagram. With the prefix engine, they are what the minimal doomed

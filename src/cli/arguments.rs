@@ -41,6 +41,9 @@ pub struct QuestionOptions {
     /// Attractor N of the unchanged model is bad; `attractors` numbers them
     #[arg(long, value_name = "N", value_delimiter = ',')]
     pub bad_attractor: Vec<usize>,
+    /// Markings at which nothing can fire are bad
+    #[arg(long)]
+    pub bad_deadlock: bool,
     /// The start: x=1,y=0 over the file's, a named state and inputs, or the whole marking of a plain net
     #[arg(long, value_name = "LINE")]
     pub init: Vec<String>,
@@ -171,6 +174,7 @@ impl QuestionOptions {
         let bad = self.bad.iter().try_fold(Bad::new(), Bad::file)?;
         let bad = self.bad_marking.iter().fold(bad, |bad, line| bad.marking(line));
         let bad = self.bad_phenotype.iter().fold(bad, |bad, line| bad.phenotype(line));
+        let bad = if self.bad_deadlock { bad.deadlock() } else { bad };
         Ok(self.bad_attractor.iter().copied().fold(bad, Bad::attractor))
     }
 

@@ -63,7 +63,7 @@ impl Shared {
         let bad = self.question.bad()?;
         if bad.is_empty() && bad_states == BadStates::Required {
             return Err(Error::input(
-                "say what is bad, with --bad FILE, --bad-marking LINE, --bad-phenotype LINE or --bad-attractor N; \
+                "say what is bad, with --bad FILE, --bad-marking LINE, --bad-phenotype LINE, --bad-attractor N or --bad-deadlock; \
                  `cliffedge attractors` shows what the model can end in",
             ));
         }

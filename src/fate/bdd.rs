@@ -41,6 +41,11 @@ pub fn listed_markings(space: &Space, listed: &Listed) -> Result<(Bdd, Remarks)>
         remarks.unmatched.extend(for_ever.is_empty().then(|| line.clone()));
         parts.push(for_ever);
     }
+    if listed.deadlocks {
+        let deadlocks = space.deadlocks()?;
+        remarks.lacks_deadlock = deadlocks.is_empty();
+        parts.push(deadlocks);
+    }
     parts.extend(
         listed.attractors.as_ref().map(|markings| space.encoding.import(markings)).transpose()?,
     );
@@ -147,8 +152,8 @@ impl Fate for BddEngine {
         self.landscape.bad.is_empty()
     }
 
-    fn bad_set(&self) -> Result<Rc<MarkingSet>> {
-        self.landscape.export(&self.landscape.bad).map(Rc::new)
+    fn bad_set(&self) -> Result<Option<Rc<MarkingSet>>> {
+        Ok(Some(Rc::new(self.landscape.export(&self.landscape.bad)?)))
     }
 
     fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>> {

@@ -109,7 +109,8 @@ pub(crate) trait Fate {
     /// Whether no reachable marking is bad, and so none is doomed.
     fn is_nothing_bad(&self) -> bool;
 
-    fn bad_set(&self) -> Result<Rc<MarkingSet>>;
+    /// The bad markings, if the engine knows them all.
+    fn bad_set(&self) -> Result<Option<Rc<MarkingSet>>>;
 
     /// The doomed markings, if the engine knows them all.
     fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>>;

@@ -9,6 +9,7 @@ pub struct Bad {
     pub(crate) lines: Vec<(String, Position)>,
     pub(crate) phenotypes: Vec<String>,
     pub(crate) attractors: Vec<usize>,
+    pub(crate) deadlocks: bool,
 }
 
 impl Bad {
@@ -36,8 +37,15 @@ impl Bad {
         self
     }
 
+    /// Adds the markings at which nothing can fire.
+    pub fn deadlock(mut self) -> Self {
+        self.deadlocks = true;
+        self
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
-        self.lines.is_empty() && self.phenotypes.is_empty() && self.attractors.is_empty()
+        let has_no_line = self.lines.is_empty() && self.phenotypes.is_empty();
+        has_no_line && self.attractors.is_empty() && !self.deadlocks
     }
 }
 
@@ -57,6 +65,7 @@ pub(crate) struct Listed {
     pub attractor_numbers: Vec<usize>,
     /// The markings of those attractors.
     pub attractors: Option<Decisions>,
+    pub deadlocks: bool,
 }
 
 impl Listed {
@@ -86,6 +95,7 @@ impl Listed {
                 .collect::<Result<_>>()?,
             attractor_numbers: bad.attractors.clone(),
             attractors: None,
+            deadlocks: bad.deadlocks,
         })
     }
 
@@ -94,7 +104,7 @@ impl Listed {
     }
 
     pub fn has_only_lines(&self) -> bool {
-        self.phenotypes.is_empty() && self.attractors.is_none()
+        self.phenotypes.is_empty() && self.attractors.is_none() && !self.deadlocks
     }
 
     pub fn line_places(&self) -> Vec<Vec<PlaceId>> {
@@ -107,6 +117,8 @@ impl Listed {
 pub(crate) struct Remarks {
     /// The lines and phenotypes that match no reachable marking.
     pub unmatched: Vec<Line>,
+    /// Deadlocks are bad, but there is none.
+    pub lacks_deadlock: bool,
     pub closure_adds: bool,
     pub start_is_bad: bool,
 }
@@ -123,7 +135,11 @@ impl Remarks {
         let adds = "closing the bad set under firing adds markings that no line lists; \
                     --bad-phenotype asks instead for places that stay marked for ever";
         let swallows = "the initial marking is bad itself, so every reachable marking is";
-        let others = [(self.closure_adds, adds), (self.start_is_bad, swallows)];
+        let others = [
+            (self.lacks_deadlock, "no reachable marking is a deadlock"),
+            (self.closure_adds, adds),
+            (self.start_is_bad, swallows),
+        ];
         unmatched
             .chain(others.iter().filter(|(holds, _)| *holds).map(|(_, text)| text.to_string()))
             .collect()

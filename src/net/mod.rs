@@ -262,6 +262,10 @@ impl Net {
         self.transition_ids().filter(|&t| self.is_enabled(marking, t))
     }
 
+    pub fn is_deadlock(&self, marking: &Marking) -> bool {
+        self.enabled(marking).next().is_none()
+    }
+
     /// Fires an enabled transition of a net known to be safe.
     pub fn fire(&self, marking: &mut Marking, t: TransitionId) {
         self[t].pre.iter().for_each(|&p| marking.set(p, false));

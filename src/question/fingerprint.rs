@@ -54,6 +54,9 @@ impl Question {
             "count": options.counting,
             "encodings": own_solving,
         });
+        if listed.deadlocks {
+            description["deadlocks"] = json!(true);
+        }
         if !self.interventions.stored.is_empty() {
             let names = self.interventions.stored.iter().map(|stored| &stored.name);
             description["mutant"] = json!(names.sorted().dedup().collect_vec());
@@ -76,8 +79,8 @@ impl Question {
             changes.lock,
             changes.block,
         ]);
-        if !changes.stored.is_empty() {
-            // Format 1 knew no stored perturbation, so none of its journals may match.
+        if !changes.stored.is_empty() || listed.deadlocks {
+            // Format 1 knew neither stored perturbations nor bad deadlocks, so none of its journals may match.
             description = json!([description, changes.stored]);
         }
         digest(&self.given.model.source.bytes, &description)

@@ -20,7 +20,7 @@ pub use configurations::Configurations;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::Decisions;
-use crate::net::{Marking, PlaceId};
+use crate::net::{Marking, Net, PlaceId};
 use crate::unfold::{ConditionId, EventId, Prefix};
 
 /// Which solver answers the questions about a prefix.
@@ -98,15 +98,22 @@ pub enum MarkingSet {
     /// Those that the bad net, whose prefix this is, reaches with its flag. Its places are the
     /// net's, then one that is marked until the flag is, then the flag.
     BadNet(Prefix),
+    /// Those of another set, and those that contain none of these presets.
+    OrDeadlocks(Box<MarkingSet>, Vec<Vec<PlaceId>>),
 }
 
 impl MarkingSet {
+    pub fn or_deadlocks(self, net: &Net) -> MarkingSet {
+        let presets = net.transitions().iter().map(|transition| transition.pre.clone());
+        MarkingSet::OrDeadlocks(Box::new(self), presets.collect())
+    }
+
     /// Whether one can tell without a solver that it is empty.
     pub fn is_plainly_empty(&self) -> bool {
         match self {
             MarkingSet::Lines(lines) => lines.is_empty(),
             MarkingSet::Decisions(decisions) => decisions.root == 0,
-            MarkingSet::BadNet(_) => false,
+            MarkingSet::BadNet(_) | MarkingSet::OrDeadlocks(..) => false,
         }
     }
 }

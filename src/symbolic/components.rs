@@ -48,6 +48,13 @@ impl Space {
         moving.try_fold(self.reachable.clone(), |still, step| still.minus(&step.rule.before))
     }
 
+    /// The reachable markings that enable nothing, not even a step that changes nothing.
+    pub fn deadlocks(&self) -> Result<Bdd> {
+        self.steps
+            .iter()
+            .try_fold(self.reachable.clone(), |dead, step| dead.minus(&step.rule.before))
+    }
+
     /// Passes each attractor of more than one marking to `each`.
     pub fn cyclic_attractors(&self, fixed_points: &Bdd, mut each: impl FnMut(Bdd)) -> Result<()> {
         // What cannot reach an attractor found so far is closed under firing.

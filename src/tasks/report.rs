@@ -161,6 +161,7 @@ fn in_words(question: &Question) -> Vec<(&'static str, String)> {
         ("Bad: any state with these, and all that follows it", either(&listed.lines)),
         ("Bad: these hold for ever", either(&listed.phenotypes)),
         ("Bad: these attractors of the unchanged model", listed.attractor_numbers.iter().join(",")),
+        ("Bad: deadlocks", if listed.deadlocks { "every one".into() } else { String::new() }),
         ("Changes to the model", changes.unwrap_or_default()),
         (
             "The start",

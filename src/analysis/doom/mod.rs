@@ -155,7 +155,7 @@ fn with_figures(mut doom: Doom, engines: &Engines) -> Doom {
 
 /// For each configuration of `doom`, whether a bad configuration of the prefix contains it.
 pub fn are_below_bad(engines: &mut Engines, doom: &Doom) -> Result<Vec<bool>> {
-    let (prefix, bad) = (engines.prefix()?, engines.with_fate(|_, fate| fate.bad_set())?);
+    let (prefix, bad) = (engines.prefix()?, engines.bad_set()?);
     let mut solver = Configurations::new(prefix, &[&bad], &engines.solvers)?;
     let is_below = |minimal: &DoomedConfiguration| {
         let events = minimal.event_ids().map(|e| (Atom::In(e), true));

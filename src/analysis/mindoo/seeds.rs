@@ -60,13 +60,13 @@ impl<'a> MinDoo<'a> {
     }
 
     /// The first worklist: the minimal bad configurations, or if there are over `most`, one
-    /// more than that.
+    /// more than that. There are none if the engine can only test markings one by one.
     pub fn seed(&mut self, most: usize) -> Result<Vec<Configuration>> {
         if self.judge.fate.is_nothing_bad() {
             self.minimal_bad = Some(0);
             return Ok(Vec::new());
         }
-        let bad = self.judge.fate.bad_set()?;
+        let Some(bad) = self.judge.fate.bad_set()? else { return Ok(Vec::new()) };
         let query = self.query(&bad, most)?;
         let is_bad = |marking: &Marking| self.judge.fate.is_bad(marking);
         let seeds = query.answer(self.prefix.clone(), self.judge.solvers, is_bad)?;
@@ -83,7 +83,7 @@ impl<'a> MinDoo<'a> {
         if !is_worth_it {
             return Ok(false);
         }
-        let bad = self.judge.fate.bad_set()?;
+        let Some(bad) = self.judge.fate.bad_set()? else { return Ok(false) };
         let MarkingSet::Decisions(decisions) = &*bad else { return Ok(false) };
         let query = self.query(&bad, usize::MAX)?;
         let (prefix, new_solvers) = (Prefix::clone(&self.prefix), self.judge.solvers.portable());

@@ -75,7 +75,13 @@ impl PrefixEngine {
         let maximal =
             prefix.events().map(|e| prefix.pre(e).iter().map(|&c| (Atom::Cut(c), false)).collect());
         let mut kept = FxHashSet::default();
+        // A solver cannot test for a phenotype, but whatever reaches it reaches one of these.
+        let mut with_phenotype = FxHashSet::default();
         self.whole.each_marking(maximal, |_, marking| {
+            if self.bad.has_phenotype(&marking)? {
+                with_phenotype.insert(marking);
+                return Ok(true);
+            }
             let is_covered =
                 |other: &Marking| kept.contains(other) || self.bad.known(other) == Some(true);
             if !stumbles_on(&self.net, &marking, is_covered) && !self.bad.contains(&marking)? {
@@ -86,7 +92,8 @@ impl PrefixEngine {
 
         for marking in kept.iter().cloned().sorted() {
             kept.remove(&marking);
-            if self.net.enabled(&marking).next().is_none() || !self.reaches_any(&marking, &kept)? {
+            let others = kept.iter().chain(&with_phenotype);
+            if self.net.is_deadlock(&marking) || !self.reaches_any(&marking, others)? {
                 kept.insert(marking);
             }
         }
@@ -94,7 +101,11 @@ impl PrefixEngine {
     }
 
     /// Whether `start` reaches a bad marking or one of `others`.
-    fn reaches_any(&self, start: &Marking, others: &FxHashSet<Marking>) -> Result<bool> {
+    fn reaches_any<'m>(
+        &self,
+        start: &Marking,
+        others: impl Iterator<Item = &'m Marking>,
+    ) -> Result<bool> {
         let prefix = Unfolder::new(&self.net, Cutoffs::Erv, &self.solvers.budget).unfold(start)?;
         let mut future =
             Configurations::of_markings(&self.net, &prefix, &[&self.bad.set], &self.solvers)?;

@@ -84,8 +84,8 @@ impl Badness {
         match &*self.set {
             MarkingSet::Lines(_) => Some(is_listed),
             MarkingSet::Decisions(decisions) => Some(decisions.contains(marking)),
-            MarkingSet::BadNet(_) if is_listed => Some(true),
-            MarkingSet::BadNet(_) => self.known.get(marking).copied(),
+            _ if is_listed => Some(true),
+            _ => self.known.get(marking).copied(),
         }
     }
 

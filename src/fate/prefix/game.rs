@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::PrefixEngine;
 use crate::error::Result;
-use crate::net::{Lasso, Marking, Net, TransitionId};
+use crate::net::{Lasso, Marking, Net, PlaceId, TransitionId};
 use crate::unfold::{Cutoffs, Flow, Unfolder};
 
 /// How much of the unfolding a look for short ways home may build.
@@ -92,14 +92,17 @@ impl PrefixEngine {
     }
 
     /// The next challenge and turn. On a first visit, a transition that leads into known doom
-    /// goes out of turn, which keeps the proof local to the part of the net that is doomed.
+    /// goes out of turn, or else one that can cause harm. That keeps the proof local to the part
+    /// of the net that is doomed, whatever choices the other parts have.
     fn challenge(&self, marking: &Marking, turn: usize, is_new: bool) -> (TransitionId, usize) {
         let enabled: Vec<_> = self.net.enabled(marking).collect();
         let threat = enabled
             .iter()
             .find(|&&t| is_new && self.is_known_doomed(&self.net.after(marking, &[t])));
         let in_turn = *enabled.iter().find(|t| t.index() >= turn).unwrap_or(&enabled[0]);
-        threat.map_or((in_turn, in_turn.index() + 1), |&t| (t, turn))
+        let is_idle_turn = is_new && !self.matters[in_turn.index()];
+        let cause = || enabled.iter().find(|t| is_idle_turn && self.matters[t.index()]);
+        threat.or_else(cause).map_or((in_turn, in_turn.index() + 1), |&t| (t, turn))
     }
 
     /// The runs to the first consumers of a token of `t` that may be free, the best last.
@@ -158,6 +161,25 @@ impl PrefixEngine {
         })?;
         Ok(self.verdicts.get(home) == Some(true))
     }
+}
+
+/// The transitions that change these places, or a place that another such transition needs.
+pub fn causes_of(net: &Net, places: impl Iterator<Item = PlaceId>) -> Vec<bool> {
+    let mut matters = vec![false; net.transitions().len()];
+    let mut stack: Vec<_> = places.collect();
+    let mut is_traced = vec![false; net.places.len()];
+    while let Some(p) = stack.pop() {
+        if std::mem::replace(&mut is_traced[p.index()], true) {
+            continue;
+        }
+        for &t in net.producers(p).iter().chain(net.consumers(p)) {
+            if net[t].produces(p) != net[t].consumes(p) {
+                matters[t.index()] = true;
+                stack.extend(&net[t].pre);
+            }
+        }
+    }
+    matters
 }
 
 /// The rivals of `t`, and the transitions that can help to enable one while `t` keeps its tokens.

@@ -8,6 +8,7 @@
 mod attractors;
 pub mod badness;
 mod game;
+mod harm;
 mod tableau;
 mod verdicts;
 
@@ -16,11 +17,11 @@ use std::sync::Arc;
 
 use super::{Engine, Fairness, Fate};
 use crate::error::Result;
-use crate::net::bad::{Line, Remarks};
+use crate::net::bad::{Listed, Remarks};
 use crate::net::{Lasso, Marking, Net, PlaceId};
 use crate::solve::{Configurations, MarkingSet, Solvers};
 use crate::unfold::Prefix;
-use badness::Badness;
+use harm::Harm;
 use tableau::Finding;
 use verdicts::Verdicts;
 
@@ -30,7 +31,9 @@ pub struct PrefixEngine {
     solvers: Solvers,
     /// The configurations of the complete prefix from the initial marking, without cut-offs.
     whole: Configurations,
-    bad: Badness,
+    bad: Harm,
+    /// For each transition, whether it can be among the causes of a listed marking.
+    matters: Vec<bool>,
     remarks: Remarks,
     verdicts: Verdicts,
     has_good_deadlock: Option<bool>,
@@ -40,7 +43,8 @@ pub struct PrefixEngine {
 
 /// Where the engine gets its bad markings.
 pub enum BadSource<'a> {
-    Lines(&'a [Line]),
+    /// Without attractors.
+    Listed(&'a Listed),
     /// A set that is closed under firing, with what was noticed in closing it.
     Closed(Rc<MarkingSet>, Remarks),
 }
@@ -54,10 +58,8 @@ impl PrefixEngine {
         solvers: &Solvers,
     ) -> Result<Self> {
         let mut whole = Configurations::of_markings(&net, prefix, &[], solvers)?;
-        let (bad, remarks) = match bad {
-            BadSource::Lines(lines) => Badness::of_lines(&net, lines, &mut whole, solvers)?,
-            BadSource::Closed(set, remarks) => (Badness::of_closed(set), remarks),
-        };
+        let (bad, remarks) = Harm::new(&net, bad, &mut whole, solvers)?;
+        let matters = game::causes_of(&net, bad.places());
         let (verdicts, has_good_deadlock, good_attractors) = Default::default();
         let solvers = solvers.clone();
         Ok(PrefixEngine {
@@ -66,6 +68,7 @@ impl PrefixEngine {
             solvers,
             whole,
             bad,
+            matters,
             remarks,
             verdicts,
             has_good_deadlock,
@@ -139,11 +142,11 @@ impl Fate for PrefixEngine {
     }
 
     fn is_nothing_bad(&self) -> bool {
-        self.bad.set.is_plainly_empty()
+        self.bad.whole_set().is_some_and(|set| set.is_plainly_empty())
     }
 
-    fn bad_set(&self) -> Result<Rc<MarkingSet>> {
-        Ok(self.bad.set.clone())
+    fn bad_set(&self) -> Result<Option<Rc<MarkingSet>>> {
+        Ok(self.bad.whole_set())
     }
 
     fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>> {

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::PrefixEngine;
-use super::badness::Badness;
+use super::harm::Harm;
 use crate::error::Result;
 use crate::net::{Lasso, Marking, Net};
 use crate::solve::{Atom, Configurations};
@@ -41,9 +41,7 @@ impl PrefixEngine {
                         cycle: cycle.run(seen.prefix),
                     })
                 }
-                _ if net.enabled(seen.marking).next().is_none()
-                    && !self.bad.contains(seen.marking)? =>
-                {
+                _ if net.is_deadlock(seen.marking) && !self.bad.contains(seen.marking)? => {
                     self.verdicts.refuge(
                         &net,
                         start,
@@ -82,12 +80,15 @@ impl PrefixEngine {
 
 fn good_deadlock(
     net: &Net,
-    bad: &mut Badness,
+    bad: &mut Harm,
     within: &mut Configurations,
 ) -> Result<Option<Configuration>> {
+    if bad.has_deadlocks {
+        return Ok(None);
+    }
     let presets = net.transitions().iter().map(|transition| &transition.pre);
     let uncovered = presets
-        .chain(bad.lines())
+        .chain(bad.lines_and_phenotypes())
         .map(|places| places.iter().map(|&p| (Atom::Marked(p), false)).collect());
     let mut good = None;
     within.each_marking(uncovered.collect_vec(), |deadlock, marking| {

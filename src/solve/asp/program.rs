@@ -12,11 +12,12 @@ macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../encodings/", $name)))),*] };
 }
 
-const EMBEDDED: [(&str, &str); 9] = embedded!(
+const EMBEDDED: [(&str, &str); 10] = embedded!(
     "configuration.lp",
     "conflict_pairwise.lp",
     "conflict_linear.lp",
     "bad.lp",
+    "deadlock.lp",
     "doom.lp",
     "reach.lp",
     "minimal.lp",
@@ -56,6 +57,9 @@ pub fn sources(problem: &Problem, options: &Solvers) -> Result<Vec<Source>> {
         Problem::Interventions { .. } => vec!["avoid.lp"],
     };
     names.extend(uses_heuristics(problem, options).then_some("minimal.lp"));
+    let has_deadlocks = matches!(problem, Problem::Configurations { sets, .. }
+        if sets.iter().any(|set| matches!(set, MarkingSet::OrDeadlocks(..))));
+    names.extend(has_deadlocks.then_some("deadlock.lp"));
     names.extend(is_bounded.then_some("size.lp"));
     let files = options.directory.as_deref().map(user_files).transpose()?.unwrap_or_default();
     let chosen = EMBEDDED.iter().filter(|(name, _)| names.contains(name)).map(|&(name, text)| {
@@ -160,6 +164,14 @@ fn set_facts(
             nodes.try_for_each(|(n, node)| {
                 emit("node", &[s, n, node.place.index() + 1, node.if_marked, node.if_empty])
             })
+        }
+        MarkingSet::OrDeadlocks(others, presets) => {
+            emit("deadlocks", &[s])?;
+            for (t, preset) in (1..).zip(presets) {
+                emit("preset", &[t])?;
+                preset.iter().try_for_each(|p| emit("takes", &[t, p.index() + 1]))?;
+            }
+            set_facts(prefix, s, others, lines, emit)
         }
         MarkingSet::BadNet(shadow) => {
             let width = prefix.start().width();

@@ -178,6 +178,14 @@ impl Cnf {
                 }
                 Ok(accepts[decisions.root])
             }
+            MarkingSet::OrDeadlocks(others, presets) => {
+                let (is_other, is_dead) = (self.inside(others, budget)?, self.formula.new_lit());
+                for preset in presets {
+                    let lacks_a_token = preset.iter().map(|&p| !marked(p));
+                    self.formula.add_clause(&lacks_a_token.chain([!is_dead]).collect_vec());
+                }
+                Ok(self.any(&[is_other, is_dead]))
+            }
             MarkingSet::BadNet(shadow) => {
                 let events = self.formula.new_lit_iter(shadow.event_count()).collect_vec();
                 let (_, twins) = self.configuration(shadow, &events, budget)?;

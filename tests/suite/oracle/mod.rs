@@ -198,6 +198,10 @@ impl Graph {
         self.markings().filter(|marking| lines.iter().any(|line| marking & line == *line)).collect()
     }
 
+    pub fn deadlocks(&self) -> impl Iterator<Item = Marking> {
+        self.markings().filter(|&m| self.net.transitions.iter().all(|t| t.fire(m).is_none()))
+    }
+
     pub fn phenotype(&self, line: Marking) -> Set {
         self.markings()
             .filter(|marking| self.futures[marking].iter().all(|later| later & line == line))

@@ -106,6 +106,7 @@ impl Case {
         trial.note("a blocked constraint", blocks.iter().any(|name| name.starts_with('C')));
         trial.note("replicated reads", self.options.reads == Reads::Replicate);
         trial.note("several ways to be bad", self.harm.ways() > 1);
+        trial.note("bad deadlocks", self.harm.deadlocks && !fates.bad.is_empty());
         trial.note("a bad attractor under a lock", *locks != 0 && !self.harm.attractors.is_empty());
         trial.note("doom that is not yet bad", fates.doomed != fates.bad);
         let doomed = NOTIONS.map(|fairness| self.world.fates(&self.harm, fairness).doomed);
@@ -167,7 +168,8 @@ fn assert_refused_as_unsafe(subject: &Subject, changes: &Changes, options: &Opti
 
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (user, Harm { lines, phenotypes, attractors }) = (&self.subject.user, &self.harm);
+        let (user, Harm { lines, phenotypes, attractors, deadlocks }) =
+            (&self.subject.user, &self.harm);
         let Options { fairness, engine, reads, counting, conflicts, minimal, .. } = &self.options;
         let solver = self.options.solver.unwrap();
         let settings = format!(
@@ -179,6 +181,7 @@ impl fmt::Display for Case {
             lines.iter().map(|&line| format!("--bad-marking {}", user.line(line))),
             phenotypes.iter().map(|&line| format!("--bad-phenotype {}", user.line(line))),
             attractors.iter().map(|(number, _)| format!("--bad-attractor {number}")),
+            deadlocks.then(|| "--bad-deadlock".into()),
             self.options.lock.iter().map(|place| format!("--lock {place}")),
             self.options.block.iter().map(|name| format!("--block '{name}'")),
             self.options.auto_attempts.map(|_| "(with the fallback of auto)".into()),

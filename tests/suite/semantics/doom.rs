@@ -57,7 +57,9 @@ pub fn whole(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
         let size = doom.prefix.map(|size| (size.events, size.cutoffs));
         assert_eq!(size, Some((prefix.events.len(), cutoffs)), "the prefix of doom");
     }
-    if is_free || doom.minimal_bad_configurations.is_some() {
+    // Without the diagrams, there may be no set of the bad markings to give to a solver.
+    let has_bad_set = case.harm.phenotypes.is_empty() || case.options.auto_attempts.is_none();
+    if (is_free && has_bad_set) || doom.minimal_bad_configurations.is_some() {
         let expected = prefix.minimal(&fates.bad).len();
         assert_eq!(doom.minimal_bad_configurations, Some(expected), "bad configurations");
     }

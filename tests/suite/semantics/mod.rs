@@ -31,7 +31,7 @@ const SEEDS: u64 = 500;
 const RAREST: usize = 250;
 
 /// What the generators must hit, since only then do the checks mean something.
-const FEATURES: [&str; 26] = [
+const FEATURES: [&str; 27] = [
     "a net",
     "a Boolean network",
     "a multi-valued network",
@@ -41,6 +41,7 @@ const FEATURES: [&str; 26] = [
     "a blocked constraint",
     "replicated reads",
     "several ways to be bad",
+    "bad deadlocks",
     "a bad attractor under a lock",
     "doom that is not yet bad",
     "doom that depends on fairness",

@@ -57,6 +57,7 @@ impl World {
             harm.attractors.iter().any(|(_, markings)| markings.contains(&self.seen(marking)))
         };
         listed.extend(self.graph.markings().filter(in_attractor));
+        listed.extend(self.graph.deadlocks().filter(|_| harm.deadlocks));
         listed
     }
 
@@ -81,6 +82,7 @@ pub struct Harm {
     pub phenotypes: Vec<Marking>,
     /// Attractors of the unchanged model, each with its number.
     pub attractors: Vec<(usize, Set)>,
+    pub deadlocks: bool,
 }
 
 impl Harm {
@@ -91,9 +93,10 @@ impl Harm {
             let marking = mutant.seen(mutant.random_marking(random));
             let count = random.usize(1..=3);
             let line = random.choose_multiple(bits(marking), count).iter().map(|p| 1 << p).sum();
-            match random.u8(..5) {
+            match random.u8(..6) {
                 0..=2 if line != 0 => harm.lines.push(line),
                 3 if line != 0 => harm.phenotypes.push(line),
+                4 => harm.deadlocks = true,
                 _ => {
                     let numbered = (1..).zip(unchanged.attractors()).collect_vec();
                     let (number, markings) = random.choice(numbered).unwrap();
@@ -107,13 +110,14 @@ impl Harm {
 
     pub fn bad(&self, user: &Net) -> Bad {
         let lines = user.bad(&self.lines);
+        let lines = if self.deadlocks { lines.deadlock() } else { lines };
         let both = self.phenotypes.iter().fold(lines, |bad, &line| bad.phenotype(&user.line(line)));
         self.attractors.iter().fold(both, |bad, &(number, _)| bad.attractor(number))
     }
 
-    /// In how many of the three ways it speaks.
+    /// In how many of the four ways it speaks.
     pub fn ways(&self) -> usize {
         let counts = [self.lines.len(), self.phenotypes.len(), self.attractors.len()];
-        counts.into_iter().filter(|&count| count > 0).count()
+        counts.into_iter().filter(|&count| count > 0).count() + usize::from(self.deadlocks)
     }
 }
