@@ -7,7 +7,7 @@ use crate::analysis::{
     doom, encode, info, prefix, protectedness, ridges,
 };
 use crate::error::Result;
-use crate::fate::Engine;
+use crate::fate::{Engine, Route};
 use crate::limits::{Budget, Limits};
 use crate::net::Model;
 use crate::net::bad::{Bad, Listed};
@@ -98,8 +98,17 @@ impl Analysis {
         self.engines.used
     }
 
-    /// The solver, if it has been asked anything so far.
+    /// How the latest [`Analysis::check`] was proved, if by the `search` engine.
+    pub fn route(&self) -> Option<Route> {
+        self.engines.proof.map(|proof| proof.route)
+    }
+
+    /// The solver, if it has been asked anything so far. With a [`Analysis::route`], the one that
+    /// gave that proof.
     pub fn solver(&self) -> Option<Solver> {
+        if let Some(proof) = self.engines.proof {
+            return proof.solver;
+        }
         let solvers = &self.engines.solvers;
         (solvers.tally.calls.get() > 0).then_some(solvers.solver)
     }
@@ -184,9 +193,15 @@ impl Analysis {
     }
 
     /// A solver problem as a file for stock clingo, or in DIMACS, whichever the options' solver
-    /// reads. `at` is the marking of [`SolverProblem::Reach`].
+    /// reads. `at` is the marking, for a problem about one.
     pub fn encode(&mut self, problem: SolverProblem, at: At) -> Result<String> {
-        encode::encode(&self.question, &mut self.engines, problem, at)
+        self.encode_runs(problem, at, encode::STEPS)
+    }
+
+    /// The same, with this many steps for the runs of [`SolverProblem::Lasso`] and
+    /// [`SolverProblem::Trap`].
+    pub fn encode_runs(&mut self, problem: SolverProblem, at: At, steps: usize) -> Result<String> {
+        encode::encode(&self.question, &mut self.engines, problem, at, steps)
     }
 
     /// A picture.

@@ -51,6 +51,8 @@
 // Each module imports only from those listed before it.
 mod memory;
 
+mod lanes;
+
 mod limits;
 
 mod error;
@@ -90,7 +92,7 @@ pub use analysis::{
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::{Error, Position, Result};
-pub use fate::{Engine, Fairness, Status};
+pub use fate::{Engine, Fairness, Route, Status};
 pub use formats::Format;
 pub use interface::Analysis;
 pub use limits::{Limit, Limits, Progress};

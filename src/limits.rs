@@ -2,14 +2,16 @@
 //! leaves the results found so far intact.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::panic::AssertUnwindSafe;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
 use serde::ser::SerializeStruct;
 
+use crate::lanes::Lane;
 use crate::memory;
 
 /// The limit that ended a computation.
@@ -84,6 +86,8 @@ pub struct Limits {
     pub max_memory: Option<u64>,
     /// Events in any one prefix.
     pub max_events: Option<usize>,
+    /// How many cores one analysis may keep busy. The default is all.
+    pub jobs: Option<NonZeroUsize>,
     /// Set this from another thread or a signal handler to stop.
     pub cancel: Arc<AtomicBool>,
     /// Who is told how the work is going.
@@ -130,6 +134,10 @@ pub(crate) struct Budget {
     cancel: Arc<AtomicBool>,
     /// Milliseconds after the start at which memory is next read, since that costs a system call.
     next_poll: Arc<AtomicU64>,
+    jobs: Option<NonZeroUsize>,
+    /// In a race: its lane, and the bytes that it must leave to the others.
+    lane: Option<Lane>,
+    headroom: u64,
     progress: Option<Progress>,
 }
 
@@ -145,6 +153,9 @@ impl Budget {
             max_events: limits.max_events,
             cancel: limits.cancel.clone(),
             next_poll: Arc::default(),
+            jobs: limits.jobs,
+            lane: None,
+            headroom: 0,
             progress: limits.progress.clone(),
         }
     }
@@ -196,6 +207,22 @@ impl Budget {
         Budget { max_events: Some(events), ..self.clone() }
     }
 
+    /// The same budget, for the thread of a lane.
+    pub fn in_lane(&self, lane: &Lane) -> Self {
+        Budget { lane: Some(lane.clone()), next_poll: Arc::default(), ..self.clone() }
+    }
+
+    /// The same, for a lane that is silent, and gives way when a quarter of the memory is left.
+    pub fn beside(&self, lane: &Lane) -> Self {
+        Budget { headroom: self.memory / 4, progress: None, ..self.in_lane(lane) }
+    }
+
+    pub fn jobs(&self) -> usize {
+        static CORES: LazyLock<Option<NonZeroUsize>> =
+            LazyLock::new(|| std::thread::available_parallelism().ok());
+        self.jobs.or_else(|| *CORES).map_or(1, NonZeroUsize::get)
+    }
+
     pub fn memory(&self) -> u64 {
         self.memory
     }
@@ -214,6 +241,9 @@ impl Budget {
         }
         let elapsed = (now - self.started).as_millis() as u64;
         if elapsed >= self.next_poll.load(Relaxed) {
+            if self.lane.as_ref().is_some_and(|lane| !lane.take_turn()) {
+                return Err(Limit::Interrupted);
+            }
             self.reserve(0)?;
             self.next_poll.store(elapsed + Self::POLL_MILLISECONDS, Relaxed);
         }
@@ -222,7 +252,7 @@ impl Budget {
 
     /// Fails if `bytes` more would pass the memory limit.
     pub fn reserve(&self, bytes: usize) -> Result<(), Limit> {
-        if memory::resident() + bytes as u64 > self.memory {
+        if memory::resident() + bytes as u64 > self.memory - self.headroom {
             Err(Limit::Memory(self.memory))
         } else {
             Ok(())

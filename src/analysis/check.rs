@@ -1,12 +1,15 @@
 //! The fate of one marking, with a witness if it is free.
 
 use serde::Serialize;
+use serde::ser::SerializeMap;
 
 use super::Engines;
+use super::race::{Entry, Standing, race};
 use crate::error::{Error, Result, excerpt, until_limit};
-use crate::fate::Status;
+use crate::fate::{Engine, Escape, Status};
 use crate::limits::Limit;
-use crate::net::Marking;
+use crate::net::closed::Closed;
+use crate::net::{Marking, Model, Net, PlaceId};
 use crate::question::Question;
 
 /// A reachable marking, in the user's words.
@@ -39,36 +42,97 @@ pub struct Check {
 }
 
 /// A fair run that never meets a bad marking.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Witness {
-    /// The transitions that lead into a refuge.
+    /// The transitions that lead into a refuge, or into the `trap`.
     pub stem: Vec<String>,
-    /// The transitions to repeat there for ever; none in a deadlock.
-    #[serde(rename = "loop")]
+    /// The transitions to repeat there for ever; none in a deadlock, or unless it `has_loop`.
     pub cycle: Vec<String>,
+    /// False if only the `trap` is known. In JSON, `loop` is then null.
+    pub has_loop: bool,
+    /// If the proof is a set of markings that no step leaves and that holds no bad one: the
+    /// places that stay marked there, and `!p` for those that stay empty.
+    pub trap: Option<Vec<String>>,
+}
+
+impl Serialize for Witness {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut keys = serializer.serialize_map(None)?;
+        keys.serialize_entry("stem", &self.stem)?;
+        keys.serialize_entry("loop", &self.has_loop.then_some(&self.cycle))?;
+        if let Some(trap) = &self.trap {
+            keys.serialize_entry("trap", trap)?;
+        }
+        keys.end()
+    }
+}
+
+impl Witness {
+    fn of(escape: Escape, model: &Model, net: &Net) -> Self {
+        Witness {
+            stem: net.names(&escape.stem),
+            cycle: net.names(escape.cycle.as_deref().unwrap_or_default()),
+            has_loop: escape.cycle.is_some(),
+            trap: escape.trap.map(|trap| in_words(&trap, model)),
+        }
+    }
+}
+
+/// A variable that stays at one level is named by that level alone.
+fn in_words(trap: &Closed, model: &Model) -> Vec<String> {
+    let is_implied = |p: PlaceId| {
+        let levels = model.level_of(p).map(|(v, _)| &model.declared[v].places);
+        levels.is_some_and(|levels| levels.iter().any(|&level| trap.kept.contains(level)))
+    };
+    let test = |p: PlaceId| match (trap.kept.contains(p), trap.possible.contains(p)) {
+        (true, _) => Some(model.test_name(p, true)),
+        (_, false) if !is_implied(p) => Some(model.test_name(p, false)),
+        _ => None,
+    };
+    model.user_places().filter_map(test).collect()
+}
+
+impl Entry for Check {
+    fn standing(&self) -> Standing {
+        if self.limit.is_none() { Standing::Final } else { Standing::Partial(0) }
+    }
+
+    fn limit(&mut self) -> Option<&mut Limit> {
+        self.limit.as_mut()
+    }
+}
+
+impl Entry for Status {
+    fn standing(&self) -> Standing {
+        Standing::Final
+    }
+}
+
+/// The engines that `auto` runs beside the diagrams for a verdict.
+pub const RIVALS: [Engine; 2] = [Engine::Search, Engine::Prefix];
+
+/// The fate of the start.
+pub fn initial(question: &Question, engines: &mut Engines) -> Result<Status> {
+    let start = &question.model().start;
+    race(question, engines, &RIVALS, |engines| engines.with_fate(|_, fate| fate.status(start)))
 }
 
 /// Whether a marking is free, doomed or bad.
 pub fn check(question: &Question, engines: &mut Engines, at: At) -> Result<Check> {
-    let marking = locate(question, engines, at)?;
+    race(question, engines, &RIVALS, |engines| check_alone(question, engines, at))
+}
+
+fn check_alone(question: &Question, engines: &mut Engines, at: At) -> Result<Check> {
+    let (marking, model) = (locate(question, engines, at)?, question.model());
     engines.with_fate(|engines, fate| {
         let status = fate.status(&marking)?;
-        let mut check = Check {
-            status,
-            marking: question.model().marking_names(&marking),
-            witness: None,
-            limit: None,
-        };
+        engines.proof = fate.proof();
+        let mut check =
+            Check { status, marking: model.marking_names(&marking), witness: None, limit: None };
         if status == Status::Free {
             match until_limit(fate.witness(&marking))? {
-                Ok(lasso) => {
-                    let net = engines.net()?;
-                    check.witness = Some(Witness {
-                        stem: net.names(&lasso.stem),
-                        cycle: net.names(&lasso.cycle),
-                    });
-                }
+                Ok(escape) => check.witness = Some(Witness::of(escape, model, &*engines.net()?)),
                 Err(limit) => check.limit = Some(limit),
             }
         }
@@ -105,7 +169,7 @@ fn unreachable(question: &Question, engines: &mut Engines, marking: &Marking) ->
     let model = question.model();
     let places: Vec<_> = marking.places().filter(|&p| model.is_user(p)).collect();
     let mut held = 0;
-    let _ = engines.with_fate(|_, fate| {
+    let searched = engines.with_fate(|_, fate| {
         while held < places.len() && fate.can_cover(&places[..=held])? {
             held += 1;
         }
@@ -113,6 +177,7 @@ fn unreachable(question: &Question, engines: &mut Engines, marking: &Marking) ->
     });
     let listed = |places: &[_]| excerpt(&model.place_names(places.iter().copied()).join(","));
     let reason = match places.get(held).map(|&p| model.name(p)) {
+        _ if searched.is_err() => "no run leads there".into(),
         Some(missing) if held == 0 => format!("no run puts a token on `{missing}`"),
         Some(missing) => format!(
             "every run that marks `{}` misses the token on `{missing}`",

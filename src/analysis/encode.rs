@@ -1,4 +1,4 @@
-//! The three solver problems of an analysis, as files that stand alone.
+//! The solver problems of an analysis, as files that stand alone.
 
 use std::rc::Rc;
 
@@ -21,10 +21,62 @@ pub enum SolverProblem {
     /// The models are the doomed configurations of the prefix
     #[value(alias = "mindoo")]
     Doom,
+    /// The models are runs from the marking into a loop or a deadlock that shows it to be free
+    Lasso,
+    /// The models are runs from the marking into a closed set with nothing bad but deadlocks
+    Trap,
+    /// If there is no model, the marking reaches no refuge, and so is doomed
+    Refuge,
 }
 
-/// The problem in the language of the question's solver. `at` is the marking of `Reach`.
+/// The length of the runs of `Lasso` and `Trap`, unless the user gives one.
+pub const STEPS: usize = 12;
+
+/// The problem in the language of the question's solver. `at` is the marking, for a problem about one.
 pub fn encode(
+    question: &Question,
+    engines: &mut Engines,
+    problem: SolverProblem,
+    at: At,
+    steps: usize,
+) -> Result<String> {
+    match problem {
+        SolverProblem::Lasso | SolverProblem::Trap | SolverProblem::Refuge => {
+            on_the_net(question, engines, problem, at, steps)
+        }
+        _ => on_a_prefix(question, engines, problem, at),
+    }
+}
+
+fn on_the_net(
+    question: &Question,
+    engines: &mut Engines,
+    problem: SolverProblem,
+    at: At,
+    steps: usize,
+) -> Result<String> {
+    if question.listed().attractors.is_some() {
+        return Err(Error::input("this problem takes no --bad-attractor; give a marking of it"));
+    }
+    let marking = locate(question, engines, at)?;
+    let (net, engine) = (engines.net()?, engines.search_engine()?);
+    let title = match problem {
+        SolverProblem::Lasso => "The models are runs into a loop or a deadlock that is not bad.",
+        SolverProblem::Trap => {
+            "The models are runs into a closed set with nothing bad but deadlocks."
+        }
+        _ => "If there is no model, the marking is doomed.",
+    };
+    let write = |problem: &Problem| {
+        standalone::write(problem, &[], &Labels { net: &net, title }, &engines.solvers)
+    };
+    match problem {
+        SolverProblem::Refuge => engine.with_refuges(&marking, write),
+        _ => engine.with_runs(&marking, steps, problem == SolverProblem::Trap, write),
+    }
+}
+
+fn on_a_prefix(
     question: &Question,
     engines: &mut Engines,
     problem: SolverProblem,
@@ -37,12 +89,12 @@ pub fn encode(
             let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
             Rc::new(landscape.export(&doomed)?)
         }
-        SolverProblem::Reach if !question.listed().has_only_lines() => {
+        _ if !question.listed().has_only_lines() => {
             return Err(Error::input(
                 "the bad net takes bad markings only, by --bad or --bad-marking",
             ));
         }
-        SolverProblem::Reach => {
+        _ => {
             let marking = flagged(&locate(question, engines, at)?);
             let mut whole = Configurations::of_markings(&net, &prefix, &[], &engines.solvers)?;
             let (net, prefix) = &unfold_bad_net(
@@ -51,8 +103,7 @@ pub fn encode(
                 &mut whole,
                 &engines.solvers,
             )?;
-            let labels =
-                Labels { net, prefix, title: "There is a model exactly if the marking is bad." };
+            let labels = Labels { net, title: "There is a model exactly if the marking is bad." };
             let asked: Vec<_> = exactly(&marking, Atom::Asked).collect();
             return standalone::write(
                 &Problem::Reach { prefix },
@@ -70,7 +121,7 @@ pub fn encode(
     standalone::write(
         &problem,
         &[(Atom::Inside(0), true)],
-        &Labels { net: &net, prefix: &prefix, title },
+        &Labels { net: &net, title },
         &engines.solvers,
     )
 }

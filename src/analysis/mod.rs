@@ -15,6 +15,7 @@ pub mod info;
 mod mindoo;
 pub mod prefix;
 pub mod protectedness;
+pub mod race;
 pub mod ridges;
 
 pub use attractors::{Attractor, Attractors};

@@ -1,5 +1,6 @@
 //! The options that commands share.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -102,6 +103,9 @@ pub struct LimitOptions {
     /// Stop when a prefix passes this many events [default: 300000 for one that a solver gets]
     #[arg(long, value_name = "N")]
     pub max_events: Option<usize>,
+    /// How many cores to keep busy [default: all]
+    #[arg(short, long, value_name = "N", alias = "threads")]
+    pub jobs: Option<NonZeroUsize>,
 }
 
 #[derive(Args, Clone, Default)]

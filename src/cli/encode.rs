@@ -4,6 +4,7 @@ use super::Exit;
 use super::arguments::{Shared, Where};
 use super::session::BadStates;
 use crate::SolverProblem;
+use crate::analysis::encode::STEPS;
 use crate::error::Result;
 use crate::solve::Solver;
 
@@ -16,6 +17,9 @@ pub struct Arguments {
     /// The problem
     #[arg(long, value_enum, default_value = "doom")]
     problem: SolverProblem,
+    /// How many steps the runs of lasso and trap have
+    #[arg(long, value_name = "N", default_value_t = STEPS as u16)]
+    steps: u16,
     /// The language [default: by the extension of -o, else by --solver, else lp]
     #[arg(long, value_enum)]
     to: Option<Language>,
@@ -34,7 +38,8 @@ impl Arguments {
             .map(|language| if language == Language::Lp { Solver::Asp } else { Solver::Sat });
         self.shared.solving.solver = by_name.or(self.shared.solving.solver).or(Some(Solver::Asp));
         let mut session = self.shared.open(BadStates::Required)?;
-        let text = session.analysis.encode(self.problem, self.place.at())?;
+        let text =
+            session.analysis.encode_runs(self.problem, self.place.at(), self.steps.into())?;
         session.deliver("the problem", text.as_bytes())
     }
 }

@@ -36,6 +36,7 @@ impl LimitOptions {
             timeout: self.timeout,
             max_memory: self.max_memory,
             max_events: self.max_events,
+            jobs: self.jobs,
             cancel: CANCEL.clone(),
             progress: terminal::progress(),
         }

@@ -1,6 +1,5 @@
 //! `cliffedge screen`
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use itertools::Itertools;
@@ -26,9 +25,6 @@ pub struct Arguments {
     /// In place of those, each perturbation that the file stores
     #[arg(long, conflicts_with_all = ["pairs", "kind", "candidates", "exclude"])]
     stored: bool,
-    /// How many rows to work on at once [default: all cores]
-    #[arg(short, long, value_name = "N", alias = "threads")]
-    jobs: Option<NonZeroUsize>,
     /// Keep finished rows here, and resume from it [default: FILE.journal while -o FILE is incomplete]
     #[arg(long, value_name = "FILE", alias = "resume")]
     journal: Option<PathBuf>,
@@ -70,7 +66,7 @@ impl Arguments {
             pairs: self.pairs,
             stored: self.stored,
             shard: self.shard,
-            jobs: self.jobs,
+            jobs: shared.limits.jobs,
             worker: Some(worker::program()?),
             journal,
             merge: self.merge,

@@ -100,6 +100,7 @@ impl Session<'_> {
             "labels": labels(model),
             "fairness": options.fairness,
             "engine": self.analysis.engine(),
+            "route": self.analysis.route(),
             "solver": solver,
             "warnings": ([model.warnings(), self.analysis.warnings()].concat()),
         });
@@ -113,8 +114,13 @@ impl Session<'_> {
             let solver = solver
                 .map(|solver| format!("; solver: {}", words::name(solver)))
                 .unwrap_or_default();
+            let route = self
+                .analysis
+                .route()
+                .map(|route| format!("; route: {}", words::name(route)))
+                .unwrap_or_default();
             lines.push(format!(
-                "Fairness: {}; engine: {}{picked}{solver}",
+                "Fairness: {}; engine: {}{picked}{route}{solver}",
                 words::name(options.fairness),
                 words::name(engine)
             ));

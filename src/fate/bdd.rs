@@ -8,12 +8,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Engine, Fairness, Fate, Region};
+use super::{Engine, Escape, Fairness, Fate, Region};
 use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::bad::{Listed, Remarks};
-use crate::net::{Lasso, Marking, Model, Net, PlaceId, TransitionId};
+use crate::net::{Marking, Model, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
 use crate::symbolic::Space;
 
@@ -75,6 +75,10 @@ impl Landscape {
             known.insert(fairness, doomed);
         }
         Ok(known[&fairness].clone())
+    }
+
+    pub fn knows_doomed(&self, fairness: Fairness) -> bool {
+        self.doomed.borrow().contains_key(&fairness)
     }
 
     pub fn export(&self, set: &Bdd) -> Result<MarkingSet> {
@@ -143,9 +147,9 @@ impl Fate for BddEngine {
         Ok(!self.landscape.space.contains(&self.doomed, marking))
     }
 
-    fn witness(&mut self, marking: &Marking) -> Result<Lasso> {
+    fn witness(&mut self, marking: &Marking) -> Result<Escape> {
         let space = &self.landscape.space;
-        space.lasso(marking, &space.reachable.minus(&self.doomed)?)
+        space.lasso(marking, &space.reachable.minus(&self.doomed)?).map(Escape::from)
     }
 
     fn is_nothing_bad(&self) -> bool {

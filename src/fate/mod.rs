@@ -1,4 +1,4 @@
-//! Bad, doomed or free: one interface over the two engines.
+//! Bad, doomed or free: one interface over the engines.
 //!
 //! A marking is *bad* if it can be reached from a listed one. It is *free* if it can reach a
 //! refuge, a non-bad strongly connected component in which a run may stay for good, and *doomed*
@@ -6,13 +6,20 @@
 
 pub mod bdd;
 pub mod prefix;
+mod proofs;
+pub mod search;
 
 use std::rc::Rc;
 
+pub use proofs::Route;
+pub(crate) use proofs::{Downfall, Escape, Proof};
+
 use crate::diagram::Bdd;
 use crate::error::Result;
-use crate::net::bad::Remarks;
-use crate::net::{Lasso, Marking, Net, PlaceId, TransitionId};
+use crate::limits::{Budget, Limit};
+use crate::net::bad::{Listed, Remarks};
+use crate::net::parts::Part;
+use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
 use crate::symbolic::Space;
 
@@ -42,6 +49,29 @@ pub enum Fairness {
     Situation,
 }
 
+impl Fairness {
+    /// Parts of the live transitions such that a marking is doomed just if one of them is, unless
+    /// this question allows none.
+    pub(crate) fn deciding_parts(
+        self,
+        net: &Net,
+        is_live: &[bool],
+        listed: &Listed,
+    ) -> Option<Vec<Part>> {
+        if self == Fairness::None || listed.deadlocks || listed.attractors.is_some() {
+            return None;
+        }
+        if self == Fairness::Situation && listed.lines.is_empty() {
+            let places = listed.phenotypes.iter().flat_map(|line| line.places.iter().copied());
+            return Some(vec![Part::slice(net, is_live, places)]);
+        }
+        let live: Vec<_> = net.transition_ids().filter(|t| is_live[t.index()]).collect();
+        let mut parts = Part::split(net, &live, listed);
+        parts.pop();
+        Some(parts)
+    }
+}
+
 /// What decides whether a marking is doomed.
 #[derive(
     Debug,
@@ -57,13 +87,15 @@ pub enum Fairness {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Engine {
-    /// Decision diagrams, unless they prove hard and the prefix small
+    /// Decision diagrams, and if they take long, the other two beside them
     #[default]
     Auto,
     /// Unfolding prefixes and the solver
     Prefix,
     /// Binary decision diagrams
     Bdd,
+    /// Runs, solvers and small diagrams, outward from the marking asked about
+    Search,
 }
 
 /// The fate of a marking.
@@ -103,8 +135,8 @@ pub(crate) trait Fate {
     /// The paper's FreeCheck.
     fn is_free(&mut self, marking: &Marking) -> Result<bool>;
 
-    /// A run from a free marking into a refuge, and once around it.
-    fn witness(&mut self, marking: &Marking) -> Result<Lasso>;
+    /// The marking must be free.
+    fn witness(&mut self, marking: &Marking) -> Result<Escape>;
 
     /// Whether no reachable marking is bad, and so none is doomed.
     fn is_nothing_bad(&self) -> bool;
@@ -115,7 +147,25 @@ pub(crate) trait Fate {
     /// The doomed markings, if the engine knows them all.
     fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>>;
 
-    /// The same as a diagram.
+    /// How the latest verdict was proved, if the engine has several ways.
+    fn proof(&self) -> Option<Proof> {
+        None
+    }
+
+    /// False if only the markings visited are known to be safe.
+    fn is_safety_proved(&self) -> bool {
+        true
+    }
+
+    /// Bounds the verdicts that follow, for an engine that may search for one without end.
+    fn set_budget(&mut self, _: &Budget) {}
+
+    /// Another run into harm at each call, or `None` if there is none. Only for `search`.
+    fn downfall(&mut self, _from: &Marking) -> Result<Option<Downfall>> {
+        Err(Limit::Effort.into())
+    }
+
+    /// The doomed markings as a diagram, if the engine has that.
     fn doomed_diagram(&self) -> Option<(Rc<Space>, Bdd)> {
         None
     }

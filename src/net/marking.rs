@@ -31,6 +31,26 @@ impl Marking {
         self.0.set(place.index(), marked);
     }
 
+    /// Marks a place, and returns whether it was empty.
+    pub fn insert(&mut self, place: PlaceId) -> bool {
+        !self.0.put(place.index())
+    }
+
+    pub fn is_subset(&self, other: &Marking) -> bool {
+        self.0.is_subset(&other.0)
+    }
+
+    pub fn intersect_with(&mut self, other: &Marking) {
+        self.0.intersect_with(&other.0);
+    }
+
+    /// Its places that `other` lacks.
+    pub fn places_outside(&self, other: &Marking) -> impl Iterator<Item = PlaceId> + use<> {
+        let mut rest = self.0.clone();
+        rest.difference_with(&other.0);
+        rest.into_ones().map(PlaceId::new)
+    }
+
     pub fn toggle(&mut self, place: PlaceId) {
         self.0.toggle(place.index());
     }

@@ -5,17 +5,20 @@
 
 pub mod arcs;
 pub mod bad;
+pub mod closed;
 pub mod cover;
 mod decisions;
 pub mod formula;
 pub mod groups;
 mod idle;
 mod intervene;
+pub mod invariants;
 mod labels;
 pub mod logic;
 mod marking;
 mod model;
 mod names;
+pub mod parts;
 pub mod perturbation;
 pub mod possible;
 mod reactions;
@@ -237,6 +240,29 @@ impl Net {
 
     pub fn producers(&self, place: PlaceId) -> &[TransitionId] {
         &self.producers[place.index()]
+    }
+
+    /// The transitions that empty a place.
+    pub fn removers(&self, place: PlaceId) -> impl Iterator<Item = TransitionId> {
+        self.consumers(place).iter().copied().filter(move |&t| !self[t].produces(place))
+    }
+
+    /// The transitions that fill a place.
+    pub fn adders(&self, place: PlaceId) -> impl Iterator<Item = TransitionId> {
+        self.producers(place).iter().copied().filter(move |&t| !self[t].consumes(place))
+    }
+
+    /// The steps of a run that have a part in how it leaves these places. They are a run too.
+    pub fn steps_behind(&self, run: &[TransitionId], places: Vec<PlaceId>) -> Vec<TransitionId> {
+        let (mut matters, mut steps) = (Marking::new(self.places.len(), places), Vec::new());
+        for &t in run.iter().rev() {
+            if self[t].removed().chain(self[t].added()).any(|p| matters.contains(p)) {
+                self[t].pre.iter().chain(&self[t].post).for_each(|&p| matters.set(p, true));
+                steps.push(t);
+            }
+        }
+        steps.reverse();
+        steps
     }
 
     /// The transitions that share a pre-place with `t`, `t` among them, in order.

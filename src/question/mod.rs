@@ -21,6 +21,7 @@ pub use portable::Portable;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 use crate::net::bad::{Bad, Listed};
+use crate::net::parts::Part;
 use crate::net::{Dynamics, Interventions, Model, Net, PlaceId, Variable};
 use crate::solve::{Solver, Solvers, asp};
 use crate::symbolic::{self, attractors};
@@ -139,6 +140,24 @@ impl Question {
         check_solver(&options, budget)?;
         let encodings = options.encoding_dir.as_deref().map(fingerprint::encodings).transpose()?;
         Ok(Question { options: Arc::new(options), encodings, ..self.clone() })
+    }
+
+    /// The same question about one part of its `net`.
+    pub(crate) fn about(&self, part: &Part, net: &Net, budget: &Budget) -> Result<Self> {
+        let options = Options { reads: Reads::Loop, ..Options::clone(&self.options) };
+        let model = part.model(net, &self.model.start);
+        Question::of_parts(&model, part.listed(self.listed()), &options, budget)
+    }
+
+    /// Whether the net of each mutant has all its transitions, even those that cannot fire from
+    /// its start, and so lacks none that a further lock would let fire.
+    pub(crate) fn has_whole_nets(&self) -> bool {
+        let is_whole = match &self.given.model.dynamics {
+            Dynamics::Net(_) => true,
+            Dynamics::Logic(_, built) => built.get().is_some(),
+            Dynamics::Resets(..) => false,
+        };
+        is_whole && self.has_separable_locks() && self.interventions.stored.is_empty()
     }
 
     pub(crate) fn model(&self) -> &Model {

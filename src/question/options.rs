@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::fate::{Engine, Fairness};
+use crate::fate::{Engine, Fairness, Route};
 use crate::limits::Limits;
 use crate::solve::{Conflicts, Minimal, Solver};
 
@@ -80,10 +80,14 @@ pub struct Options {
     pub mutant: Vec<String>,
     /// When to stop.
     pub limits: Limits,
-    /// How many variable orders `auto` tries before it turns to the prefix. Tests set this, since
-    /// a model small enough for an oracle never needs a second.
+    /// How many variable orders `auto` tries before it turns to the prefix. With any but 0, it
+    /// treats the model as large, and gives the diagrams no head start. Tests set this, since a
+    /// model small enough for an oracle never needs another engine.
     #[doc(hidden)]
     pub auto_attempts: Option<usize>,
+    /// The one route that the `search` engine may take. Tests set this.
+    #[doc(hidden)]
+    pub only_route: Option<Route>,
 }
 
 impl Options {

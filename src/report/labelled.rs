@@ -55,7 +55,7 @@ by_fields! {
     Avoidance: interventions;
     Intervention: block, lock;
     Check: marking, witness;
-    Witness: stem, cycle;
+    Witness: stem, cycle, trap;
     Doom: minimal_doomed;
     DoomedConfiguration: transitions, crest, marking;
     Info: variables, inputs, open, start;

@@ -6,6 +6,7 @@
 pub mod asp;
 mod configurations;
 mod narrowing;
+mod nets;
 mod sat;
 pub mod standalone;
 mod tiers;
@@ -16,6 +17,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use configurations::Configurations;
+pub use nets::{Ending, Refuges, Region, Runs, Staying};
 
 use crate::error::Result;
 use crate::limits::Budget;
@@ -121,11 +123,37 @@ impl MarkingSet {
 pub enum Problem<'a> {
     /// The configurations of a prefix. `Inside(i)` implies that the marking is in `sets[i]`.
     /// `AtMost(k)` bounds their size, for each `k` of `sizes`.
-    Configurations { prefix: &'a Prefix, sets: &'a [&'a MarkingSet], sizes: &'a [usize] },
+    Configurations {
+        prefix: &'a Prefix,
+        sets: &'a [&'a MarkingSet],
+        sizes: &'a [usize],
+    },
     /// Whether the prefix reaches the marking given by `Asked`.
-    Reach { prefix: &'a Prefix },
+    Reach {
+        prefix: &'a Prefix,
+    },
     /// Sets of candidates, with at most one from each group. `AtMost(k)` bounds their size.
-    Interventions { groups: &'a [usize], largest: usize },
+    Interventions {
+        groups: &'a [usize],
+        largest: usize,
+    },
+    Runs(&'a Runs<'a>),
+    /// `Resting` says that the marking is a deadlock.
+    Refuges(&'a Refuges<'a>),
+}
+
+impl Problem<'_> {
+    /// The predicate whose atoms make up a [`Choice`], and how many there are.
+    fn choices(&self) -> (&'static str, usize) {
+        match self {
+            Problem::Configurations { prefix, .. } | Problem::Reach { prefix } => {
+                ("in", prefix.event_count())
+            }
+            Problem::Interventions { groups, .. } => ("pick", groups.len()),
+            Problem::Runs(runs) => ("fired", runs.steps * runs.live.len()),
+            Problem::Refuges(refuges) => ("marked", refuges.net.places.len()),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -137,6 +165,7 @@ pub enum Atom {
     Asked(PlaceId),
     Pick(usize),
     AtMost(usize),
+    Resting,
     /// A switch for clauses that only some queries want.
     Guard(usize),
 }
@@ -154,7 +183,7 @@ pub fn not_all(literals: impl IntoIterator<Item = Literal>) -> Vec<Literal> {
     literals.into_iter().map(|(atom, value)| (atom, !value)).collect()
 }
 
-/// The events, or the candidates, that a model chooses.
+/// The events, candidates, firings or places that a model chooses.
 pub type Choice = Vec<usize>;
 
 trait Backend {

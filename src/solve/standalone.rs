@@ -7,15 +7,14 @@ use varisat::ExtendFormula;
 
 use super::asp::program::{self, Source, quoted};
 use super::sat::Cnf;
-use super::{Literal, Problem, Solver, Solvers};
+use super::{Literal, Problem, Refuges, Runs, Solver, Solvers};
 use crate::error::{Error, Result};
-use crate::net::Net;
+use crate::net::{Net, TransitionId};
 use crate::unfold::Prefix;
 
 /// What a reader needs to make sense of a model.
 pub struct Labels<'a> {
     pub net: &'a Net,
-    pub prefix: &'a Prefix,
     pub title: &'a str,
 }
 
@@ -58,25 +57,67 @@ fn logic_program(
     }
     out += "\n% The instance.\n";
     program::facts(problem, &mut |name, arguments| fact(&mut out, name, arguments))?;
-    Ok(out + &name_facts(labels.net, labels.prefix))
+    Ok(out
+        + &match problem {
+            Problem::Configurations { prefix, .. } | Problem::Reach { prefix } => {
+                name_facts(labels.net, prefix)
+            }
+            Problem::Runs(Runs { live, .. }) | Problem::Refuges(Refuges { live, .. }) => {
+                label_facts(labels.net, live.iter().copied())
+            }
+            Problem::Interventions { .. } => String::new(),
+        })
 }
 
 fn fact(out: &mut String, name: &str, arguments: &[usize]) -> Result<()> {
-    let _ = writeln!(out, "{name}({}).", arguments.iter().format(","));
+    let _ = match arguments {
+        [] => writeln!(out, "{name}."),
+        _ => writeln!(out, "{name}({}).", arguments.iter().format(",")),
+    };
     Ok(())
 }
 
-/// The facts that only a reader needs.
-fn name_facts(net: &Net, prefix: &Prefix) -> String {
-    let labels = prefix
-        .events()
-        .map(|e| format!("label({},{}).\n", e.0 + 1, quoted(&net[prefix.transition(e)].name)));
+/// The facts that only a reader needs: the name of each of `transitions`, and of each place.
+fn label_facts(net: &Net, transitions: impl Iterator<Item = TransitionId>) -> String {
+    let labels =
+        (1..).zip(transitions).map(|(i, t)| format!("label({i},{}).\n", quoted(&net[t].name)));
     let names = (1..)
         .zip(net.places.iter())
         .map(|(p, place)| format!("name({p},{}).\n", quoted(&place.name)));
-    let cutoffs =
+    labels.chain(names).collect()
+}
+
+fn name_facts(net: &Net, prefix: &Prefix) -> String {
+    let mut cutoffs =
         prefix.events().filter(|&e| prefix.is_cutoff(e)).map(|e| format!("cutoff({}).\n", e.0 + 1));
-    labels.chain(names).chain(cutoffs).collect()
+    label_facts(net, prefix.events().map(|e| prefix.transition(e))) + &cutoffs.join("")
+}
+
+/// The comments that say what the first variables of DIMACS mean.
+fn legend(problem: &Problem, net: &Net) -> String {
+    let (meaning, kind, names) = match problem {
+        Problem::Configurations { prefix, .. } | Problem::Reach { prefix } => {
+            let names = prefix.events().map(|e| net[prefix.transition(e)].name.clone());
+            ("Variable E says that event E occurs.", "event", names.collect())
+        }
+        Problem::Runs(Runs { steps, live, .. }) => {
+            let firings = (1..=*steps).cartesian_product(*live);
+            let names = firings.map(|(step, &t)| format!("{step} {}", net[t].name));
+            (
+                "Each of these variables says that in this step, this transition fires.",
+                "firing",
+                names.collect(),
+            )
+        }
+        Problem::Refuges(_) => {
+            let names = net.places.iter().map(|place| place.name.clone());
+            ("Variable P says that place P is marked.", "place", names.collect())
+        }
+        Problem::Interventions { .. } => ("Variable I picks candidate I.", "", Vec::new()),
+    };
+    let each =
+        (1..).zip(names).map(|(number, name)| format!("c {kind} {number} {name}\n")).join("");
+    format!("c {meaning}\n{each}")
 }
 
 /// A prefix as the facts that `encodings/configuration.lp` reads, with its names.
@@ -96,11 +137,7 @@ fn dimacs(
     for &assumption in assumptions {
         cnf.formula.add_clause(&[cnf.literal(assumption)]);
     }
-    let mut out = format!("c {}\nc Variable E says that event E occurs.\n", labels.title);
-    for e in labels.prefix.events() {
-        let _ =
-            writeln!(out, "c event {} {}", e.0 + 1, labels.net[labels.prefix.transition(e)].name);
-    }
+    let mut out = format!("c {}\n{}", labels.title, legend(problem, labels.net));
     let _ = writeln!(out, "p cnf {} {}", cnf.formula.var_count(), cnf.formula.len());
     for clause in cnf.formula.iter() {
         let _ = writeln!(out, "{} 0", clause.iter().map(|literal| literal.to_dimacs()).format(" "));

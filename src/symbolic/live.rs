@@ -21,7 +21,8 @@ pub fn live_net(model: &Model, budget: &Budget) -> Result<Arc<Net>> {
     }
 }
 
-fn without_diagrams(model: &Model, budget: &Budget) -> Result<Option<Arc<Net>>> {
+/// The same, if it can be had without exploring the markings.
+pub fn without_diagrams(model: &Model, budget: &Budget) -> Result<Option<Arc<Net>>> {
     if matches!(model.dynamics, Dynamics::Resets(..)) {
         return Ok(model.trimmed.get().cloned());
     }

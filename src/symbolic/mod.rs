@@ -29,7 +29,7 @@ use num_bigint::BigUint;
 
 pub use encoding::Encoding;
 pub use funnel::Funnel;
-pub use live::live_net;
+pub use live::{live_net, without_diagrams as net_without_diagrams};
 pub use need::Need;
 pub use slots::Purpose;
 pub use steps::Step;

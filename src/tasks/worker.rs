@@ -5,6 +5,7 @@
 //! prints one JSON document. It stops early when its standard input is closed.
 
 use std::io::{self, BufRead, Read, Seek, Write};
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::Ordering::Relaxed;
@@ -49,12 +50,13 @@ impl RowLimits {
         RowLimits { seconds, memory: limits.max_memory, events: limits.max_events }
     }
 
-    /// Only the means to cancel is taken from `outer`.
+    /// Only the means to cancel is taken from `outer`. A row has one core.
     pub fn within(&self, outer: &Limits) -> Limits {
         Limits {
             timeout: Duration::try_from_secs_f64(self.seconds).ok(),
             max_memory: self.memory,
             max_events: self.events,
+            jobs: Some(NonZeroUsize::MIN),
             cancel: outer.cancel.clone(),
             progress: None,
         }

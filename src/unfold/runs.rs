@@ -7,6 +7,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{ConditionId, Configuration, EventId, Prefix};
+use crate::error::Result;
 use crate::net::{Marking, Net, TransitionId};
 
 /// Events by their transition and their sorted pre-conditions.
@@ -45,6 +46,19 @@ impl Prefix {
             tokens.put(&prefix, prefix.post(e));
         }
         prefix
+    }
+
+    /// A run of a minimal configuration inside that of `run`, whose marking is in a set closed
+    /// under firing. The end of `run` must be in it.
+    pub fn shrunk_run(
+        net: &Net,
+        start: &Marking,
+        run: &[TransitionId],
+        contains: &mut impl FnMut(&Marking) -> Result<bool>,
+    ) -> Result<Vec<TransitionId>> {
+        let process = Prefix::of_run(net, start, run);
+        let whole = Configuration::new(process.events().collect());
+        Ok(whole.shrink(&process, contains)?.run(&process))
     }
 
     /// The least prefix that holds some firing sequences, and the configuration of each.

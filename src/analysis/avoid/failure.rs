@@ -7,51 +7,62 @@ use super::Goal;
 use crate::analysis::Engines;
 use crate::error::Result;
 use crate::fate::bdd::listed_markings;
-use crate::fate::{Engine, Fairness, Status};
-use crate::net::{Lock, Meaning, Net, PlaceId, TransitionId, Variable};
+use crate::fate::{Downfall, Engine, Fairness};
+use crate::limits::Limit;
+use crate::net::closed::Closed;
+use crate::net::parts::Part;
+use crate::net::{Lock, Marking, Meaning, Net, PlaceId, TransitionId, Variable};
 use crate::question::{Candidate, Question};
 use crate::solve::{Atom, Configurations, Literal, MarkingSet};
 use crate::symbolic::Space;
-use crate::unfold::{Configuration, Prefix};
 
 pub enum Failure {
-    /// This run reaches a listed marking, thanks to the tokens that its end `needs`. A line or an
+    /// A run reaches a listed marking, thanks to the tokens that its end has and lacks. A line or an
     /// attractor is listed in every mutant; a phenotype also depends on what can happen next.
-    Run { run: Vec<TransitionId>, needs: Vec<PlaceId>, is_listed_everywhere: bool },
-    /// It fails in some way that has no short proof.
-    Other,
+    Run { downfall: Downfall, is_listed_everywhere: bool },
+    /// The start is not free.
+    Doomed,
 }
 
 /// `None` if the mutant achieves the goal.
 pub fn failure(mutant: &Question, engines: &mut Engines, goal: Goal) -> Result<Option<Failure>> {
-    let (start, listed) = (&mutant.model().start, mutant.listed());
+    let start = &mutant.model().start;
     if goal == Goal::Free {
-        let status = engines.with_fate(|_, fate| fate.status(start))?;
-        return Ok((status != Status::Free).then_some(Failure::Other));
+        let is_free = engines.with_fate(|_, fate| fate.is_free(start))?;
+        return Ok((!is_free).then_some(Failure::Doomed));
     }
-    let net = engines.net()?;
-    let Some(run) = run_to_listed(mutant, engines)? else { return Ok(None) };
-    let end = net.after(start, &run);
-    let Some(line) = listed.lines.iter().find(|line| end.covers(&line.places)) else {
-        let is_listed_everywhere = listed.attractors.as_ref().is_some_and(|set| set.contains(&end));
-        return Ok(Some(Failure::Run { run, needs: end.places().collect(), is_listed_everywhere }));
+    let downfall = match engines.engine() {
+        Engine::Search => engines.with_fate(|_, fate| fate.downfall(start))?,
+        _ => {
+            let net = engines.net()?;
+            run_to_listed(mutant, engines)?
+                .map(|run| Downfall::of(&net, mutant.listed(), start, run))
+        }
     };
-    // Only what causes the line's tokens matters.
-    let process = Prefix::of_run(&net, start, &run);
-    let cut = Configuration::new(process.events().collect()).cut(&process);
-    let on_the_line = cut.into_iter().filter(|&c| line.places.contains(&process.place(c)));
-    let producers = on_the_line.filter_map(|c| process.producer(c));
-    let run = Configuration::closure(&process, producers).run(&process);
-    Ok(Some(Failure::Run { run, needs: line.places.clone(), is_listed_everywhere: true }))
+    let Some(downfall) = downfall else { return Ok(None) };
+    let (end, attractors) =
+        (engines.net()?.after(start, &downfall.run), &mutant.listed().attractors);
+    let is_whole_end = end.places().eq(downfall.marked.iter().copied());
+    let is_in_attractor = is_whole_end && attractors.as_ref().is_some_and(|set| set.contains(&end));
+    let is_listed_everywhere = downfall.is_by_a_line || is_in_attractor;
+    Ok(Some(Failure::Run { downfall, is_listed_everywhere }))
 }
 
 fn run_to_listed(mutant: &Question, engines: &mut Engines) -> Result<Option<Vec<TransitionId>>> {
     let (model, listed) = (mutant.model(), mutant.listed());
-    if mutant.options().engine == Engine::Prefix && listed.has_only_lines() {
+    let has_no_phenotype = listed.phenotypes.is_empty() && listed.attractors.is_none();
+    if engines.engine() == Engine::Prefix
+        && engines.is_racing()
+        && !(has_no_phenotype && engines.has_small_prefix()?)
+    {
+        return Err(Limit::Effort.into());
+    }
+    if engines.engine() == Engine::Prefix && has_no_phenotype {
         engines.used = Some(Engine::Prefix);
-        let (prefix, lines) = (engines.prefix()?, MarkingSet::Lines(listed.line_places()));
-        let mut solver =
-            Configurations::of_markings(&*engines.net()?, &prefix, &[&lines], &engines.solvers)?;
+        let (net, prefix) = (engines.net()?, engines.prefix()?);
+        let lines = MarkingSet::Lines(listed.line_places());
+        let set = if listed.deadlocks { lines.or_deadlocks(&net) } else { lines };
+        let mut solver = Configurations::of_markings(&net, &prefix, &[&set], &engines.solvers)?;
         return Ok(solver.find(&[(Atom::Inside(0), true)])?.map(|bad| bad.run(&solver.prefix)));
     }
     engines.used = Some(Engine::Bdd);
@@ -91,34 +102,56 @@ impl<'a> Reliance<'a> {
         let net = engines.net()?;
         // Any change to an ecosystem's rules may change which of them compete for a token.
         let depends_on_tokens =
-            matches!(failure, Failure::Other) && mutant.options().fairness == Fairness::Progress;
+            matches!(failure, Failure::Doomed) && mutant.options().fairness == Fairness::Progress;
         match failure {
             _ if depends_on_tokens && mutant.model().is_ecosystem => return Ok(None),
-            Failure::Run { run, needs, is_listed_everywhere }
-                if unchanged.has_separable_locks() =>
+            // A siphon holds in another mutant only if that has no further transitions.
+            Failure::Run {
+                downfall: Downfall { run, marked, empty, .. },
+                is_listed_everywhere,
+            } if unchanged.has_separable_locks()
+                && (is_listed_everywhere || unchanged.has_whole_nets()) =>
             {
-                reliance.rely_on(&net, needs);
+                reliance.rely_on(&net, marked, true);
+                reliance.rely_on(&net, empty, false);
                 run.iter().for_each(|&t| reliance.rely_on_step(&net, t));
                 (reliance.fired, reliance.needs_whole_set) = (run, !is_listed_everywhere);
             }
-            // Then only an intervention that changes the marking graph can help.
-            _ => {
-                let live = live_transitions(engines)?;
-                reliance.rely_on(&net, mutant.model().start.places());
-                reliance.rely_on(&net, live.iter().flat_map(|&t| net[t].added()));
+            // Then only an intervention that changes the marking graph can help, where that matters.
+            failure => {
+                let is_local = matches!(failure, Failure::Doomed) && unchanged.has_whole_nets();
+                let matters = deciding_places(mutant, &net, is_local);
+                let mut live = live_transitions(mutant, engines)?;
+                live.retain(|&t| {
+                    net[t]
+                        .removed()
+                        .chain(net[t].added())
+                        .chain(net[t].pre.iter().copied())
+                        .all(|p| matters.contains(p))
+                });
+                let filled =
+                    live.iter().flat_map(|&t| net[t].added()).chain(mutant.model().start.places());
+                let ever_marked = Marking::new(net.places.len(), filled);
+                let (marked, empty): (Vec<_>, Vec<_>) =
+                    matters.places().partition(|&p| ever_marked.contains(p));
+                reliance.rely_on(&net, marked, true);
+                reliance.rely_on(&net, empty, false);
                 reliance.fired = live;
             }
         }
         Ok(Some(reliance))
     }
 
-    fn rely_on(&mut self, net: &Net, tokens: impl IntoIterator<Item = PlaceId>) {
+    /// On the tokens being there, or on their being absent.
+    fn rely_on(&mut self, net: &Net, tokens: impl IntoIterator<Item = PlaceId>, are_there: bool) {
         for token in tokens {
-            match net.meaning(token) {
-                Meaning::Marked(p) => self.marked.insert(self.originals[p.index()]),
-                Meaning::Empty(p) => self.empty.insert(self.originals[p.index()]),
+            let (place, is_marked) = match net.meaning(token) {
+                Meaning::Marked(p) => (p, are_there),
+                Meaning::Empty(p) => (p, !are_there),
                 Meaning::Overflows(_) | Meaning::Idle(_) => continue,
             };
+            let known = if is_marked { &mut self.marked } else { &mut self.empty };
+            known.insert(self.originals[place.index()]);
         }
     }
 
@@ -134,7 +167,7 @@ impl<'a> Reliance<'a> {
         let is_own =
             |token| moved_alone.is_some_and(|variable| variable.places.contains(&subject(token)));
         let touched = transition.pre.iter().chain(&transition.post).copied();
-        self.rely_on(net, touched.filter(|&token| !is_own(token)));
+        self.rely_on(net, touched.filter(|&token| !is_own(token)), true);
     }
 
     /// Whether the failure can do with the variable staying at the level that `is_level`.
@@ -178,8 +211,23 @@ impl<'a> Reliance<'a> {
     }
 }
 
-/// The transitions that fire somewhere.
-fn live_transitions(engines: &mut Engines) -> Result<Vec<TransitionId>> {
+/// The places on which the fate of the start depends, whatever else is locked or blocked. Unless
+/// it `is_local`, those are all.
+fn deciding_places(mutant: &Question, net: &Net, is_local: bool) -> Marking {
+    let (listed, fairness) = (mutant.listed(), mutant.options().fairness);
+    let parts = is_local
+        .then(|| fairness.deciding_parts(net, &vec![true; net.transitions().len()], listed));
+    match parts.flatten() {
+        Some(parts) => Marking::new(net.places.len(), parts.iter().flat_map(Part::places).copied()),
+        None => Marking::new(net.places.len(), net.place_ids()),
+    }
+}
+
+/// At least the transitions that fire somewhere.
+fn live_transitions(mutant: &Question, engines: &mut Engines) -> Result<Vec<TransitionId>> {
+    if engines.engine() == Engine::Search {
+        return Ok(Closed::of(&*engines.net()?, &mutant.model().start).live().collect());
+    }
     if let Some(prefix) = engines.prefix_if_built() {
         return Ok(prefix.events().map(|e| prefix.transition(e)).unique().collect());
     }

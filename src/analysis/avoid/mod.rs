@@ -11,6 +11,8 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::Engines;
+use super::check::RIVALS;
+use super::race::{Entry, Standing, race};
 use crate::error::{Error, Result, until_limit};
 use crate::limits::Limit;
 use crate::net::PlaceId;
@@ -86,6 +88,21 @@ pub fn avoid(
     })
 }
 
+/// What came of one set.
+enum Trial {
+    Works {
+        freezes: bool,
+    },
+    /// With a clause that rules out others like it, if anything is known of them.
+    Fails(Option<Vec<Literal>>),
+}
+
+impl Entry for Trial {
+    fn standing(&self) -> Standing {
+        Standing::Final
+    }
+}
+
 struct Search<'a> {
     question: &'a Question,
     engines: &'a mut Engines,
@@ -130,7 +147,19 @@ impl Search<'_> {
         let mutant = self.question.with_candidates(&chosen, self.engines.budget())?;
         let mut engines = Engines::new(&mutant, self.engines.solvers.clone());
         let Mutant { block, lock, .. } = self.question.name(&chosen);
-        let failure = match failure::failure(&mutant, &mut engines, self.answer.goal) {
+        let (question, candidates, originals, goal) =
+            (self.question, self.candidates, &self.originals, self.answer.goal);
+        let trial = race(&mutant, &mut engines, &RIVALS, |engines| {
+            let (failure, net) = (failure::failure(&mutant, engines, goal)?, engines.net()?);
+            let Some(failure) = failure else {
+                return Ok(Trial::Works {
+                    freezes: !set.is_empty() && net.is_deadlock(&mutant.model().start),
+                });
+            };
+            let reliance = Reliance::of(failure, question, originals, &mutant, engines)?;
+            Ok(Trial::Fails(reliance.map(|reliance| reliance.lesson(candidates, set, &net))))
+        });
+        let trial = match trial {
             Err(error @ Error::Unsafe { .. }) if !set.is_empty() => {
                 let names = lock.iter().chain(&block).join(" and ");
                 self.engines
@@ -145,15 +174,12 @@ impl Search<'_> {
             self.engines.warnings = engines.warnings.clone();
         }
 
-        let net = engines.net()?;
-        let Some(failure) = failure else {
-            let freezes = !set.is_empty() && net.enabled(&mutant.model().start).next().is_none();
-            self.working.push((set.to_vec(), Intervention { block, lock, freezes }));
-            return Ok(set.iter().map(|&i| (Atom::Pick(i), false)).collect());
-        };
-        Ok(match Reliance::of(failure, self.question, &self.originals, &mutant, &mut engines)? {
-            Some(reliance) => reliance.lesson(self.candidates, set, &net),
-            None => self.any_other_than(set),
+        Ok(match trial {
+            Trial::Works { freezes } => {
+                self.working.push((set.to_vec(), Intervention { block, lock, freezes }));
+                set.iter().map(|&i| (Atom::Pick(i), false)).collect()
+            }
+            Trial::Fails(lesson) => lesson.unwrap_or_else(|| self.any_other_than(set)),
         })
     }
 

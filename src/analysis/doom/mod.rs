@@ -3,6 +3,7 @@
 mod describe;
 mod histories;
 mod listing;
+mod parts;
 mod published;
 mod schedule;
 mod search;
@@ -16,6 +17,8 @@ pub use listing::Extent;
 pub(super) use listing::Listing;
 pub(super) use search::Search;
 
+use super::check::RIVALS;
+use super::race::{Entry, Standing, race};
 use super::{Engines, PrefixSize};
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
@@ -63,6 +66,26 @@ pub struct Doom {
     /// The limit that left the list incomplete.
     #[serde(flatten, serialize_with = "Limit::completeness")]
     pub limit: Option<Limit>,
+}
+
+impl Entry for Doom {
+    fn standing(&self) -> Standing {
+        let has_some = !self.minimal_doomed.is_empty();
+        let whole_sizes = self.complete_up_to.map_or(0, |size| size + 1);
+        // Any configuration counts for more than knowing that the small sizes have none.
+        let merit = whole_sizes + if has_some { usize::MAX / 2 } else { 0 };
+        match self.limit {
+            None | Some(Limit::Listing(_)) => Standing::Final,
+            Some(Limit::Events(_)) if has_some && self.max_size.is_none() => {
+                Standing::WillDo(merit)
+            }
+            Some(_) => Standing::Partial(merit),
+        }
+    }
+
+    fn limit(&mut self) -> Option<&mut Limit> {
+        self.limit.as_mut()
+    }
 }
 
 impl Doom {
@@ -126,12 +149,35 @@ pub struct Stats {
 
 /// The smallest minimal doomed configurations of the complete prefix, or all of them.
 pub fn exact(question: &Question, engines: &mut Engines, extent: Extent) -> Result<Doom> {
-    let (mut doom, mut listing) = (Doom::default(), Listing::default());
-    let outcome = schedule::list(question, engines, extent, &mut doom.initial, &mut listing);
-    describe::listing(question, engines, &listing, extent, until_limit(outcome)?.err(), &mut doom)?;
+    let doom = match parts::list(question, engines)? {
+        Some((initial, listing)) => {
+            // The parts' prefixes are small, and the whole one gives the events their numbers.
+            until_limit(engines.prefix()).map(drop)?;
+            answer(question, engines, Some(initial), &listing, extent, None)?
+        }
+        None => race(question, engines, &RIVALS, |engines| {
+            let (mut initial, mut listing) = (None, Listing::default());
+            let outcome = schedule::list(question, engines, extent, &mut initial, &mut listing);
+            answer(question, engines, initial, &listing, extent, until_limit(outcome)?.err())
+        })?,
+    };
+    Ok(with_figures(doom, engines))
+}
+
+/// `stop` is the limit that ended the search.
+fn answer(
+    question: &Question,
+    engines: &Engines,
+    initial: Option<Status>,
+    listing: &Listing,
+    extent: Extent,
+    stop: Option<Limit>,
+) -> Result<Doom> {
+    let mut doom = Doom { initial, ..Doom::default() };
+    describe::listing(question, engines, listing, extent, stop, &mut doom)?;
     doom.stats.seeds = engines.solvers.tally.seeds.take();
     doom.stats.free_checks = engines.solvers.tally.free_checks.take();
-    Ok(with_figures(doom, engines))
+    Ok(doom)
 }
 
 /// What the paper's own pipeline finds.

@@ -39,6 +39,9 @@ pub fn list(
 ) -> Result<()> {
     engines.with_fate(|engines, fate| {
         let (start, solvers) = (question.model().start.clone(), engines.solvers.clone());
+        if fate.doomed_diagram().is_some() {
+            engines.dismiss_rivals();
+        }
         match initial.insert(fate.status(&start)?) {
             Status::Bad => *listing = Listing::of_all(vec![Vec::new()], Some(1)),
             Status::Doomed => *listing = Listing::of_all(vec![Vec::new()], None),
@@ -80,12 +83,31 @@ fn begin_by_size(engines: &mut Engines, search: &mut Search, extent: Extent) -> 
     search.find_the_way()?;
     let outcome = until_limit(search.for_at_most(A_MOMENT, |search| search.by_size(extent)))?;
     if outcome != Ok(true) && search.listing().is_empty() && extent.max_size.is_none() {
-        search.any(engines.prefix_if_built())?;
+        match search.has_only_single_verdicts() {
+            true => seed_by_runs(search, extent, outcome.is_ok())?,
+            false => search.any(engines.prefix_if_built())?,
+        }
     }
     if engines.prefix_if_built().is_some_and(|prefix| prefix.event_count() <= SMALL_PREFIX) {
         search.drop_a_slow_guide();
     }
     Ok(outcome?)
+}
+
+/// A run into harm may be hard to find, or pass a marking that is hard to judge. So runs take turns
+/// with the search by size, for as long as that `may_grow`.
+fn seed_by_runs(search: &mut Search, extent: Extent, mut may_grow: bool) -> Result<()> {
+    let is_fruitless = |search: &Search| search.listing().is_empty() && !search.listing().is_all;
+    let mut turn = A_MOMENT;
+    while is_fruitless(search) {
+        search.for_at_most(2 * turn, |search| search.by_a_run())?;
+        if may_grow && is_fruitless(search) {
+            may_grow = until_limit(search.for_at_most(turn / 2, |search| search.by_size(extent)))?
+                == Ok(false);
+        }
+        turn += turn / 2;
+    }
+    Ok(())
 }
 
 fn list_the_smallest(engines: &mut Engines, search: &mut Search, extent: Extent) -> Result<()> {

@@ -7,10 +7,11 @@ use super::listing::{Extent, Listing};
 use super::smallest::{Guide, Smallest};
 use crate::analysis::mindoo::{Judge, MinDoo};
 use crate::error::{Error, Result};
+use crate::fate::Engine;
 use crate::limits::Limit;
 use crate::net::Marking;
 use crate::symbolic::Funnel;
-use crate::unfold::{Configuration, Prefix};
+use crate::unfold::Prefix;
 
 pub struct Search<'a> {
     judge: Judge<'a>,
@@ -39,11 +40,13 @@ impl<'a> Search<'a> {
         let space = self.judge.fate.doomed_diagram().map(|(space, _)| space);
         let mut timed = Search::new(self.judge.with(&solvers), self.start, self.listing);
         timed.guide = self.guide.take();
+        timed.judge.fate.set_budget(&solvers.budget);
         let outcome = match space {
             Some(space) => space.with_budget(solvers.budget.clone(), || work(&mut timed)),
             None => work(&mut timed),
         };
         self.guide = timed.guide;
+        self.judge.fate.set_budget(budget);
         match outcome {
             Err(Error::Limit(Limit::Time)) => Ok(budget.check().map(|()| false)?),
             other => other.map(|()| true),
@@ -99,6 +102,22 @@ impl<'a> Search<'a> {
         smallest.search(&mut self.judge, self.listing)
     }
 
+    pub fn has_only_single_verdicts(&self) -> bool {
+        self.judge.fate.engine() == Engine::Search
+    }
+
+    /// Finds one configuration of any size, from a run into harm that the engine supplies.
+    pub fn by_a_run(&mut self) -> Result<()> {
+        let Some(downfall) = self.judge.fate.downfall(self.start)? else {
+            *self.listing = Listing::of_all(Vec::new(), Some(0));
+            return Ok(());
+        };
+        let (net, judge) = (self.judge.net, &mut self.judge);
+        let is_doomed = &mut |marking: &Marking| judge.is_free(marking).map(|is_free| !is_free);
+        self.listing.reserve = vec![Prefix::shrunk_run(net, self.start, &downfall.run, is_doomed)?];
+        Ok(())
+    }
+
     /// Finds one configuration of any size: what is left of some run into doom, or without the
     /// diagrams, of a bad configuration of the complete prefix.
     pub fn any(&mut self, prefix: Option<&Rc<Prefix>>) -> Result<()> {
@@ -107,11 +126,9 @@ impl<'a> Search<'a> {
                 Some(run) => run,
                 None => space.run_to(self.start, doomed, exposed)?,
             };
-            let process = Prefix::of_run(self.judge.net, self.start, &run);
-            let whole = Configuration::new(process.events().collect());
-            let minimal =
-                whole.shrink(&process, &mut |marking| Ok(space.contains(doomed, marking)))?;
-            self.listing.reserve = vec![minimal.run(&process)];
+            let is_doomed = &mut |marking: &Marking| Ok(space.contains(doomed, marking));
+            self.listing.reserve =
+                vec![Prefix::shrunk_run(self.judge.net, self.start, &run, is_doomed)?];
         } else if let Some(prefix) = prefix {
             self.on(prefix, |search, _| search.seed(0).and_then(|seeds| search.descend(seeds)))?;
         }

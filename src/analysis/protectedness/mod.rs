@@ -5,23 +5,27 @@
 //! bound. The `distance`, which counts steps that have an enabled rival, gives a lower one, and
 //! guides a `search` over configurations that raises it until the two meet.
 
+mod bounds;
 mod distance;
 mod search;
+mod verdicts;
+
+use std::time::Duration;
 
 use serde::Serialize;
 
 use super::check::locate;
-use super::height::Height;
+use super::race::{Entry, Standing, race};
 use super::ridges::Edge;
 use super::{At, Engines, basin};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
-use crate::fate::Status;
 use crate::fate::bdd::Landscape;
+use crate::fate::{Engine, Status};
 use crate::limits::Limit;
 use crate::net::{Marking, Net, TransitionId};
 use crate::question::{Counting, Question};
-use crate::unfold::{Configuration, Prefix};
+use bounds::Bounds;
 use distance::Distance;
 use search::Search;
 
@@ -30,6 +34,8 @@ const FIRST_SEARCH: usize = 100_000;
 const FULL_SEARCH: usize = 10_000_000;
 /// The steps of the diagram operators that the bound from the ridges may take.
 const RIDGE_EFFORT: u64 = 8_000_000;
+/// With `--engine search`, the verdicts get this long before the diagrams are tried.
+const TIME_OF_VERDICTS: Duration = Duration::from_secs(2);
 
 /// A number of decisions.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -91,20 +97,17 @@ pub struct Protectedness {
     pub limit: Option<Limit>,
 }
 
-/// What is proven so far about one marking.
-struct Bounds {
-    lower: usize,
-    /// The lowest run into doom, its height and its decisions.
-    best: Option<(Vec<TransitionId>, usize, Vec<usize>)>,
-}
-
-impl Bounds {
-    fn upper(&self) -> usize {
-        self.best.as_ref().map_or(usize::MAX, |&(_, height, _)| height)
+impl Entry for Protectedness {
+    fn standing(&self) -> Standing {
+        let lower = if let Margin::Finite(lower) = self.lower { lower } else { 0 };
+        match self.limit {
+            None => Standing::Final,
+            Some(_) => Standing::Partial(lower + usize::from(self.upper.is_some())),
+        }
     }
 
-    fn is_tight(&self) -> bool {
-        self.lower >= self.upper()
+    fn limit(&mut self) -> Option<&mut Limit> {
+        self.limit.as_mut()
     }
 }
 
@@ -117,11 +120,42 @@ struct Gauge<'a> {
 }
 
 pub fn at(question: &Question, engines: &mut Engines, at: At) -> Result<Protectedness> {
-    Ok(along(question, engines, at, "")?.swap_remove(0).1)
+    race(question, engines, &[Engine::Search], |engines| match engines.engine() {
+        Engine::Search if engines.is_racing() => verdicts::bounds(question, engines, at),
+        Engine::Search => verdicts_first(question, engines, at),
+        _ => Ok(by_diagrams(question, engines, at, "")?.swap_remove(0).1),
+    })
+}
+
+fn verdicts_first(question: &Question, engines: &mut Engines, at: At) -> Result<Protectedness> {
+    let budget = engines.budget().clone();
+    engines.set_budget(budget.within(TIME_OF_VERDICTS));
+    let rough = until_limit(verdicts::bounds(question, engines, at));
+    engines.set_budget(budget);
+    let rough = match rough? {
+        Ok(exact) if exact.limit.is_none() => return Ok(exact),
+        other => other.ok(),
+    };
+    match until_limit(by_diagrams(question, engines, at, ""))? {
+        Ok(mut answers) => Ok(answers.swap_remove(0).1),
+        Err(limit) => Ok(Protectedness { limit: Some(limit), ..rough.ok_or(limit)? }),
+    }
 }
 
 /// The protectedness at a marking, and then after each step of `run`, with the transition fired.
 pub fn along(
+    question: &Question,
+    engines: &mut Engines,
+    at: At,
+    run: &str,
+) -> Result<Vec<(Option<String>, Protectedness)>> {
+    match run.trim() {
+        "" => Ok(vec![(None, self::at(question, engines, at)?)]),
+        _ => by_diagrams(question, engines, at, run),
+    }
+}
+
+fn by_diagrams(
     question: &Question,
     engines: &mut Engines,
     at: At,
@@ -151,28 +185,9 @@ pub fn along(
 impl Gauge<'_> {
     fn measure(&mut self, marking: &Marking) -> Result<Protectedness> {
         let status = basin::status(self.landscape, self.doomed, marking);
-        let mut bounds = Bounds { lower: 0, best: (status != Status::Free).then(Default::default) };
+        let mut bounds = Bounds::of(status);
         let outcome = until_limit(self.tighten(marking, &mut bounds))?;
-        let (lower, upper) = match outcome {
-            Ok(false) => (Margin::Infinite, Some(Margin::Infinite)),
-            _ => (
-                Margin::Finite(bounds.lower.min(bounds.upper())),
-                bounds.best.as_ref().map(|_| Margin::Finite(bounds.upper())),
-            ),
-        };
-        let protectedness = upper.filter(|&upper| upper == lower);
-        let limit = protectedness.is_none().then(|| outcome.err().unwrap_or(Limit::Effort));
-        let (witness, decisions) =
-            bounds.best.map(|(run, _, decisions)| (self.net.names(&run), decisions)).unzip();
-        Ok(Protectedness {
-            status,
-            protectedness,
-            lower,
-            upper,
-            witness,
-            decisions: decisions.unwrap_or_default(),
-            limit,
-        })
+        Ok(bounds.answer(status, outcome, self.net))
     }
 
     /// Returns whether doom can be reached at all.
@@ -209,21 +224,10 @@ impl Gauge<'_> {
         Ok(true)
     }
 
-    /// Takes a run into doom, less what it does not need, as the witness if it is lower.
     fn offer(&self, start: &Marking, run: &[TransitionId], bounds: &mut Bounds) -> Result<()> {
         let space = &self.landscape.space;
-        let process = Prefix::of_run(self.net, start, run);
-        let whole = Configuration::new(process.events().collect());
-        let run = whole
-            .shrink(&process, &mut |marking| Ok(space.contains(self.doomed, marking)))?
-            .run(&process);
-        let budget = space.budget();
-        let measured = Height::new(self.net, start, &run, &budget);
-        let (height, decisions) = (measured.count(self.counting)?, measured.decisions()?);
-        if height < bounds.upper() {
-            bounds.best = Some((run, height, decisions));
-        }
-        Ok(())
+        let is_doomed = &mut |marking: &Marking| Ok(space.contains(self.doomed, marking));
+        bounds.offer(self.net, start, run, is_doomed, self.counting, &space.budget())
     }
 
     /// The least height is that of a minimal doomed configuration, and each event on its crest

@@ -15,10 +15,10 @@ mod verdicts;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Engine, Fairness, Fate};
+use super::{Engine, Escape, Fairness, Fate};
 use crate::error::Result;
 use crate::net::bad::{Listed, Remarks};
-use crate::net::{Lasso, Marking, Net, PlaceId};
+use crate::net::{Marking, Net, PlaceId};
 use crate::solve::{Configurations, MarkingSet, Solvers};
 use crate::unfold::Prefix;
 use harm::Harm;
@@ -136,9 +136,9 @@ impl Fate for PrefixEngine {
         Ok(self.is_nothing_bad() || self.decide(marking)?)
     }
 
-    fn witness(&mut self, marking: &Marking) -> Result<Lasso> {
+    fn witness(&mut self, marking: &Marking) -> Result<Escape> {
         self.decide(marking)?;
-        Ok(self.verdicts.witness(&self.net, marking))
+        Ok(self.verdicts.witness(&self.net, marking).into())
     }
 
     fn is_nothing_bad(&self) -> bool {

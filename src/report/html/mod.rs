@@ -178,7 +178,9 @@ impl Page<'_> {
         let steps = |run: &[String]| list("ol", run.iter().map(|name| self.transition(name)));
         let escape = match self.check.as_ref().map(|check| (&check.witness, check.limit)) {
             Ok((Some(witness), _)) => {
-                let end = if witness.cycle.is_empty() {
+                let end = if !witness.has_loop {
+                    "no bad state can be reached any more.</p>".into()
+                } else if witness.cycle.is_empty() {
                     "the system rests: nothing can fire.</p>".into()
                 } else {
                     format!("the system can repeat for ever:</p>{}", steps(&witness.cycle))

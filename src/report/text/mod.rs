@@ -61,10 +61,17 @@ impl Readable for Check {
         let mut out = vec![verdict("The marking", Some(self.status))];
         if let Some(witness) = &self.witness {
             out.push(format!("  Escape: {}", sequence(&witness.stem)));
-            out.push(match &witness.cycle[..] {
+            out.extend(witness.has_loop.then(|| match &witness.cycle[..] {
                 [] => "  There it rests: nothing can fire.".into(),
                 cycle => format!("  Then for ever: {}", sequence(cycle)),
-            });
+            }));
+            out.extend(witness.trap.as_ref().map(|tests| match &tests[..] {
+                [] => "  From there no bad marking can be reached.".into(),
+                _ => format!(
+                    "  From there no bad marking can be reached, and this stays: {}",
+                    tests.join(",")
+                ),
+            }));
         }
         lines(out.into_iter().chain([format!("  Marking: {}", self.marking.join(","))]))
     }
@@ -75,10 +82,15 @@ impl Readable for Check {
             .as_ref()
             .map(|witness| (witness.stem.join("; "), witness.cycle.join("; ")))
             .unzip();
-        Table::new(
+        let mut table = Table::new(
             &["status", "stem", "loop"],
             [row![words::status(self.status), cell(stem), cell(cycle)]],
-        )
+        );
+        if let Some(trap) = self.witness.as_ref().and_then(|witness| witness.trap.as_ref()) {
+            table.headers.push("trap");
+            table.rows[0].push(trap.join("; "));
+        }
+        table
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod characters;
 mod hooks;
+mod nets;
 pub mod program;
 
 use std::rc::Rc;
@@ -104,15 +105,11 @@ impl Clingo {
         record.rules.update(|rules| rules - facts);
 
         let atoms = read_atoms(&control).map_err(explain)?;
-        let (name, count) = match problem {
-            Problem::Configurations { prefix, .. } | Problem::Reach { prefix } => {
-                ("in", prefix.event_count())
-            }
-            Problem::Interventions { groups, .. } => ("pick", groups.len()),
-        };
+        let (name, count) = problem.choices();
         let choices =
             (0..count).filter_map(|i| Some((i, *atoms.get(&(name, i + 1))?))).collect::<Vec<_>>();
-        if choices.len() < count {
+        // The grounder drops the firings that cannot be.
+        if choices.len() < count && !matches!(problem, Problem::Runs(_)) {
             return Err(Error::input(format!("the encoding must be able to choose each {name}/1")));
         }
         let (guards, constraints) = Default::default();
@@ -191,7 +188,7 @@ fn read_atoms(
     control: &Control,
 ) -> Result<FxHashMap<(&'static str, usize), SolverLiteral>, ClingoError> {
     let mut atoms = FxHashMap::default();
-    for name in ["in", "cut", "marked", "asked", "inside", "pick", "at_most"] {
+    for name in ["in", "cut", "marked", "asked", "inside", "pick", "at_most", "fired", "resting"] {
         for atom in control.symbolic_atoms()?.iter_with_signature(Signature::new(name, 1, true)?)? {
             let literal = atom.literal()?;
             if let Ok(number) = atom.symbol()?.arguments()?[0].number()

@@ -3,16 +3,17 @@
 
 use std::path::{Path, PathBuf};
 
+use super::nets;
 use crate::error::{Error, Result};
 use crate::solve::tiers::tiers;
-use crate::solve::{Atom, Conflicts, MarkingSet, Minimal, Problem, Solvers};
+use crate::solve::{Atom, Conflicts, Ending, MarkingSet, Minimal, Problem, Runs, Solvers};
 use crate::unfold::Prefix;
 
 macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../encodings/", $name)))),*] };
 }
 
-const EMBEDDED: [(&str, &str); 10] = embedded!(
+const EMBEDDED: [(&str, &str); 14] = embedded!(
     "configuration.lp",
     "conflict_pairwise.lp",
     "conflict_linear.lp",
@@ -22,7 +23,11 @@ const EMBEDDED: [(&str, &str); 10] = embedded!(
     "reach.lp",
     "minimal.lp",
     "size.lp",
-    "avoid.lp"
+    "avoid.lp",
+    "run.lp",
+    "lasso.lp",
+    "trap.lp",
+    "refuge.lp"
 );
 
 pub enum Source {
@@ -55,6 +60,9 @@ pub fn sources(problem: &Problem, options: &Solvers) -> Result<Vec<Source>> {
         Problem::Configurations { .. } => vec!["configuration.lp", conflicts, "bad.lp", "doom.lp"],
         Problem::Reach { .. } => vec!["configuration.lp", conflicts, "reach.lp"],
         Problem::Interventions { .. } => vec!["avoid.lp"],
+        Problem::Runs(Runs { ending: Ending::Trap, .. }) => vec!["run.lp", "trap.lp"],
+        Problem::Runs(_) => vec!["run.lp", "lasso.lp"],
+        Problem::Refuges(_) => vec!["refuge.lp"],
     };
     names.extend(uses_heuristics(problem, options).then_some("minimal.lp"));
     let has_deadlocks = matches!(problem, Problem::Configurations { sets, .. }
@@ -90,6 +98,7 @@ pub fn name_of(atom: Atom) -> Option<(&'static str, usize)> {
         Atom::Inside(set) => ("inside", set + 1),
         Atom::Pick(i) => ("pick", i + 1),
         Atom::AtMost(k) => ("at_most", k),
+        Atom::Resting => ("resting", 1),
         Atom::Guard(_) => return None,
     })
 }
@@ -113,6 +122,8 @@ pub fn facts(problem: &Problem, emit: Emit) -> Result<()> {
             prefix_facts(prefix, None, emit)?;
             (1..=prefix.start().width()).try_for_each(|p| emit("place", &[p]))
         }
+        Problem::Runs(runs) => nets::runs(runs, emit),
+        Problem::Refuges(refuges) => nets::refuges(refuges, emit),
         Problem::Interventions { groups, largest } => {
             (1..).zip(groups).try_for_each(|(i, &group)| emit("candidate", &[i, group]))?;
             (0..=largest).try_for_each(|k| emit("size", &[k]))

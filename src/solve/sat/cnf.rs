@@ -1,6 +1,6 @@
 //! The clauses of each problem. They say what the files in `encodings/` say.
 //!
-//! The first variables are the choices: variable `i + 1` is event or candidate `i`.
+//! The first variables are the choices: variable `i + 1` is choice `i`.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -16,7 +16,7 @@ use crate::unfold::Prefix;
 pub struct Cnf {
     pub formula: CnfFormula,
     choices: usize,
-    truth: Lit,
+    pub(super) truth: Lit,
     cut: Vec<Lit>,
     marked: Vec<Lit>,
     others: FxHashMap<Atom, Lit>,
@@ -25,12 +25,7 @@ pub struct Cnf {
 
 impl Cnf {
     pub fn new(problem: &Problem, conflicts: Conflicts, budget: &Budget) -> Result<Self> {
-        let choices = match problem {
-            Problem::Configurations { prefix, .. } | Problem::Reach { prefix } => {
-                prefix.event_count()
-            }
-            Problem::Interventions { groups, .. } => groups.len(),
-        };
+        let (_, choices) = problem.choices();
         let mut formula = CnfFormula::new();
         let chosen = formula.new_lit_iter(choices).collect_vec();
         let truth = formula.new_lit();
@@ -51,6 +46,12 @@ impl Cnf {
             Problem::Reach { prefix } => {
                 (cnf.cut, cnf.marked) = cnf.configuration(prefix, &chosen, budget)?
             }
+            Problem::Runs(runs) => cnf.runs(runs, &chosen, budget)?,
+            Problem::Refuges(refuges) => {
+                let resting = cnf.refuges(refuges, &chosen, budget)?;
+                cnf.others.insert(Atom::Resting, resting);
+                cnf.marked = chosen;
+            }
             Problem::Interventions { groups, largest } => {
                 cnf.interventions(&chosen, groups, largest)
             }
@@ -64,7 +65,9 @@ impl Cnf {
             Atom::Pick(i) => Lit::from_index(i, true),
             Atom::Cut(c) => self.cut[c.index()],
             Atom::Marked(p) | Atom::Asked(p) => self.marked[p.index()],
-            Atom::Inside(_) | Atom::AtMost(_) | Atom::Guard(_) => self.others[&atom],
+            Atom::Inside(_) | Atom::AtMost(_) | Atom::Resting | Atom::Guard(_) => {
+                self.others[&atom]
+            }
         };
         positive ^ !value
     }
@@ -84,7 +87,7 @@ impl Cnf {
     }
 
     /// A literal that is true exactly when one of `parts` is.
-    fn any(&mut self, parts: &[Lit]) -> Lit {
+    pub(super) fn any(&mut self, parts: &[Lit]) -> Lit {
         match *parts {
             [] => !self.truth,
             [only] => only,
@@ -97,7 +100,7 @@ impl Cnf {
         }
     }
 
-    fn at_most_one(&mut self, parts: &[Lit], budget: &Budget) -> Result<()> {
+    pub(super) fn at_most_one(&mut self, parts: &[Lit], budget: &Budget) -> Result<()> {
         /// Up to this many, the pairs are no more clauses than a ladder.
         const RUNG: usize = 4;
         let mut group = Vec::new();

@@ -1,6 +1,7 @@
 //! The problems in SAT, solved by varisat.
 
 mod cnf;
+mod nets;
 
 use std::io;
 

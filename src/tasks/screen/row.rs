@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Screen;
-use crate::analysis::{At, Count, Engines, Margin, basin, protectedness};
+use crate::analysis::{At, Count, Engines, Margin, basin, check, protectedness};
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::limits::{Budget, Limit};
@@ -80,10 +80,16 @@ impl ScreenRow {
     }
 
     fn fill(&mut self, question: &Question, engines: &mut Engines) -> Result<()> {
+        // The counts need the diagrams. On a large model, the verdict may not.
+        if engines.is_large() {
+            self.status = Some(check::initial(question, engines)?);
+            let margin = (self.status != Some(Status::Free)).then_some(Margin::Finite(0));
+            (self.protectedness, self.lower, self.upper) = (margin, margin, margin);
+        }
         let basin = basin::basin(question, engines, question.options().fairness)?;
         self.doomed_share = basin.doomed.as_ref().map(|doomed| doomed.share_of(&basin.markings));
         (self.status, self.markings, self.doomed) =
-            (basin.initial, Some(basin.markings), basin.doomed);
+            (basin.initial.or(self.status), Some(basin.markings), basin.doomed);
         basin.limit.map_or(Ok(()), Err)?;
         let margin = protectedness::at(question, engines, At::Start)?;
         (self.protectedness, self.lower, self.upper) =

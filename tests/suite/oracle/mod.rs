@@ -274,12 +274,23 @@ impl Fates<'_> {
         let home = net.replay(from, &witness.stem);
         assert_eq!(net.replay(home, &witness.cycle), home, "the loop closes");
         assert!(!self.bad.contains(&home), "the loop is not bad");
+        if let Some(trap) = &witness.trap {
+            let is_inside = |marking: &Marking| net.meets(std::slice::from_ref(trap), *marking);
+            let inside: Set = self.graph.markings().filter(is_inside).collect();
+            assert!(inside.contains(&home), "the stem enters the trap");
+            assert_eq!(net.reach(inside.iter().copied()), inside, "nothing leaves the trap");
+            assert!(inside.is_disjoint(&self.bad), "the trap has nothing bad");
+        }
+        if !witness.has_loop {
+            return assert!(witness.trap.is_some() && witness.cycle.is_empty());
+        }
         let consumed = witness.cycle.iter().fold(0, |all, name| all | net.named(name).pre);
         let starves = net.transitions.iter().any(|t| t.fire(home & !consumed).is_some());
         assert!(
             !starves || (self.fairness == Fairness::None && !witness.cycle.is_empty()),
             "the loop is fair"
         );
-        assert!(self.graph.may_stay(home, self.fairness), "the loop is in a refuge");
+        let is_proof = witness.trap.is_some() || self.graph.may_stay(home, self.fairness);
+        assert!(is_proof, "the loop is in a refuge");
     }
 }

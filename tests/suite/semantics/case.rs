@@ -133,7 +133,10 @@ fn draw_options(mut options: Options, random: &mut Rng) -> Options {
     let engines = [
         (Engine::Bdd, None),
         (Engine::Prefix, None),
+        (Engine::Search, None),
         (Engine::Auto, None),
+        // This treats the model as large: the engines race, and independent parts are split.
+        (Engine::Auto, Some(1)),
         // Without a single attempt at the diagrams, `auto` falls back on the prefix.
         (Engine::Auto, Some(0)),
     ];
@@ -184,7 +187,7 @@ impl fmt::Display for Case {
             deadlocks.then(|| "--bad-deadlock".into()),
             self.options.lock.iter().map(|place| format!("--lock {place}")),
             self.options.block.iter().map(|name| format!("--block '{name}'")),
-            self.options.auto_attempts.map(|_| "(with the fallback of auto)".into()),
+            self.options.auto_attempts.map(|attempts| format!("(auto has {attempts} attempts)")),
         );
         write!(f, "{}\n{}", words.format(" "), self.subject.text)
     }

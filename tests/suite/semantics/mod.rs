@@ -8,6 +8,7 @@ mod case;
 mod doom;
 mod mutants;
 mod ridges;
+mod routes;
 mod states;
 mod structure;
 mod subject;
@@ -31,7 +32,7 @@ const SEEDS: u64 = 500;
 const RAREST: usize = 250;
 
 /// What the generators must hit, since only then do the checks mean something.
-const FEATURES: [&str; 27] = [
+const FEATURES: [&str; 28] = [
     "a net",
     "a Boolean network",
     "a multi-valued network",
@@ -48,6 +49,7 @@ const FEATURES: [&str; 27] = [
     "a start that is not free",
     "the fallback of auto",
     "a witness with a loop",
+    "a witness with a trap",
     "doom compared with a whole prefix",
     "doom cut short",
     "a concurrent ridge",

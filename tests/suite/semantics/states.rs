@@ -1,6 +1,6 @@
 //! `attractors`, `basin` and `check`.
 
-use cliffedge::{Analysis, At, Engine, Error, Status};
+use cliffedge::{Analysis, At, Engine, Error, Status, Witness};
 use itertools::Itertools;
 
 use super::Trial;
@@ -63,6 +63,13 @@ pub fn walk(case: &Case, trial: &mut Trial) -> (String, Marking) {
     (run.join(","), marking)
 }
 
+pub fn verify_witness(case: &Case, from: Marking, mut witness: Witness) {
+    let net = case.world.net();
+    witness.stem = net.variants_along(from, &witness.stem);
+    witness.cycle = net.variants_along(net.replay(from, &witness.stem), &witness.cycle);
+    case.fates().verify(from, &witness);
+}
+
 pub fn check(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
     let (world, fates, user) = (&case.world, case.fates(), &case.subject.user);
     let net = world.net();
@@ -78,11 +85,10 @@ pub fn check(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
             "check {at:?}"
         );
         assert_eq!(check.witness.is_some(), check.status == Status::Free, "check {at:?}");
-        if let Some(mut witness) = check.witness {
-            witness.stem = net.variants_along(marking, &witness.stem);
-            witness.cycle = net.variants_along(net.replay(marking, &witness.stem), &witness.cycle);
-            fates.verify(marking, &witness);
+        if let Some(witness) = check.witness {
             trial.note("a witness with a loop", !witness.cycle.is_empty());
+            trial.note("a witness with a trap", witness.trap.is_some());
+            verify_witness(case, marking, witness);
         }
     }
     let has_fallen_back =

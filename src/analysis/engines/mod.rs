@@ -1,21 +1,28 @@
 //! The prefix, the diagrams and the engine of one question, each built when it is first needed.
-//! This is also where `auto` chooses between the engines.
+//! Outside a race, this is also where `auto` chooses between the engines.
+
+mod racing;
 
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
+
+pub use racing::Legacy;
 
 use super::mindoo::{Judge, MinDoo};
 use crate::diagram::Bdd;
 use crate::error::{Error, Result, until_limit};
 use crate::fate::bdd::{BddEngine, Landscape};
 use crate::fate::prefix::{BadSource, PrefixEngine};
-use crate::fate::{Engine, Fairness, Fate};
+use crate::fate::search::{Routes, SearchEngine};
+use crate::fate::{Engine, Fairness, Fate, Proof};
+use crate::lanes::Lane;
 use crate::limits::{Budget, Limit};
 use crate::net::Net;
 use crate::net::bad::Remarks;
 use crate::question::Question;
 use crate::solve::{MarkingSet, Solvers};
+use crate::symbolic::net_without_diagrams;
 use crate::unfold::{Cutoffs, Prefix, Unfolder};
 
 /// Unless the user allows more, a prefix to be handed to a solver may have this many events.
@@ -29,24 +36,45 @@ const PREFIX_TRIAL: Duration = Duration::from_secs(2);
 /// With at most this many places, one attempt at the diagrams takes a moment even if it fails.
 const PLACES_OF_QUICK_DIAGRAMS: usize = 500;
 
+const UNPROVED_SAFETY: &str = "the net was checked for safety only on the markings visited; \
+                               the answer holds if no place can ever have two tokens";
+
 /// These stay on the thread that made them.
 pub struct Engines {
     question: Question,
+    /// The user's choice, or in a race this thread's part.
+    engine: Engine,
+    lane: Option<Lane>,
     pub solvers: Solvers,
     prefix: Option<Rc<Prefix>>,
     landscape: Option<Rc<Landscape>>,
     fate: Option<Box<dyn Fate>>,
     /// The engine that decided doom, once one has.
     pub used: Option<Engine>,
+    /// How the latest `check` was proved, if the engine says.
+    pub proof: Option<Proof>,
+    /// False if the engine has seen only some markings to be safe.
+    pub is_safety_proved: bool,
     /// Signs that the question is not what the user meant.
     pub warnings: Vec<String>,
 }
 
 impl Engines {
     pub fn new(question: &Question, solvers: Solvers) -> Self {
-        let (prefix, landscape, fate, used) = Default::default();
-        let warnings = Vec::from_iter(question.model().translation_warning());
-        Engines { question: question.clone(), solvers, prefix, landscape, fate, used, warnings }
+        let (lane, prefix, landscape, fate, used, proof) = Default::default();
+        Engines {
+            question: question.clone(),
+            engine: question.options().engine,
+            is_safety_proved: true,
+            warnings: Vec::from_iter(question.model().translation_warning()),
+            lane,
+            solvers,
+            prefix,
+            landscape,
+            fate,
+            used,
+            proof,
+        }
     }
 
     pub fn budget(&self) -> &Budget {
@@ -68,6 +96,11 @@ impl Engines {
     }
 
     pub fn net(&self) -> Result<Arc<Net>> {
+        if self.is_racing() && self.engine != Engine::Bdd {
+            // If it takes the diagrams to make the net, they have won.
+            let net = net_without_diagrams(self.question.model(), self.budget())?;
+            return Ok(net.ok_or(Limit::Effort)?);
+        }
         self.question.net(self.budget())
     }
 
@@ -79,6 +112,9 @@ impl Engines {
     pub fn prefix_within(&mut self, budget: &Budget) -> Result<Rc<Prefix>> {
         if let Some(built) = &self.prefix {
             return Ok(built.clone());
+        }
+        if self.is_racing() {
+            self.net()?;
         }
         let (net, start) = (self.question.net(budget)?, &self.question.model().start);
         let prefix = Unfolder::new(&net, Cutoffs::Erv, budget).unfold(start)?;
@@ -94,12 +130,13 @@ impl Engines {
     }
 
     fn landscape_within(&mut self, attempts: usize) -> Result<Rc<Landscape>> {
-        if let Some(built) = &self.landscape {
-            return Ok(built.clone());
-        }
         let (model, listed) = (self.question.model(), self.question.listed());
-        let landscape = Rc::new(Landscape::new(model, listed, attempts, self.budget())?);
+        let landscape = match &self.landscape {
+            Some(built) => built.clone(),
+            None => Rc::new(Landscape::new(model, listed, attempts, self.budget())?),
+        };
         self.take_note(&landscape.remarks);
+        self.is_safety_proved = true;
         Ok(self.landscape.insert(landscape).clone())
     }
 
@@ -112,45 +149,82 @@ impl Engines {
             Some(fate) => fate,
             None => self.choose_fate()?,
         };
-        self.used = Some(fate.engine());
+        (self.used, self.proof) = (Some(fate.engine()), None);
+        let outcome = work(self, &mut *fate);
         // The diagrams have seen every marking, so their remarks stand.
         if self.landscape.is_none() {
             self.take_note(fate.remarks());
+            self.is_safety_proved = fate.is_safety_proved() || self.prefix.is_some();
+            self.warnings.extend((!self.is_safety_proved).then(|| UNPROVED_SAFETY.into()));
         }
-        let outcome = work(self, &mut *fate);
         self.fate = Some(fate);
         outcome
+    }
+
+    /// The engine that the user or a race has asked for.
+    pub fn engine(&self) -> Engine {
+        match self.engine {
+            // Resolving an attractor took the diagrams, and only they can say what follows it.
+            Engine::Search if self.question.listed().attractors.is_some() => Engine::Bdd,
+            other => other,
+        }
     }
 
     fn choose_fate(&mut self) -> Result<Box<dyn Fate>> {
         let options = self.question.options();
         let (fairness, attempts) =
             (options.fairness, options.auto_attempts.unwrap_or(QUICK_ATTEMPTS));
-        let engine = match options.engine {
+        let engine = match self.engine() {
             Engine::Auto => match self.landscape_within(attempts) {
                 Err(Error::Limit(Limit::Effort)) if self.has_small_prefix()? => Engine::Prefix,
                 Ok(_) | Err(Error::Limit(Limit::Effort)) => Engine::Bdd,
                 Err(other) => return Err(other),
             },
+            Engine::Prefix if self.is_racing() && !self.has_small_prefix()? => {
+                return Err(Limit::Effort.into());
+            }
             chosen => chosen,
         };
-        if engine == Engine::Prefix {
-            return Ok(Box::new(self.prefix_engine(fairness)?));
+        match engine {
+            Engine::Prefix => Ok(Box::new(self.prefix_engine(fairness)?)),
+            Engine::Search => Ok(Box::new(self.search_engine()?)),
+            Engine::Auto | Engine::Bdd => {
+                let landscape = self.landscape()?;
+                let doomed = landscape.doomed(fairness)?;
+                Ok(Box::new(BddEngine::new(landscape, doomed)))
+            }
         }
-        let landscape = self.landscape()?;
-        let doomed = landscape.doomed(fairness)?;
-        Ok(Box::new(BddEngine::new(landscape, doomed)))
     }
 
-    fn has_small_prefix(&mut self) -> Result<bool> {
+    pub fn has_small_prefix(&mut self) -> Result<bool> {
         let trial = self.budget().within(PREFIX_TRIAL).or_max_events(SMALL_PREFIX);
         let needs_diagrams = self.question.listed().attractors.is_some();
         Ok(!needs_diagrams && until_limit(self.prefix_within(&trial))?.is_ok())
     }
 
+    pub fn search_engine(&self) -> Result<SearchEngine> {
+        let (question, options) = (&self.question, self.question.options());
+        let routes = Routes {
+            only: options.only_route,
+            is_beside_diagrams: self.is_racing(),
+            has_both_solvers: options.solver.is_none() && options.encoding_dir.is_none(),
+        };
+        SearchEngine::new(
+            question.model(),
+            self.net()?,
+            question.listed(),
+            options.fairness,
+            routes,
+            &self.solvers,
+        )
+    }
+
     /// The diagrams if they are there, or come at once.
     fn ready_landscape(&mut self) -> Result<Option<Rc<Landscape>>> {
         let is_small = self.question.model().places.len() <= PLACES_OF_QUICK_DIAGRAMS;
+        if self.is_racing() {
+            return Ok(None);
+        }
         let attempts = self.question.options().auto_attempts.unwrap_or(usize::from(is_small));
         match self.landscape_within(attempts) {
             Err(Error::Limit(Limit::Effort)) => Ok(None),
@@ -187,8 +261,9 @@ impl Engines {
     /// configurations lead to, since a complete prefix has a configuration for each marking.
     pub fn doomed_markings(&mut self, fairness: Fairness) -> Result<(Rc<Landscape>, Bdd)> {
         let landscape = self.landscape()?;
-        if self.question.options().engine != Engine::Prefix {
-            self.used.get_or_insert(Engine::Bdd);
+        self.proof = None;
+        if self.engine != Engine::Prefix {
+            self.used = self.used.filter(|&used| used != Engine::Search).or(Some(Engine::Bdd));
             return landscape.doomed(fairness).map(|doomed| (landscape, doomed));
         }
         self.used = Some(Engine::Prefix);

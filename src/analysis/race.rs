@@ -1,0 +1,175 @@
+//! `auto`: the engines work on one task side by side, and the first whole answer stops the others.
+//!
+//! The diagrams run on the caller's thread and have a head start, so a small model never meets
+//! another engine. Every engine is exact, so verdicts, counts and lists do not depend on which wins.
+
+use std::time::{Duration, Instant};
+
+use super::Engines;
+use super::engines::Legacy;
+use crate::error::{Error, Result};
+use crate::fate::Engine;
+use crate::lanes::Lane;
+use crate::limits::{Budget, Limit};
+use crate::question::Question;
+use crate::solve::Solvers;
+
+/// In this time the diagrams answer most published gene networks.
+const HEAD_START: Duration = Duration::from_millis(150);
+/// How long the others go on once an engine has an answer that will do.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy)]
+pub enum Standing {
+    /// Better than nothing. The greater number is the better answer.
+    Partial(usize),
+    /// The same; another engine may do better, but is not worth a long wait.
+    WillDo(usize),
+    Final,
+}
+
+/// Orders outcomes, a limit that left no answer lowest.
+fn rank(standing: Option<Standing>) -> Option<(bool, usize)> {
+    standing.map(|standing| match standing {
+        Standing::Partial(merit) | Standing::WillDo(merit) => (false, merit),
+        Standing::Final => (true, 0),
+    })
+}
+
+/// The answer to a task.
+pub trait Entry: Send {
+    fn standing(&self) -> Standing;
+
+    /// The limit that left it incomplete, if it can be.
+    fn limit(&mut self) -> Option<&mut Limit> {
+        None
+    }
+}
+
+fn standing<T: Entry>(outcome: &Result<T>, is_safety_proved: bool) -> Option<Standing> {
+    match outcome {
+        Ok(entry) => Some(match entry.standing() {
+            // Given time, another engine proves the net safe, or refuses it.
+            Standing::Final if !is_safety_proved => Standing::WillDo(usize::MAX),
+            other => other,
+        }),
+        Err(Error::Limit(_)) => None,
+        Err(_) => Some(Standing::Final),
+    }
+}
+
+/// Leaves the lane even if its work panics, so that no other waits for ever.
+struct Occupied<'a>(&'a Lane);
+
+impl Drop for Occupied<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.stop_the_others(Instant::now());
+        }
+        self.0.leave();
+    }
+}
+
+struct Finish<T> {
+    outcome: Result<T>,
+    standing: Option<Standing>,
+    legacy: Legacy,
+}
+
+/// Runs `task` with the diagrams and with each of the `rivals`, if the user has left that open.
+pub fn race<T: Entry>(
+    question: &Question,
+    engines: &mut Engines,
+    rivals: &[Engine],
+    task: impl Fn(&mut Engines) -> Result<T> + Sync,
+) -> Result<T> {
+    if !engines.is_worth_a_race() {
+        return task(engines);
+    }
+    let (outer, began) = (engines.budget().clone(), Instant::now());
+    let lanes = Lane::all(1 + rivals.len(), outer.jobs());
+    let head_start =
+        if question.options().auto_attempts.is_some() { Duration::ZERO } else { HEAD_START };
+    let run_rival = |engine: Engine, lane: &Lane, budget: Budget| {
+        let _occupied = Occupied(lane);
+        lane.enter_after(head_start)
+            .then(|| rival(question, engine, lane, began, question.solvers(budget), &task))
+    };
+    let (own, finishes) = std::thread::scope(|scope| {
+        let spawn = |(&engine, lane)| {
+            let budget = outer.beside(lane);
+            std::thread::Builder::new()
+                .spawn_scoped(scope, move || run_rival(engine, lane, budget))
+                .ok()
+        };
+        let threads: Vec<_> = rivals.iter().zip(&lanes[1..]).filter_map(spawn).collect();
+
+        let occupied = Occupied(&lanes[0]);
+        engines.enter(Engine::Bdd, &lanes[0], outer.in_lane(&lanes[0]));
+        let own = task(engines);
+        let is_settled =
+            matches!(standing(&own, true), Some(Standing::Final | Standing::WillDo(_)))
+                || engines.has_diagrams_of_doom();
+        lanes[0].stop_the_others(if is_settled {
+            Instant::now()
+        } else {
+            Instant::now() + PATIENCE
+        });
+        drop(occupied);
+        let joined = threads
+            .into_iter()
+            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        (own, joined.flatten().collect::<Vec<_>>())
+    });
+    engines.leave(outer);
+    best(engines, own, finishes)
+}
+
+fn rival<T: Entry>(
+    question: &Question,
+    engine: Engine,
+    lane: &Lane,
+    began: Instant,
+    solvers: Solvers,
+    task: impl Fn(&mut Engines) -> Result<T>,
+) -> Finish<T> {
+    let budget = solvers.budget.clone();
+    let mut engines = Engines::new(question, solvers);
+    engines.enter(engine, lane, budget);
+    let outcome = task(&mut engines);
+    let standing = standing(&outcome, engines.is_safety_proved);
+    match standing {
+        Some(Standing::Final) => lane.stop_the_others(Instant::now()),
+        Some(Standing::WillDo(_)) => lane.stop_the_others(began + PATIENCE),
+        _ => {}
+    }
+    Finish { outcome, standing, legacy: engines.into_legacy() }
+}
+
+/// Of equally good answers, the caller's own is taken, since it keeps its diagrams.
+fn best<T: Entry>(
+    engines: &mut Engines,
+    mut own: Result<T>,
+    finishes: Vec<Finish<T>>,
+) -> Result<T> {
+    let own_limit = match &mut own {
+        Ok(entry) => entry.limit().copied(),
+        Err(Error::Limit(limit)) => Some(*limit),
+        Err(_) => None,
+    };
+    let own_rank = rank(standing(&own, true));
+    let winner = finishes.into_iter().max_by_key(|finish| rank(finish.standing));
+    let mut entry = match winner.filter(|winner| rank(winner.standing) > own_rank) {
+        Some(winner) => {
+            engines.inherit(winner.legacy);
+            winner.outcome?
+        }
+        None => own?,
+    };
+    // A lane that was only told to stop must not say that the user did.
+    if let Some(limit @ Limit::Interrupted) = entry.limit() {
+        let of_the_diagrams = own_limit.filter(|&limit| limit != Limit::Interrupted);
+        *limit = engines.budget().check().err().or(of_the_diagrams).unwrap_or(Limit::Effort);
+    }
+    Ok(entry)
+}

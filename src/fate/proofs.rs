@@ -1,0 +1,86 @@
+//! What an engine hands over with a verdict: how it was proved, and the runs that show it.
+
+use crate::net::bad::Listed;
+use crate::net::closed::Closed;
+use crate::net::{Lasso, Marking, Net, PlaceId, TransitionId};
+use crate::solve::Solver;
+
+/// How the `search` engine proved a verdict.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Route {
+    /// The marking is listed as bad.
+    Listed,
+    /// A random run found a witness.
+    Walk,
+    /// Every run that matters was followed to its end.
+    Exhaustion,
+    /// A solver ruled out every refuge, or proposed one that a run then reached.
+    Refuges,
+    /// A solver found a run into a loop or a deadlock.
+    Lasso,
+    /// A solver found a closed set with nothing bad in it.
+    Trap,
+    /// Diagrams of the independent parts, or of what lies upstream of a phenotype.
+    Parts,
+    /// Diagrams of what the marking reaches.
+    Local,
+    /// Diagrams of what the end of a random run reaches.
+    Ahead,
+    /// Diagrams of the whole model.
+    Whole,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Proof {
+    pub route: Route,
+    pub solver: Option<Solver>,
+}
+
+/// A run that shows a marking to be free: into a refuge and once around it, or into a `trap` that
+/// holds no bad marking, or both.
+pub(crate) struct Escape {
+    pub stem: Vec<TransitionId>,
+    pub cycle: Option<Vec<TransitionId>>,
+    pub trap: Option<Closed>,
+}
+
+impl From<Lasso> for Escape {
+    fn from(Lasso { stem, cycle }: Lasso) -> Self {
+        Escape { stem, cycle: Some(cycle), trap: None }
+    }
+}
+
+/// A run into a bad marking, with what of its end makes that so.
+pub(crate) struct Downfall {
+    pub run: Vec<TransitionId>,
+    pub marked: Vec<PlaceId>,
+    pub empty: Vec<PlaceId>,
+    /// A line is bad whatever can happen next.
+    pub is_by_a_line: bool,
+}
+
+impl Downfall {
+    /// For a run that ends in a bad marking. Drops the steps that have no part in that.
+    pub fn of(net: &Net, listed: &Listed, start: &Marking, run: Vec<TransitionId>) -> Self {
+        let end = net.after(start, &run);
+        let closed = Closed::of(net, &end);
+        let line = listed.lines.iter().find(|line| end.covers(&line.places));
+        let phenotype = listed.phenotypes.iter().find(|line| closed.kept.covers(&line.places));
+        let (marked, empty) = match (line, phenotype) {
+            (Some(line), _) => (line.places.clone(), Vec::new()),
+            (_, Some(line)) => (line.places.clone(), closed.siphon_behind(net, &line.places)),
+            _ => {
+                return Downfall {
+                    run,
+                    marked: end.places().collect(),
+                    empty: Vec::new(),
+                    is_by_a_line: false,
+                };
+            }
+        };
+        let run = net.steps_behind(&run, [&marked[..], &empty].concat());
+        Downfall { run, marked, empty, is_by_a_line: line.is_some() }
+    }
+}

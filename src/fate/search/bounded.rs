@@ -1,0 +1,106 @@
+//! Freedom by a run of bounded length that the solver finds: into a fair loop or a deadlock that
+//! is not bad, or into an empty siphon that keeps harm out. One step may fire many transitions.
+
+use itertools::Itertools;
+
+use super::ground::{Finding, Ground};
+use crate::error::Result;
+use crate::fate::{Escape, Fairness};
+use crate::net::closed::Closed;
+use crate::net::{Lasso, Marking, TransitionId};
+use crate::solve::{Ending, Problem, Region, Runs, Solvers};
+
+/// The steps allowed in the first round. Each later one has twice as many.
+const FIRST_STEPS: usize = 6;
+/// A solver takes more than a minute to read a problem with more transitions times steps.
+const MOST_CHOICES: usize = 5_000_000;
+
+/// The runs from a marking, as the solver is asked for them.
+pub struct Bounded<'a> {
+    ground: &'a Ground,
+    start: &'a Marking,
+    live: Vec<TransitionId>,
+    regions: Vec<Region>,
+}
+
+impl<'a> Bounded<'a> {
+    pub fn new(ground: &'a Ground, start: &'a Marking) -> Self {
+        let live = ground.future_of(start).live().collect();
+        Bounded { ground, start, live, regions: ground.harm.regions() }
+    }
+
+    /// The ending that is a witness without a trap.
+    pub fn lasso(&self) -> Ending {
+        let may_rest = !self.ground.harm.deadlocks;
+        match self.ground.fairness {
+            Fairness::None => Ending::Loop { may_rest, may_move: true, may_starve: true },
+            Fairness::Progress => Ending::Loop { may_rest, may_move: true, may_starve: false },
+            Fairness::Situation => Ending::Loop { may_rest, may_move: false, may_starve: false },
+        }
+    }
+
+    pub fn problem(&self, ending: Ending, steps: usize) -> Runs<'_> {
+        let Bounded { ground, start, live, regions } = self;
+        Runs { net: &ground.net, live, start, steps, ending, regions }
+    }
+
+    /// `believe` gets the run that the solver finds, if there is one.
+    fn solve(
+        &self,
+        ending: Ending,
+        round: usize,
+        solvers: &Solvers,
+        believe: impl FnOnce(Vec<Vec<TransitionId>>) -> Result<Option<Escape>>,
+    ) -> Result<Finding> {
+        let steps = FIRST_STEPS << round.min(20);
+        if steps * self.live.len().max(1) > MOST_CHOICES {
+            return Ok(Finding::Hopeless);
+        }
+        let runs = self.problem(ending, steps);
+        let found = solvers.ground(&Problem::Runs(&runs))?.solve(&[])?;
+        Ok(found.map(|choice| believe(runs.steps_of(&choice))).transpose()?.flatten().into())
+    }
+}
+
+impl Ground {
+    pub fn by_solved_lasso(
+        &self,
+        start: &Marking,
+        round: usize,
+        solvers: &Solvers,
+    ) -> Result<Finding> {
+        if self.fairness == Fairness::Situation && self.harm.deadlocks {
+            return Ok(Finding::Hopeless);
+        }
+        let bounded = Bounded::new(self, start);
+        bounded.solve(bounded.lasso(), round, solvers, |steps| {
+            // The earliest return makes the longest loop, which starves the least.
+            let end = self.replay(start, &steps.concat())?;
+            let (mut marking, mut before) = (start.clone(), 0);
+            while marking != end {
+                marking = self.net.after(&marking, &steps[before]);
+                before += 1;
+            }
+            let [stem, cycle] = [&steps[..before], &steps[before..]]
+                .map(|part| part.iter().flatten().copied().collect_vec());
+            self.by_lasso(start, Lasso { stem, cycle })
+        })
+    }
+
+    pub fn by_solved_trap(
+        &self,
+        start: &Marking,
+        round: usize,
+        solvers: &Solvers,
+    ) -> Result<Finding> {
+        if !self.harm.deadlocks {
+            let believe = |steps: Vec<Vec<_>>| self.by_end(start, steps.concat());
+            return Bounded::new(self, start).solve(Ending::Trap, round, solvers, believe);
+        }
+        // That a set has no deadlock is a solver's question too, so here a walk finds the set.
+        let walk = self.drift(start, round, round, &solvers.budget)?;
+        let trap = Closed::of(&self.net, &self.replay(start, &walk.run)?);
+        let is_haven = self.harm.misses(&trap) && self.has_no_deadlock(&trap, solvers)?;
+        Ok(is_haven.then_some(Escape { stem: walk.run, cycle: None, trap: Some(trap) }).into())
+    }
+}

@@ -1,0 +1,155 @@
+//! Where the attractors of a logical model must lie, and a few states that meet them all.
+//!
+//! A level that some move leaves whatever else happens, and that no move returns to, is in no
+//! attractor; that may settle further levels. Then take some moves with which every state can reach
+//! one where none of them is enabled. Each attractor holds such a state. A Boolean network without
+//! a negative cycle has that property (Richard 2010), so it is enough to let the variables of a
+//! negative feedback vertex set move one way only (Trinh and Hiraishi 2020).
+
+use itertools::Itertools;
+use petgraph::Direction::{Incoming, Outgoing};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::NodeIndex;
+use petgraph::stable_graph::StableDiGraph;
+use petgraph::visit::EdgeRef;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::net::closed::Closed;
+use crate::net::{Marking, Model, Net, TransitionId};
+
+/// A variable with more pairs of moves up and down than this is taken to turn back by itself.
+const MOST_PAIRS: usize = 100_000;
+
+/// The part of a closed set that holds all its attractors.
+pub fn percolated(model: &Model, net: &Net, mut closed: Closed) -> Closed {
+    loop {
+        let is_inevitable = |t: TransitionId, place| {
+            let mut others = net[t].pre.iter().filter(|&&p| p != place);
+            closed.is_live[t.index()] && others.all(|&p| closed.kept.contains(p))
+        };
+        let is_left_for_good = |&p: &_| {
+            !net.adders(p).any(|t| closed.is_live[t.index()])
+                && net.removers(p).any(|t| is_inevitable(t, p))
+        };
+        let left = closed.possible.places().filter(is_left_for_good).collect_vec();
+        if left.is_empty() {
+            return closed;
+        }
+        for place in left {
+            closed.possible.set(place, false);
+            net.consumers(place).iter().for_each(|t| closed.is_live[t.index()] = false);
+        }
+        for variable in &model.declared {
+            if let Ok(&only) =
+                variable.places.iter().filter(|&&p| closed.possible.contains(p)).exactly_one()
+            {
+                closed.kept.set(only, true);
+            }
+        }
+    }
+}
+
+/// A transition that changes one variable.
+struct Move {
+    transition: TransitionId,
+    from: usize,
+    to: usize,
+    /// `(variable, level)` for the others that it tests.
+    reads: Vec<(usize, usize)>,
+}
+
+/// The moves of each variable. A transition that is anything else is left out.
+fn moves(model: &Model, net: &Net, closed: &Closed) -> Vec<Vec<Move>> {
+    let mut moves = model.declared.iter().map(|_| Vec::new()).collect_vec();
+    let single = |transition: TransitionId| {
+        let (v, from) = model.level_of(net[transition].removed().exactly_one().ok()?)?;
+        let (_, to) = model.level_of(net[transition].added().exactly_one().ok()?)?;
+        let mut reads: Vec<_> =
+            net[transition].pre.iter().map(|&p| model.level_of(p)).collect::<Option<_>>()?;
+        reads.retain(|&(other, _)| other != v);
+        Some((v, Move { transition, from, to, reads }))
+    };
+    closed.live().filter_map(single).for_each(|(v, one)| moves[v].push(one));
+    moves
+}
+
+fn turns_back(moves: &[Move]) -> bool {
+    let (up, down): (Vec<_>, Vec<_>) = moves.iter().partition(|one| one.to > one.from);
+    let agree = |(a, b): (&&Move, &&Move)| {
+        a.reads.iter().all(|(v, level)| b.reads.iter().all(|(w, other)| v != w || level == other))
+    };
+    up.len() * down.len() > MOST_PAIRS || up.iter().cartesian_product(&down).any(agree)
+}
+
+/// Transitions of which every attractor in `closed` has a marking that enables none. The one-way
+/// variables move towards their levels in `aim`.
+pub fn draining(model: &Model, net: &Net, closed: &Closed, aim: &Marking) -> Vec<TransitionId> {
+    let moves = moves(model, net, closed);
+    // An edge is true if it activates.
+    let mut influences = StableDiGraph::<(), bool>::new();
+    let nodes = moves.iter().map(|_| influences.add_node(())).collect_vec();
+    for (v, own) in moves.iter().enumerate() {
+        let signs =
+            own.iter().flat_map(|one| one.reads.iter().map(|&(w, level)| (w, level == one.to)));
+        for (w, activates) in signs.unique() {
+            influences.add_edge(nodes[w], nodes[v], activates);
+        }
+    }
+    for (v, own) in moves.iter().enumerate() {
+        if model.declared[v].places.len() > 2 || turns_back(own) {
+            influences.remove_node(nodes[v]);
+        }
+    }
+    break_negative_cycles(&mut influences);
+
+    let mut draining = Vec::new();
+    for (v, own) in moves.iter().enumerate() {
+        let level = model.declared[v].places.iter().position(|&p| aim.contains(p)).unwrap_or(0);
+        let is_free = influences.contains_node(nodes[v]);
+        let is_allowed = |one: &&Move| is_free || one.to.abs_diff(level) < one.from.abs_diff(level);
+        draining.extend(own.iter().filter(is_allowed).map(|one| one.transition));
+    }
+    draining
+}
+
+/// Removes the busiest node of each component with a negative cycle, until there is none.
+fn break_negative_cycles(graph: &mut StableDiGraph<(), bool>) {
+    loop {
+        let busiest = |component: &Vec<NodeIndex>| {
+            let members = FxHashSet::from_iter(component.iter().copied());
+            let degree = |node, way| {
+                graph.neighbors_directed(node, way).filter(|n| members.contains(n)).count()
+            };
+            let nodes = component.iter().copied();
+            let node = nodes.max_by_key(|&node| degree(node, Incoming) * degree(node, Outgoing))?;
+            has_negative_cycle(graph, node, &members).then_some(node)
+        };
+        let removed = kosaraju_scc(&*graph).iter().filter_map(busiest).collect_vec();
+        if removed.is_empty() {
+            return;
+        }
+        for node in removed {
+            graph.remove_node(node);
+        }
+    }
+}
+
+/// In a strongly connected graph, that is if two paths from one node to another differ in sign.
+fn has_negative_cycle(
+    graph: &StableDiGraph<(), bool>,
+    root: NodeIndex,
+    members: &FxHashSet<NodeIndex>,
+) -> bool {
+    let (mut sign, mut pending) = (FxHashMap::from_iter([(root, true)]), vec![root]);
+    while let Some(node) = pending.pop() {
+        for edge in graph.edges(node).filter(|edge| members.contains(&edge.target())) {
+            let along = sign[&node] == *edge.weight();
+            match sign.insert(edge.target(), along) {
+                None => pending.push(edge.target()),
+                Some(other) if other != along => return true,
+                Some(_) => {}
+            }
+        }
+    }
+    false
+}

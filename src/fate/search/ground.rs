@@ -1,0 +1,97 @@
+//! What every route of the search knows, and the one place where a witness is believed.
+
+use std::sync::Arc;
+
+use super::harm::Harm;
+use crate::error::{Error, Result};
+use crate::fate::{Escape, Fairness};
+use crate::net::bad::Listed;
+use crate::net::closed::Closed;
+use crate::net::invariants::Invariants;
+use crate::net::{Lasso, Marking, Model, Net, TransitionId};
+
+/// A walk goes on for this many steps for each place, in the first round.
+const STEPS_PER_PLACE: usize = 10;
+/// Beyond this, the run itself takes too much memory.
+const LONGEST_WALK: usize = 1 << 22;
+
+pub struct Ground {
+    pub model: Model,
+    pub listed: Listed,
+    pub net: Arc<Net>,
+    pub fairness: Fairness,
+    pub invariants: Invariants,
+    pub harm: Harm,
+}
+
+/// What a route makes of a marking.
+pub enum Finding {
+    /// With a witness, unless only a slice of the net was looked at.
+    Free(Option<Escape>),
+    Doomed,
+    /// Nothing yet; a longer turn may find more.
+    Nothing,
+    /// Nothing, however long it has.
+    Hopeless,
+}
+
+impl From<Option<Escape>> for Finding {
+    fn from(escape: Option<Escape>) -> Self {
+        escape.map_or(Finding::Nothing, |escape| Finding::Free(Some(escape)))
+    }
+}
+
+impl Ground {
+    pub fn walk_length(&self, round: usize) -> usize {
+        (STEPS_PER_PLACE * self.net.places.len())
+            .saturating_mul(1 << round.min(20))
+            .min(LONGEST_WALK)
+    }
+
+    /// The end of a run, which may come from a user's encoding and so is checked step by step.
+    pub fn replay(&self, start: &Marking, run: &[TransitionId]) -> Result<Marking> {
+        let mut marking = start.clone();
+        for &t in run {
+            if !self.net.is_enabled(&marking, t) {
+                return Err(Error::Solver("the encoding has a model that is not a run".into()));
+            }
+            if self.net[t].added().any(|p| marking.contains(p)) {
+                return self.net.after_safely(start, run);
+            }
+            self.net.fire(&mut marking, t);
+        }
+        Ok(marking)
+    }
+
+    /// The end of the stem, if the loop returns to it and starves nothing that it must not.
+    pub fn home_of(
+        &self,
+        start: &Marking,
+        Lasso { stem, cycle }: &Lasso,
+    ) -> Result<Option<Marking>> {
+        let home = self.replay(start, stem)?;
+        // From the start again, so that an overflow comes with its whole run.
+        let closes = self.replay(start, &[&stem[..], cycle].concat())? == home;
+        let may_starve = self.fairness == Fairness::None && !cycle.is_empty();
+        let is_fair = may_starve || self.net.starved(&home, cycle).next().is_none();
+        Ok((closes && is_fair).then_some(home))
+    }
+
+    /// The lasso as a witness, if it is one. Under `situation` a fair loop proves nothing.
+    pub fn by_lasso(&self, start: &Marking, lasso: Lasso) -> Result<Option<Escape>> {
+        let may_stay = self.fairness != Fairness::Situation || lasso.cycle.is_empty();
+        let home = self.home_of(start, &lasso)?.filter(|_| may_stay);
+        Ok(home.is_some_and(|home| self.harm.spares(&home, &lasso.cycle)).then(|| lasso.into()))
+    }
+
+    /// The run as a witness, if it ends in a good deadlock or a closed set with nothing bad.
+    pub fn by_end(&self, start: &Marking, stem: Vec<TransitionId>) -> Result<Option<Escape>> {
+        let end = self.replay(start, &stem)?;
+        if self.net.is_deadlock(&end) {
+            return self.by_lasso(start, Lasso { stem, cycle: Vec::new() });
+        }
+        let trap = (!self.harm.deadlocks).then(|| Closed::of(&self.net, &end));
+        let trap = trap.filter(|trap| self.harm.misses(trap));
+        Ok(trap.map(|trap| Escape { stem, cycle: None, trap: Some(trap) }))
+    }
+}

@@ -1,0 +1,224 @@
+//! FreeCheck outward from the marking asked about, without the reachable set or a prefix.
+//!
+//! Each [`Route`] looks for a proof of one kind, and finding none proves nothing. They take turns,
+//! which grow round by round, until one has a proof. The last of them is the diagram of the whole
+//! model, so given time the engine always answers.
+
+mod badness;
+mod bounded;
+mod exhaust;
+mod feedback;
+mod ground;
+mod harm;
+mod local;
+mod problems;
+mod refuges;
+mod routes;
+mod seeds;
+mod steer;
+mod walk;
+mod walks;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+pub use routes::Routes;
+
+use super::{Downfall, Engine, Escape, Fairness, Fate, Proof, Route, Status};
+use crate::error::{Error, Result};
+use crate::limits::{Budget, Limit};
+use crate::net::bad::{Listed, Remarks};
+use crate::net::closed::Closed;
+use crate::net::invariants::Invariants;
+use crate::net::{Marking, Model, Net, PlaceId};
+use crate::solve::{MarkingSet, Solvers};
+use ground::{Finding, Ground};
+use harm::Harm;
+use local::View;
+use walk::Loop;
+
+/// Each marking is tested against this many of the latest closed sets and diagrams.
+const MOST_REMEMBERED: usize = 8;
+
+pub struct SearchEngine {
+    ground: Ground,
+    routes: Routes,
+    solvers: Solvers,
+    free: FxHashSet<Marking>,
+    doomed: FxHashSet<Marking>,
+    /// Closed sets with nothing bad.
+    havens: Vec<Closed>,
+    views: Vec<View>,
+    /// The view from the start, which is exact.
+    whole: Option<View>,
+    loops: Vec<Loop>,
+    /// How the latest verdict was proved, and its marking and witness if it was free.
+    proof: Option<Proof>,
+    escape: Option<(Marking, Escape)>,
+    /// How many runs into harm have been sought.
+    attempts: usize,
+}
+
+impl SearchEngine {
+    /// `listed` has no attractors. Fails if it comes upon a marking that is not safe.
+    pub fn new(
+        model: &Model,
+        net: Arc<Net>,
+        listed: &Listed,
+        fairness: Fairness,
+        routes: Routes,
+        solvers: &Solvers,
+    ) -> Result<Self> {
+        let invariants = Invariants::new(model, &net, &solvers.budget)?;
+        let mut harm = Harm::new(&net, listed, &invariants, &solvers.budget)?;
+        harm.remarks.start_is_bad = harm.surely_has(&model.start);
+        let ground = Ground {
+            model: model.clone(),
+            listed: listed.clone(),
+            net,
+            fairness,
+            invariants,
+            harm,
+        };
+        let (free, doomed, havens, views, whole, loops, proof, escape, attempts) =
+            Default::default();
+        let solvers = solvers.clone();
+        let mut engine = SearchEngine {
+            ground,
+            routes,
+            solvers,
+            free,
+            doomed,
+            havens,
+            views,
+            whole,
+            loops,
+            proof,
+            escape,
+            attempts,
+        };
+        engine.hunt_for_overflows()?;
+        Ok(engine)
+    }
+
+    /// Whether the marking is free, if that follows from what is known.
+    fn recall(&self, marking: &Marking) -> Option<bool> {
+        if let Some(whole) = &self.whole {
+            return Some(!whole.dooms(marking));
+        }
+        if self.free.contains(marking) || self.havens.iter().any(|haven| haven.contains(marking)) {
+            return Some(true);
+        }
+        let is_doomed =
+            self.doomed.contains(marking) || self.views.iter().any(|view| view.dooms(marking));
+        is_doomed.then_some(false)
+    }
+
+    fn remember(&mut self, marking: &Marking, finding: Finding) -> bool {
+        let Finding::Free(escape) = finding else {
+            self.doomed.insert(marking.clone());
+            return false;
+        };
+        self.free.insert(marking.clone());
+        self.havens.extend(escape.as_ref().and_then(|escape| escape.trap.clone()));
+        self.havens.drain(..self.havens.len().saturating_sub(MOST_REMEMBERED));
+        self.escape = escape.map(|escape| (marking.clone(), escape));
+        true
+    }
+
+    /// A run that overflows may begin anywhere. The diagram of the whole model finds one from the
+    /// start.
+    fn in_the_users_terms<T>(&mut self, outcome: Result<T>) -> Result<T> {
+        let Err(Error::Unsafe { .. }) = outcome else { return outcome };
+        if self.routes.allows(Route::Whole) {
+            self.ground.view_from(&self.ground.model.start, &self.solvers.budget)?;
+        }
+        Err(Limit::Effort.into())
+    }
+}
+
+impl Fate for SearchEngine {
+    fn engine(&self) -> Engine {
+        Engine::Search
+    }
+
+    fn remarks(&self) -> &Remarks {
+        self.whole.as_ref().map_or(&self.ground.harm.remarks, |whole| &whole.landscape.remarks)
+    }
+
+    fn proof(&self) -> Option<Proof> {
+        self.proof
+    }
+
+    fn is_safety_proved(&self) -> bool {
+        self.ground.invariants.overflows.is_empty() || self.whole.is_some()
+    }
+
+    fn set_budget(&mut self, budget: &Budget) {
+        self.solvers.budget = budget.clone();
+    }
+
+    fn is_reachable(&mut self, marking: &Marking) -> Result<bool> {
+        self.reaches(&marking.places().collect::<Vec<_>>(), Some(marking))
+    }
+
+    fn can_cover(&mut self, places: &[PlaceId]) -> Result<bool> {
+        self.reaches(places, None)
+    }
+
+    fn is_bad(&mut self, marking: &Marking) -> Result<bool> {
+        let outcome = self.decide_badness(marking);
+        self.in_the_users_terms(outcome)
+    }
+
+    fn is_free(&mut self, marking: &Marking) -> Result<bool> {
+        if let Some(known) = self.recall(marking) {
+            self.proof = self.whole.as_ref().map(|_| Proof { route: Route::Whole, solver: None });
+            return Ok(known);
+        }
+        let outcome = self.prove(marking, false);
+        let finding = self.in_the_users_terms(outcome)?;
+        Ok(self.remember(marking, finding))
+    }
+
+    /// Freedom first, since it is often easier to show than that a marking is not bad.
+    fn status(&mut self, marking: &Marking) -> Result<Status> {
+        Ok(match self.is_free(marking)? {
+            true => Status::Free,
+            false if self.is_bad(marking)? => Status::Bad,
+            false => Status::Doomed,
+        })
+    }
+
+    fn witness(&mut self, marking: &Marking) -> Result<Escape> {
+        let outcome = match self.escape.take().filter(|(from, _)| from == marking) {
+            Some((_, escape)) => Ok(escape),
+            None => self.prove(marking, true).map(|finding| match finding {
+                Finding::Free(Some(escape)) => escape,
+                _ => unreachable!("the marking is free, and a witness was asked for"),
+            }),
+        };
+        let outcome = outcome
+            .and_then(|escape| self.ground.with_a_loop(marking, escape, &self.solvers.budget));
+        self.in_the_users_terms(outcome)
+    }
+
+    fn is_nothing_bad(&self) -> bool {
+        self.is_harmless()
+    }
+
+    fn bad_set(&self) -> Result<Option<Rc<MarkingSet>>> {
+        Ok(self.ground.harm.as_set().map(Rc::new))
+    }
+
+    fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>> {
+        Ok(None)
+    }
+
+    fn downfall(&mut self, from: &Marking) -> Result<Option<Downfall>> {
+        let outcome = self.seek_harm(from);
+        self.in_the_users_terms(outcome)
+    }
+}

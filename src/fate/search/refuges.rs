@@ -1,0 +1,184 @@
+//! Doom by ruling out every refuge, and freedom by heading for one that remains.
+//!
+//! The solver proposes a marking, with the transitions that fire for ever around it. These must
+//! put back each token that they take, so in a net whose runs all end only deadlocks are proposed.
+//! A proposal falls if it breaks an invariant or is bad, and under `situation` also if it can reach
+//! harm. When none is left, the marking asked about is doomed.
+
+use itertools::Itertools;
+
+use super::feedback;
+use super::ground::{Finding, Ground};
+use super::steer::Steered;
+use crate::error::{Error, Result};
+use crate::fate::Fairness;
+use crate::net::closed::Closed;
+use crate::net::{Marking, PlaceId, TransitionId};
+use crate::solve::{Atom, Instance, Literal, Problem, Refuges, Solvers, Staying, exactly, not_all};
+
+/// In the first round, the search gives up after this many proposals that it cannot rule out.
+const FIRST_SUSPECTS: usize = 2;
+/// How often it seeks a run from a proposal into harm, in the first round.
+const FIRST_ATTEMPTS: usize = 6;
+
+/// The refuges in a closed set, as the solver is asked for them.
+pub struct Proposals {
+    /// Holds all that the marking asked about reaches.
+    future: Closed,
+    /// The part of it where a refuge can be.
+    pub within: Closed,
+    live: Vec<TransitionId>,
+    still: Vec<TransitionId>,
+    lines: Vec<Vec<PlaceId>>,
+    may_rest: bool,
+}
+
+impl Proposals {
+    pub fn new(ground: &Ground, marking: &Marking) -> Self {
+        let Ground { model, net, harm, .. } = ground;
+        let future = ground.future_of(marking);
+        let (mut within, mut still) = (future.clone(), Vec::new());
+        if ground.fairness == Fairness::Situation {
+            within = feedback::percolated(model, net, within);
+            let aim = harm.hazards.iter().find_map(|hazard| hazard.only.as_ref());
+            still = feedback::draining(model, net, &within, aim.unwrap_or(marking));
+        }
+        let live = within.live().collect();
+        Proposals { future, within, live, still, lines: harm.lines(), may_rest: !harm.deadlocks }
+    }
+
+    /// The deadlocks among the reachable markings of a closed set, good or bad.
+    fn of_deadlocks(ground: &Ground, within: Closed) -> Self {
+        let (future, live) = (ground.invariants.closed.clone(), within.live().collect_vec());
+        Proposals { future, within, still: live.clone(), live, lines: Vec::new(), may_rest: true }
+    }
+
+    pub fn problem<'a>(&'a self, ground: &'a Ground) -> Refuges<'a> {
+        Refuges {
+            net: &ground.net,
+            live: &self.live,
+            within: &self.within,
+            variables: &ground.invariants.variables,
+            lines: &self.lines,
+            still: &self.still,
+            may_rest: self.may_rest,
+            staying: match ground.fairness {
+                Fairness::None => Staying::Anyhow,
+                Fairness::Progress => Staying::WithProgress,
+                Fairness::Situation => Staying::InAnAttractor,
+            },
+        }
+    }
+
+    /// The next proposal that no invariant of what `source` reaches rules out.
+    fn next(
+        &self,
+        ground: &Ground,
+        source: &Marking,
+        solver: &mut Instance,
+        assumed: &[Literal],
+    ) -> Result<Option<Marking>> {
+        let net = &ground.net;
+        while let Some(choice) = solver.solve(assumed)? {
+            let proposal = Marking::new(net.places.len(), choice.into_iter().map(PlaceId::new));
+            let clashes = ground.invariants.clashes(&proposal);
+            for pair in &clashes {
+                solver.add_clause(&pair.map(|p| (Atom::Marked(p), false)))?;
+            }
+            if !clashes.is_empty() {
+                continue;
+            }
+            let emptied = self.future.trap_outside(net, &proposal);
+            let Some(place) = source.places().find(|&p| emptied.contains(p)) else {
+                return Ok(Some(proposal));
+            };
+            let trap = self.future.trap_around(net, place, &emptied);
+            solver.add_clause(&trap.into_iter().map(|p| (Atom::Marked(p), true)).collect_vec())?;
+        }
+        Ok(None)
+    }
+}
+
+impl Ground {
+    /// A closed set around all that a reachable marking reaches.
+    pub fn future_of(&self, marking: &Marking) -> Closed {
+        let may_fire = |t: TransitionId| self.invariants.closed.is_live[t.index()];
+        Closed::around(&self.net, marking.clone(), marking.clone(), may_fire)
+    }
+
+    /// Whether the invariants show that no reachable marking of the set is a deadlock.
+    pub fn has_no_deadlock(&self, closed: &Closed, solvers: &Solvers) -> Result<bool> {
+        let proposals = Proposals::of_deadlocks(self, closed.clone());
+        let mut solver = solvers.ground(&Problem::Refuges(&proposals.problem(self)))?;
+        Ok(proposals
+            .next(self, &self.model.start, &mut solver, &[(Atom::Resting, true)])?
+            .is_none())
+    }
+
+    pub fn by_refuges(&self, start: &Marking, round: usize, solvers: &Solvers) -> Result<Finding> {
+        let proposals = Proposals::new(self, start);
+        let mut solver = solvers.ground(&Problem::Refuges(&proposals.problem(self)))?;
+        let mut suspects = 0;
+        // Deadlocks come first, since each is a refuge as soon as it is reached.
+        for is_resting in [true, false] {
+            let most_suspects = suspects + (FIRST_SUSPECTS << round.min(20));
+            while suspects < most_suspects
+                && let Some(proposal) =
+                    proposals.next(self, start, &mut solver, &[(Atom::Resting, is_resting)])?
+            {
+                if let Some(clause) = self.objection(&proposal, round, solvers)? {
+                    solver.add_clause(&clause)?;
+                    continue;
+                }
+                solver.add_clause(&not_all(exactly(&proposal, Atom::Marked)))?;
+                let goal = proposal.places().collect_vec();
+                match self.steer(start, &goal, round, suspects, &solvers.budget)? {
+                    Steered::Unreachable => continue,
+                    Steered::GaveUp => {}
+                    Steered::Run(run) => {
+                        if let Some(escape) = self.after(start, &run, &solvers.budget)? {
+                            return Ok(Some(escape).into());
+                        }
+                    }
+                }
+                suspects += 1;
+            }
+        }
+        Ok(if suspects == 0 { Finding::Doomed } else { Finding::Nothing })
+    }
+
+    /// A clause that rules the proposal out, and holds of every marking in a refuge.
+    fn objection(
+        &self,
+        proposal: &Marking,
+        round: usize,
+        solvers: &Solvers,
+    ) -> Result<Option<Vec<Literal>>> {
+        if let Some((places, siphon)) = self.harm.lasting_phenotype(proposal) {
+            let marked = places.iter().map(|&p| (Atom::Marked(p), true));
+            return Ok(Some(not_all(
+                marked.chain(siphon.into_iter().map(|p| (Atom::Marked(p), false))),
+            )));
+        }
+        let is_lost = self.harm.surely_has(proposal)
+            || (self.fairness == Fairness::Situation
+                && self.can_reach_harm(proposal, round, solvers)?);
+        Ok(is_lost.then(|| not_all(exactly(proposal, Atom::Marked))))
+    }
+
+    fn can_reach_harm(&self, proposal: &Marking, round: usize, solvers: &Solvers) -> Result<bool> {
+        if !self.harm.deadlocks && self.harm.misses(&Closed::of(&self.net, proposal)) {
+            return Ok(false);
+        }
+        for number in 0..FIRST_ATTEMPTS * (round + 1) {
+            match self.run_into_harm(proposal, round / 2, number, &solvers.budget) {
+                Ok(None) => {}
+                Ok(Some(_)) => return Ok(true),
+                // The proposal need not be reachable, so this says nothing of the net.
+                Err(Error::Unsafe { .. }) => break,
+                Err(other) => return Err(other),
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,160 @@
+//! Freedom by random runs, and runs into harm.
+
+use super::ground::{Finding, Ground};
+use super::steer::{Steer, Steered};
+use super::walk::{Loop, Style, Walk};
+use crate::error::Result;
+use crate::fate::{Escape, Fairness};
+use crate::limits::Budget;
+use crate::net::{Lasso, Marking, PlaceId, TransitionId};
+
+/// The walks of the first round. Each later one has this many times as many.
+const FIRST_WALKS: usize = 8;
+/// How many markings a steered search may look at in the first round, for each place of the net.
+const LOOKS_PER_PLACE: usize = 2;
+
+fn walks_in(round: usize) -> usize {
+    FIRST_WALKS.saturating_pow(round as u32 + 1)
+}
+
+fn seed(round: usize, number: usize) -> u64 {
+    ((round as u64) << 32) + number as u64
+}
+
+impl Ground {
+    /// Tries the walks of a round. `known` has the loops of the last witness, which often serve
+    /// again for a marking nearby.
+    pub fn by_walks(
+        &self,
+        start: &Marking,
+        round: usize,
+        known: &mut Vec<Loop>,
+        budget: &Budget,
+    ) -> Result<Finding> {
+        for number in 0..walks_in(round) {
+            budget.check()?;
+            let mut walk =
+                Walk::new(&self.net, start, Style::of_walk(number), seed(round, number), budget);
+            if round == 0 && number % 2 == 0 {
+                known.iter().for_each(|one| walk.adopt(one));
+            }
+            // The later walks seek their loops further from the start.
+            let lead = if round == 0 { 0 } else { self.walk_length(0) >> (number / 4 % 16) };
+            walk.wander(lead, |_| false)?;
+            if let Some(escape) = self.finish(start, &mut walk, round)? {
+                let home = &walk.marking;
+                *known = walk.loops.drain(..).map(|one| Loop::new(&self.net, home, one)).collect();
+                return Ok(Some(escape).into());
+            }
+        }
+        Ok(Finding::Nothing)
+    }
+
+    /// Walks on, and returns the witness if that makes one.
+    fn finish(&self, start: &Marking, walk: &mut Walk, round: usize) -> Result<Option<Escape>> {
+        let length = self.walk_length(round);
+        if self.fairness == Fairness::Situation {
+            walk.wander(length, |_| false)?;
+            return self.by_end(start, walk.run.clone());
+        }
+        let enough = if self.fairness == Fairness::None { 1 } else { usize::MAX };
+        if walk.settle(length, enough)? {
+            self.by_lasso(start, Lasso { stem: walk.run.clone(), cycle: walk.loops.concat() })
+        } else {
+            self.by_end(start, walk.run.clone())
+        }
+    }
+
+    /// A witness that begins with `stem`, if a few walks from there find one.
+    pub fn after(
+        &self,
+        start: &Marking,
+        stem: &[TransitionId],
+        budget: &Budget,
+    ) -> Result<Option<Escape>> {
+        let there = self.replay(start, stem)?;
+        Ok(match self.by_walks(&there, 0, &mut Vec::new(), budget)? {
+            Finding::Free(Some(rest)) => Some(Escape { stem: [stem, &rest.stem].concat(), ..rest }),
+            _ => None,
+        })
+    }
+
+    /// The same witness with a fair loop inside its trap, if a few walks find one. The way to the
+    /// trap is cut short where it enters it.
+    pub fn with_a_loop(&self, start: &Marking, escape: Escape, budget: &Budget) -> Result<Escape> {
+        let (Some(trap), None) = (&escape.trap, &escape.cycle) else { return Ok(escape) };
+        let (mut entry, mut stem) = (start.clone(), Vec::new());
+        for &t in &escape.stem {
+            if !trap.contains(&entry) {
+                self.net.fire(&mut entry, t);
+                stem.push(t);
+            }
+        }
+        for number in 0..FIRST_WALKS {
+            let mut walk =
+                Walk::new(&self.net, &entry, Style::of_walk(number), seed(0, number), budget);
+            if !walk.settle(self.walk_length(1), usize::MAX)? {
+                continue;
+            }
+            let lasso = Lasso { stem: [&stem[..], &walk.run].concat(), cycle: walk.loops.concat() };
+            if self.home_of(start, &lasso)?.is_some() {
+                return Ok(Escape { trap: escape.trap, ..lasso.into() });
+            }
+        }
+        Ok(Escape { stem, ..escape })
+    }
+
+    /// Where a long walk ends up, which is likely to be an attractor.
+    pub fn drift<'a>(
+        &'a self,
+        start: &'a Marking,
+        round: usize,
+        number: usize,
+        budget: &'a Budget,
+    ) -> Result<Walk<'a>> {
+        let style = if number.is_multiple_of(2) { Style::Even } else { Style::Skewed };
+        let mut walk = Walk::new(&self.net, start, style, seed(round, number), budget);
+        walk.wander(self.walk_length(round), |marking| self.harm.surely_follows_a_line(marking))?;
+        Ok(walk)
+    }
+
+    /// A run to a marking with these places, if a steered search of this round finds one.
+    pub fn steer(
+        &self,
+        start: &Marking,
+        goal: &[PlaceId],
+        round: usize,
+        number: usize,
+        budget: &Budget,
+    ) -> Result<Steered> {
+        let looks =
+            (LOOKS_PER_PLACE * self.net.places.len()).saturating_mul(1 << (2 * round).min(20));
+        Steer::new(&self.net, goal, seed(round, number), budget).search(start, looks)
+    }
+
+    /// A run to a marking that is surely bad, if attempt `number` of this round finds one.
+    pub fn run_into_harm(
+        &self,
+        start: &Marking,
+        round: usize,
+        number: usize,
+        budget: &Budget,
+    ) -> Result<Option<Vec<TransitionId>>> {
+        let goals =
+            self.harm.hazards.iter().map(|hazard| &hazard.places).chain(&self.harm.phenotypes);
+        let mut lead = Vec::new();
+        // Every other attempt heads for one of the lines, in turn.
+        if let Some(goal) = goals.cycle().nth(number / 2).filter(|_| number % 2 == 1) {
+            match self.steer(start, goal, round, number, budget)? {
+                Steered::Run(run) => lead = run,
+                Steered::Unreachable | Steered::GaveUp => return Ok(None),
+            }
+        }
+        let there = self.net.after(start, &lead);
+        if self.harm.surely_has(&there) {
+            return Ok(Some(lead));
+        }
+        let walk = self.drift(&there, round, number / 2, budget)?;
+        Ok(self.harm.surely_has(&walk.marking).then(|| [lead, walk.run].concat()))
+    }
+}

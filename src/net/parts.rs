@@ -1,0 +1,110 @@
+//! Parts of a net that can be analysed alone.
+//!
+//! Sets of transitions that touch no common place run independently. If every bad line lies within
+//! one of them, then under `progress` and `situation` a marking is doomed exactly if one of its
+//! parts is: each part must reach a refuge of its own, and refuges combine. Under `none` one part's
+//! cycle frees them all.
+//!
+//! A *slice* is what can influence some places. The rest only reads it, so a phenotype on those
+//! places has the same fate in the slice under `situation`, where readers cannot hold a step up.
+
+use itertools::Itertools;
+use petgraph::unionfind::UnionFind;
+
+use super::bad::{Line, Listed};
+use super::{Marking, Model, Net, Place, PlaceId, Transition, TransitionId};
+
+/// Its own places and transitions are numbered in the order of the whole net's.
+pub struct Part {
+    places: Vec<PlaceId>,
+    transitions: Vec<TransitionId>,
+}
+
+fn touched(transition: &Transition) -> impl Iterator<Item = PlaceId> {
+    transition.pre.iter().chain(&transition.post).copied()
+}
+
+impl Part {
+    /// The independent parts of these transitions. Each has some of the lines and phenotypes, but
+    /// for the last, which has all the rest and may be empty.
+    pub fn split(net: &Net, live: &[TransitionId], listed: &Listed) -> Vec<Part> {
+        let lines = || listed.lines.iter().chain(&listed.phenotypes).map(|line| &line.places);
+        let mut together = UnionFind::new(net.places.len());
+        let mut join = |(p, q): (PlaceId, PlaceId)| {
+            together.union(p.index(), q.index());
+        };
+        live.iter().for_each(|&t| touched(&net[t]).tuple_windows().for_each(&mut join));
+        lines().for_each(|line| line.iter().copied().tuple_windows().for_each(&mut join));
+
+        let roots = lines().filter_map(|line| line.first()).map(|p| together.find(p.index()));
+        let roots = roots.sorted().dedup().collect_vec();
+        let number =
+            |p: PlaceId| roots.binary_search(&together.find(p.index())).unwrap_or(roots.len());
+        let empty = |_| Part { places: Vec::new(), transitions: Vec::new() };
+        let mut parts = (0..=roots.len()).map(empty).collect_vec();
+        net.place_ids().for_each(|p| parts[number(p)].places.push(p));
+        live.iter().for_each(|&t| parts[number(net[t].pre[0])].transitions.push(t));
+        parts
+    }
+
+    /// What the transitions that are live can do to these places, and to all that they depend on.
+    pub fn slice(net: &Net, is_live: &[bool], places: impl Iterator<Item = PlaceId>) -> Part {
+        let (mut is_traced, mut transitions) = (Marking::new(net.places.len(), []), Vec::new());
+        let mut is_taken = vec![false; is_live.len()];
+        let mut pending = places.collect_vec();
+        while let Some(place) = pending.pop() {
+            if !is_traced.insert(place) {
+                continue;
+            }
+            for t in net.removers(place).chain(net.adders(place)) {
+                if is_live[t.index()] && !std::mem::replace(&mut is_taken[t.index()], true) {
+                    transitions.push(t);
+                    pending.extend(touched(&net[t]));
+                }
+            }
+        }
+        transitions.sort_unstable();
+        Part { places: is_traced.places().collect(), transitions }
+    }
+
+    pub fn places(&self) -> &[PlaceId] {
+        &self.places
+    }
+
+    pub fn transitions(&self) -> &[TransitionId] {
+        &self.transitions
+    }
+
+    fn own(&self, places: &[PlaceId]) -> Option<Vec<PlaceId>> {
+        places.iter().map(|p| self.places.binary_search(p).ok().map(PlaceId::new)).collect()
+    }
+
+    /// The part as a plain net that starts at its share of `marking`.
+    pub fn model(&self, net: &Net, marking: &Marking) -> Model {
+        let places = self.places.iter().map(|p| Place::user(&net.places[p.index()].name));
+        let own = |places: &[PlaceId]| self.own(places).expect("a part has all that it touches");
+        let transitions = self.transitions.iter().map(|&t| {
+            Transition::new(net[t].rule, &net[t].name, own(&net[t].pre), own(&net[t].post))
+        });
+        let marked = self.places.iter().positions(|&p| marking.contains(p)).map(PlaceId::new);
+        let start = Marking::new(self.places.len(), marked);
+        Model::from_net(Net::new(places.collect(), transitions.collect()), start)
+    }
+
+    /// The lines and phenotypes that lie in the part.
+    pub fn listed(&self, listed: &Listed) -> Listed {
+        let own = |line: &Line| {
+            Some(Line { places: self.own(&line.places)?, position: line.position.clone() })
+        };
+        Listed {
+            lines: listed.lines.iter().filter_map(own).collect(),
+            phenotypes: listed.phenotypes.iter().filter_map(own).collect(),
+            ..Listed::default()
+        }
+    }
+
+    /// A run of the part, as one of the whole net.
+    pub fn lift(&self, run: &[TransitionId]) -> Vec<TransitionId> {
+        run.iter().map(|t| self.transitions[t.index()]).collect()
+    }
+}

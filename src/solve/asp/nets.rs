@@ -1,0 +1,62 @@
+//! The facts of the problems on a net.
+
+use super::program::Emit;
+use crate::error::Result;
+use crate::net::{Net, PlaceId, TransitionId};
+use crate::solve::{Ending, Refuges, Runs};
+
+/// A fact for each place, after the `leading` arguments.
+fn places(
+    emit: Emit,
+    name: &'static str,
+    leading: &[usize],
+    places: impl IntoIterator<Item = PlaceId>,
+) -> Result<()> {
+    places.into_iter().try_for_each(|p| emit(name, &[leading, &[p.index() + 1]].concat()))
+}
+
+fn net_facts(net: &Net, live: &[TransitionId], emit: Emit) -> Result<()> {
+    places(emit, "place", &[], net.place_ids())?;
+    for (number, &t) in (1..).zip(live) {
+        emit("transition", &[number])?;
+        places(emit, "takes", &[number], net[t].pre.iter().copied())?;
+        places(emit, "removes", &[number], net[t].removed())?;
+        places(emit, "adds", &[number], net[t].added())?;
+    }
+    Ok(())
+}
+
+pub fn runs(runs: &Runs, emit: Emit) -> Result<()> {
+    net_facts(runs.net, runs.live, emit)?;
+    places(emit, "start", &[], runs.start.places())?;
+    emit("steps", &[runs.steps])?;
+    for (number, region) in (1..).zip(runs.regions) {
+        emit("region", &[number])?;
+        places(emit, "kept", &[number], region.kept.iter().copied())?;
+        places(emit, "never", &[number], region.never.iter().copied())?;
+    }
+    let Ending::Loop { may_rest, may_move, may_starve } = runs.ending else { return Ok(()) };
+    let flags = [("may_rest", may_rest), ("may_move", may_move), ("may_starve", may_starve)];
+    flags.into_iter().filter(|&(_, holds)| holds).try_for_each(|(name, _)| emit(name, &[]))
+}
+
+pub fn refuges(refuges: &Refuges, emit: Emit) -> Result<()> {
+    let Refuges { net, live, within, .. } = refuges;
+    net_facts(net, live, emit)?;
+    places(emit, "always", &[], within.kept.places())?;
+    places(emit, "lost", &[], net.place_ids().filter(|&p| !within.possible.contains(p)))?;
+    for (number, variable) in (1..).zip(refuges.variables) {
+        places(emit, "level", &[number], variable.places.iter().copied())?;
+    }
+    for (number, line) in (1..).zip(refuges.lines) {
+        emit("line", &[number])?;
+        places(emit, "needs", &[number], line.iter().copied())?;
+    }
+    for position in refuges.still.iter().filter_map(|t| live.binary_search(t).ok()) {
+        emit("still", &[position + 1])?;
+    }
+    if refuges.may_rest {
+        emit("may_rest", &[])?;
+    }
+    emit("fairness", &[refuges.staying as usize])
+}

@@ -1,0 +1,62 @@
+//! The problems on a net itself, which need no prefix. Transitions count by their position among
+//! the `live` ones; the others can never fire.
+
+use super::Choice;
+use crate::net::closed::Closed;
+use crate::net::{Marking, Net, PlaceId, TransitionId, Variable};
+
+/// The markings with all of some places, and none of some others.
+pub struct Region {
+    pub kept: Vec<PlaceId>,
+    pub never: Vec<PlaceId>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Ending {
+    /// As `encodings/lasso.lp` says.
+    Loop { may_rest: bool, may_move: bool, may_starve: bool },
+    /// As `encodings/trap.lp` says.
+    Trap,
+}
+
+/// The runs of `encodings/run.lp` that end outside the `regions`. A choice is a set of firings.
+pub struct Runs<'a> {
+    pub net: &'a Net,
+    pub live: &'a [TransitionId],
+    pub start: &'a Marking,
+    pub steps: usize,
+    pub ending: Ending,
+    pub regions: &'a [Region],
+}
+
+impl Runs<'_> {
+    /// The transitions of each step.
+    pub fn steps_of(&self, choice: &Choice) -> Vec<Vec<TransitionId>> {
+        let mut steps = vec![Vec::new(); self.steps];
+        for firing in choice {
+            steps[firing / self.live.len()].push(self.live[firing % self.live.len()]);
+        }
+        steps
+    }
+}
+
+/// What it takes for a run to stay somewhere, numbered as in `encodings/refuge.lp`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Staying {
+    Anyhow = 0,
+    WithProgress = 1,
+    InAnAttractor = 2,
+}
+
+/// The problem of `encodings/refuge.lp`. A choice is a marking.
+pub struct Refuges<'a> {
+    pub net: &'a Net,
+    pub live: &'a [TransitionId],
+    pub within: &'a Closed,
+    pub variables: &'a [Variable],
+    pub lines: &'a [Vec<PlaceId>],
+    /// Among the `live` ones.
+    pub still: &'a [TransitionId],
+    pub may_rest: bool,
+    pub staying: Staying,
+}
