@@ -21,6 +21,7 @@ from measure import (
 
 PAPER = ("lambdaswitch", "mammalian10", "celldeath", "budding_yeast")
 HUNDREDFOLD = ("philosophers_100", "copies_100")
+ENGINES = ("prefix", "bdd", "search", "auto")
 WAYS = {
     "default": [],
     "`--engine prefix --solver sat`": ["--engine", "prefix", "--solver", "sat"],
@@ -120,7 +121,7 @@ def encodings(setup: Setup) -> dict[str, str]:
 
     def engines(model: Path, *question: str) -> list[str]:
         command: list[Argument] = ["check", model, *question, "--timeout", "10", "--engine"]
-        runs = [setup.ask(*command, engine) for engine in ("prefix", "bdd", "auto")]
+        runs = [setup.ask(*command, engine) for engine in ENGINES]
         return [model.stem, *(seconds(r.seconds) if r.is_complete else "limit" for r in runs)]
 
     def with_its_bad_file(name: str) -> list[str]:
@@ -131,7 +132,7 @@ def encodings(setup: Setup) -> dict[str, str]:
     duel.append(engines(setup.shared / "atlas/bbm070.bnet", *MAPK))
     return {
         "encodings": table([*headers, "Geometric mean"], totals),
-        "engines": table(["`check`", "prefix", "bdd", "auto"], duel),
+        "engines": table(["`check`", *ENGINES], duel),
     }
 
 

@@ -14,6 +14,7 @@ import atlas
 import cases
 import growth
 import smallest
+import verdicts
 from measure import Setup
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -27,6 +28,7 @@ SUITES: dict[str, tuple[Callable[[Setup], dict[str, str]], str | None]] = {
     "growth": (growth.families, None),
     "loading": (growth.loading, None),
     "basins": (atlas.basins, "aeon_python"),
+    "verdicts": (verdicts.verdicts, None),
     "smallest": (smallest.on_the_atlas, None),
     "contest": (smallest.on_the_contest, None),
     "edges": (atlas.edges, None),

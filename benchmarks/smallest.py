@@ -1,15 +1,12 @@
 """The main job on large models: the smallest doomed configurations, and what tips the system."""
 
-import gzip
-import json
 import statistics
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import atlas
-from measure import Argument, Run, Setup, require, seconds, table
+import verdicts
+from measure import Run, Setup, require, seconds, table
 
 WANTED = 100
 NOTIONS = ("situation", "progress")
@@ -97,31 +94,22 @@ def on_the_atlas(setup: Setup) -> dict[str, str]:
 
 
 def on_the_contest(setup: Setup) -> dict[str, str]:
-    def ask(item: tuple[str, Any]) -> Answers | None:
+    def ask(item: tuple[str, Any]) -> Answers:
         name, question = item
-        with tempfile.TemporaryDirectory() as folder:
-            net = Path(folder) / f"{name}.pnml"
-            net.write_bytes(
-                gzip.decompress((setup.shared / f"contest/{name}.pnml.gz").read_bytes())
-            )
-            given: list[Argument] = [net, "--bad-marking", question["bad"], *atlas.limits()]
-            if setup.ask("check", *given).answer.get("status") is None:
-                return None
-            found = Answers(setup.ask("doom", *given, "--limit", "1"), has_tipping=False)
+        options = ["--bad-marking", question["bad"], "--limit", "1"]
+        found = Answers(verdicts.ask_the_contest(setup, "doom", name, *options), has_tipping=False)
         if not found.has_something:
-            print(f"{name} lacks a configuration")
+            print(f"{name} lacks a configuration; its start is {found.doom.answer.get('initial')}")
         return found
 
     def is_smallest(one: Answers) -> bool:
         whole = one.doom.answer.get("complete_up_to") or 0
         return any(len(first["transitions"]) <= whole + 1 for first in one.listed)
 
-    every = json.loads((setup.shared / "contest/questions.json").read_text())
-    questions = [item for item in every.items() if item[1].get("bad")]
-    decided = [one for one in setup.each(ask, questions) if one]
+    questions = [item for item in verdicts.contest_questions(setup).items() if item[1].get("bad")]
+    found = setup.each(ask, questions)
     rows = [
-        ["`check` answers", len(decided)],
-        ["`doom --limit 1` lists a configuration", sum(one.has_something for one in decided)],
-        ["and proves that none is smaller", sum(map(is_smallest, decided))],
+        ["`doom --limit 1` lists a configuration", sum(one.has_something for one in found)],
+        ["and proves that none is smaller", sum(map(is_smallest, found))],
     ]
     return {"contest": table(["", f"Of {len(questions)}"], rows)}

@@ -6,7 +6,6 @@
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
 use crate::diagram::with_stack;
 use crate::error::Result;
@@ -23,7 +22,8 @@ pub struct Height<'a> {
     /// Each event's local configuration.
     past: Vec<FixedBitSet>,
     consumer: Vec<Option<EventId>>,
-    on_place: FxHashMap<PlaceId, Vec<ConditionId>>,
+    /// The conditions, sorted by place.
+    by_place: Vec<ConditionId>,
 }
 
 impl<'a> Height<'a> {
@@ -38,9 +38,15 @@ impl<'a> Height<'a> {
             past.push(own);
             process.pre(e).iter().for_each(|c| consumer[c.index()] = Some(e));
         }
-        let mut on_place: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        process.conditions().for_each(|c| on_place.entry(process.place(c)).or_default().push(c));
-        Height { net, budget, process, past, consumer, on_place }
+        let by_place = process.conditions().sorted_by_key(|&c| process.place(c)).collect();
+        Height { net, budget, process, past, consumer, by_place }
+    }
+
+    fn on_place(&self, place: PlaceId) -> Option<&[ConditionId]> {
+        let rest =
+            &self.by_place[self.by_place.partition_point(|&c| self.process.place(c) < place)..];
+        let own = &rest[..rest.partition_point(|&c| self.process.place(c) == place)];
+        (!own.is_empty()).then_some(own)
     }
 
     pub fn count(&self, counting: Counting) -> Result<usize> {
@@ -117,7 +123,7 @@ impl<'a> Height<'a> {
     ) -> Result<bool> {
         let open =
             self.net[u].pre.iter().filter(|&&p| with.is_none_or(|c| self.process.place(c) != p));
-        let Some(slots) = open.map(|p| self.on_place.get(p)).collect::<Option<Vec<_>>>() else {
+        let Some(slots) = open.map(|&p| self.on_place(p)).collect::<Option<Vec<_>>>() else {
             return Ok(true);
         };
         with_stack(slots.len(), || self.fill(&slots, &mut Vec::from_iter(with), each))
@@ -125,7 +131,7 @@ impl<'a> Height<'a> {
 
     fn fill(
         &self,
-        slots: &[&Vec<ConditionId>],
+        slots: &[&[ConditionId]],
         chosen: &mut Vec<ConditionId>,
         each: &mut dyn FnMut(&[ConditionId]) -> bool,
     ) -> Result<bool> {
@@ -134,7 +140,7 @@ impl<'a> Height<'a> {
             self.budget.check()?;
         }
         // Without looking ahead, a slot that nothing fits would be met once for each choice before it.
-        let can_be_filled = |later: &&Vec<_>| later.iter().any(|&c| self.fits(c, chosen));
+        let can_be_filled = |later: &&[_]| later.iter().any(|&c| self.fits(c, chosen));
         if slot.len() > 1 && !rest.iter().all(can_be_filled) {
             return Ok(true);
         }

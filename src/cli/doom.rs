@@ -50,6 +50,8 @@ impl Arguments {
                 "the prefix is too large to list whole; --max-size K and --limit N search for longer, and `ridges` needs no prefix",
             );
         }
+        // The process is about to end, and a long list takes a while to free.
+        std::mem::forget(doom);
         exit
     }
 }

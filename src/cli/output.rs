@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use indexmap::IndexMap;
 use serde::Serialize;
-use serde_json::{Map, Value, json};
+use serde_json::value::RawValue;
+use serde_json::{Map, Value, json, to_string_pretty};
 
 use super::Exit;
 use super::arguments::OutputOptions;
@@ -43,7 +45,7 @@ pub fn expect_json(wants_json: bool) {
 /// Says that a limit came before any answer.
 pub fn give_up(limit: Limit) {
     if WANTS_JSON.load(Relaxed) {
-        let _ = io::stdout().write_all(document(Map::new(), Some(limit)).as_bytes());
+        let _ = io::stdout().write_all(document(Map::new(), &Map::new(), Some(limit)).as_bytes());
     }
     tell("incomplete", limit);
 }
@@ -72,14 +74,21 @@ pub fn object(value: impl Serialize) -> Map<String, Value> {
     }
 }
 
-pub fn document(fields: Map<String, Value>, limit: Option<Limit>) -> String {
-    let mut all = object(
-        json!({ "format_version": FORMAT_VERSION, "complete": limit.is_none(), "limit": limit }),
-    );
-    for (key, value) in fields {
-        all.entry(key).or_insert(value);
+/// The keys of every document, then those of `about`, then the answer's, which replace the latter.
+///
+/// An answer may hold millions of names, so its values are written once and kept as text.
+fn document(about: Map<String, Value>, answer: &impl Serialize, limit: Option<Limit>) -> String {
+    const IS_JSON: &str = "answers are structures with string keys";
+    let leading =
+        json!({ "format_version": FORMAT_VERSION, "complete": limit.is_none(), "limit": limit });
+    let texts = [to_string_pretty(&leading), to_string_pretty(&about), to_string_pretty(answer)];
+    let texts = texts.map(|text| text.expect(IS_JSON));
+    let fields = |text| serde_json::from_str::<IndexMap<String, &RawValue>>(text).expect(IS_JSON);
+    let mut all = IndexMap::new();
+    for text in texts.iter().chain(&texts[..1]) {
+        all.extend(fields(text));
     }
-    format!("{:#}\n", Value::Object(all))
+    to_string_pretty(&all).expect(IS_JSON) + "\n"
 }
 
 pub fn extension(path: &Path) -> String {
@@ -189,7 +198,7 @@ impl OutputOptions {
     pub fn answer(
         &self,
         answer: &impl Answer,
-        mut about: Map<String, Value>,
+        about: Map<String, Value>,
         footer: &Footer,
         limit: Option<Limit>,
     ) -> Result<Exit> {
@@ -197,13 +206,13 @@ impl OutputOptions {
         let by_name =
             self.file().map(extension).filter(|_| !self.json && !self.csv).unwrap_or_default();
         let rendered = if self.json || by_name == "json" {
-            about.extend(object(answer));
-            document(about, limit)
+            document(about, answer, limit)
         } else if self.csv || by_name == "csv" {
             footer.start.iter().for_each(|line| tell("note", line));
             answer.table().to_csv()
         } else {
-            let (screen, answer) = (self.screen(), shown(answer, &footer.labels));
+            let labelled = (!footer.labels.is_empty()).then(|| shown(answer, &footer.labels));
+            let (screen, answer) = (self.screen(), labelled.as_ref().unwrap_or(answer));
             screen.map_or_else(|| answer.text(), |screen| answer.screenful(screen))
                 + &limit.map(|limit| format!("\nIncomplete: {limit}.\n")).unwrap_or_default()
                 + &footer.text(screen)

@@ -71,3 +71,29 @@ def test_graphviz_reads_the_drawings_and_keeps_names_as_text(cliffedge, subject)
     dot = cliffedge.run("draw", *QUESTIONS[0], *subject, "--to", "dot")
     drawn = subprocess.run(["dot", "-Tsvg"], input=dot, capture_output=True, text=True, check=True)
     assert r"a&quot;\N&lt;b&gt;&amp;lt;" in drawn.stdout
+
+
+def clingo_has_model(program):
+    control = clingo.Control()
+    control.add(program)
+    control.ground()
+    return control.solve().satisfiable
+
+
+@pytest.mark.parametrize(
+    ("problem", "question", "has_model"),
+    [
+        ("lasso", ["fig_running.ll", "--bad-marking", "p8"], True),
+        ("lasso", ["fig_running.ll", "--bad-marking", "p8", "--steps", "2"], False),
+        ("lasso", ["fig_running.ll", "--bad-deadlock", "--after", "alpha,gamma"], False),
+        ("trap", ["cell_fate.bnet", "--init", "TNF=1,cIAP=1", "--bad-phenotype", "C3=1"], True),
+        ("trap", ["fig_running.ll", "--bad-marking", "p8"], False),
+        ("refuge", ["fig_running.ll", "--bad-deadlock"], True),
+        ("refuge", ["fig_running.ll", "--bad-deadlock", "--after", "alpha,gamma"], False),
+    ],
+)
+def test_the_problems_on_the_net_stand_alone(cliffedge, problem, question, has_model):
+    encode = ["encode", *question, "--problem", problem, "--to"]
+    assert clingo_has_model(cliffedge.run(*encode, "lp")) == has_model
+    model = minisat(cliffedge.run(*encode, "dimacs"), [], cliffedge.folder)
+    assert (model is not None) == has_model

@@ -67,7 +67,8 @@ fn clingo_gives_its_memory_back() {
     let rules: String = (0..24).map(|v| format!("x{v}, x{v}\n")).collect();
     let folder = Folder::new();
     folder.write("m.bnet", format!("{rules}y, !y\n"));
-    let question = "m.bnet --bad-marking y=1 --goal free --engine prefix --solver asp";
+    let question =
+        "m.bnet --bad-marking y=1 --goal free --fairness none --engine prefix --solver asp";
     let answer = folder.json(&format!("avoid {question} --max-size 2 --max-memory 50M"));
     assert!(answer["proposals"].as_u64().unwrap() > 250, "{}", answer["proposals"]);
 }

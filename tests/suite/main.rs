@@ -25,6 +25,7 @@ mod random_nets;
 mod released;
 mod resets;
 mod screen;
+mod search;
 mod semantics;
 mod shared;
 mod smallest;

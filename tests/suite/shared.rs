@@ -422,3 +422,32 @@ fn the_known_wrong_answers_are_right() {
     );
     assert_eq!(ask("progress_reset.pnml", "check --bad-marking dead")["status"], "free");
 }
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_known_slow_answers_come() {
+    let ask = |file: &str, command: &str| {
+        let path = shared(&format!("faults/answers/{file}"));
+        Folder::new().json(&format!("{command} '{}' --timeout 120", path.display()))
+    };
+    let choices = ask("prefix_exponential.ll", "check --bad-marking c3 --engine prefix");
+    assert_eq!(choices["status"], "doomed");
+    let avoid = "avoid --init s=1 --bad-phenotype g2400=1 --max-size 1";
+    assert_eq!(ask("feedforward2500.bnet", avoid)["interventions"][0]["lock"], json!(["s=0"]));
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_search_matches_aeon_on_the_atlas() {
+    let questions = read_json("atlas/questions.json");
+    for (name, question) in questions.as_object().unwrap() {
+        let (model, bad) = atlas_question(name, question);
+        let known = question["answer"]["situation"]["initial"].as_str();
+        // The slowest take seconds, and say no more than the others.
+        if known.is_some() && question["answer"]["aeon_seconds"].as_f64() < Some(1.0) {
+            let options = method(Fairness::Situation, (Engine::Search, cliffedge::Solver::Sat));
+            let check = Analysis::new(&model, &bad, &options).unwrap().check(cliffedge::At::Start);
+            assert_eq!(json!(check.unwrap().status).as_str(), known, "{name}");
+        }
+    }
+}

@@ -17,6 +17,8 @@ use crate::unfold::{Configuration, Prefix};
 
 /// The number of the solver's one set of markings.
 const SUSPECTS: usize = 0;
+/// Telling the solver which markings are free takes time with the square of the places.
+const MOST_PLACES_TO_TELL: usize = 1_000;
 
 pub struct Completion {
     solver: Configurations,
@@ -56,6 +58,12 @@ impl Completion {
             solvers,
         )?;
         solver.instance.add_clause(&[(Atom::Inside(SUSPECTS), true)])?;
+        for e in prefix.events().filter(|e| primes.may_crest[e.index()]) {
+            if let Some(clause) = primes.ways_back.as_ref().and_then(|ways| ways.clause(prefix, e))
+            {
+                solver.instance.add_clause(&clause)?;
+            }
+        }
         Ok(Completion { solver, candidates, excluded: 0 })
     }
 
@@ -96,6 +104,7 @@ impl Completion {
 
 /// The markings other than these; or all, if saying which would take more than the prefix does.
 fn all_but(net: &Net, prefix: &Prefix, markings: &[Marking]) -> MarkingSet {
+    let markings = if net.places.len() <= MOST_PLACES_TO_TELL { markings } else { &[] };
     let others = Decisions::all_but(markings, &groups::one_hot(net, prefix.start()));
     let is_compact = others.nodes.len() <= prefix.condition_count();
     MarkingSet::Decisions(if is_compact { others } else { Decisions::all_but(&[], &[]) })

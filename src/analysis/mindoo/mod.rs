@@ -12,6 +12,7 @@ mod found;
 mod judge;
 mod primes;
 mod seeds;
+mod undo;
 
 use std::rc::Rc;
 

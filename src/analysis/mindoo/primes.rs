@@ -4,6 +4,7 @@
 use itertools::Itertools;
 
 use super::MinDoo;
+use super::undo::WaysBack;
 use crate::error::Result;
 use crate::fate::Region;
 use crate::net::Marking;
@@ -20,6 +21,8 @@ pub struct Primes {
     pub free: Vec<Marking>,
     /// For each event, false if it is on the crest of no configuration that is still missing.
     pub may_crest: Vec<bool>,
+    /// Sought only where each check takes a search.
+    pub ways_back: Option<WaysBack>,
 }
 
 impl MinDoo<'_> {
@@ -27,13 +30,21 @@ impl MinDoo<'_> {
         let prefix = self.prefix.clone();
         let mut is_doomed = vec![false; prefix.event_count()];
         let mut free = vec![prefix.start().clone()];
+        let are_checks_dear = self.judge.fate.doomed_diagram().is_none();
+        let ways_back = are_checks_dear.then(|| WaysBack::new(self.judge.net, &prefix));
         for e in prefix.events() {
             if prefix.causes(e).any(|cause| is_doomed[cause.index()]) {
                 is_doomed[e.index()] = true;
                 continue;
             }
             let prime = Configuration::closure(&prefix, [e]);
-            is_doomed[e.index()] = self.found.has_one_inside(&prime) || !self.is_free(&prime)?;
+            // Without its last event, it is empty or a local configuration that was found free.
+            let has_free_stump = || prime.without(&[e]).crest(&prefix).len() <= 1;
+            let leads_back =
+                |ways: &WaysBack| ways.undoes(prefix.transition(e), &prime.marking(&prefix));
+            let is_plainly_free = ways_back.as_ref().is_some_and(leads_back) && has_free_stump();
+            is_doomed[e.index()] =
+                !is_plainly_free && (self.found.has_one_inside(&prime) || !self.is_free(&prime)?);
             if is_doomed[e.index()] {
                 self.descend(vec![prime])?;
             } else if !prefix.is_cutoff(e) {
@@ -43,7 +54,7 @@ impl MinDoo<'_> {
         let may_tip = self.judge.may_crest(&prefix, Region::Doomed)?;
         let may_crest =
             may_tip.into_iter().zip(is_doomed).map(|(may, is_doomed)| may && !is_doomed);
-        Ok(Primes { free, may_crest: may_crest.collect() })
+        Ok(Primes { free, may_crest: may_crest.collect(), ways_back })
     }
 
     /// Tries the pairs of at most `largest` events, for as long as that saves more than it costs.

@@ -32,7 +32,7 @@ const SEEDS: u64 = 500;
 const RAREST: usize = 250;
 
 /// What the generators must hit, since only then do the checks mean something.
-const FEATURES: [&str; 28] = [
+const FEATURES: [&str; 27] = [
     "a net",
     "a Boolean network",
     "a multi-valued network",
@@ -49,7 +49,6 @@ const FEATURES: [&str; 28] = [
     "a start that is not free",
     "the fallback of auto",
     "a witness with a loop",
-    "a witness with a trap",
     "doom compared with a whole prefix",
     "doom cut short",
     "a concurrent ridge",

@@ -9,14 +9,14 @@ use super::case::Case;
 use super::states::verify_witness;
 use crate::harness::seeds;
 
-/// Each route, whether it can show doom, and whether a solver runs it.
-const ROUTES: [(Route, bool, bool); 9] = [
+/// Each route, whether it can show doom, and whether a solver runs it. These cases seldom have
+/// parts, so that route is tried in `search.rs`.
+const ROUTES: [(Route, bool, bool); 8] = [
     (Route::Walk, false, false),
     (Route::Exhaustion, true, false),
     (Route::Refuges, true, true),
     (Route::Lasso, false, true),
     (Route::Trap, false, true),
-    (Route::Parts, true, false),
     (Route::Local, true, false),
     (Route::Ahead, false, false),
     (Route::Whole, true, false),

@@ -87,7 +87,6 @@ pub fn check(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
         assert_eq!(check.witness.is_some(), check.status == Status::Free, "check {at:?}");
         if let Some(witness) = check.witness {
             trial.note("a witness with a loop", !witness.cycle.is_empty());
-            trial.note("a witness with a trap", witness.trap.is_some());
             verify_witness(case, marking, witness);
         }
     }
