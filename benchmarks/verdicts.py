@@ -4,6 +4,7 @@ import gzip
 import json
 import tempfile
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +67,7 @@ def verdicts(setup: Setup) -> dict[str, str]:
     unproved = [
         sum("safety" in "".join(answer["warnings"]) for answer in column) for column in answers
     ]
-    rows: list[list[object]] = [
+    rows: list[Sequence[object]] = [
         ["Questions", *map(len, columns.values())],
         ["**Answered**", *(f"**{len(column)}**" for column in answers)],
         *([f"by {name}", *(column[name] or "" for column in wins)] for name in winners),

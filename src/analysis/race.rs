@@ -16,8 +16,10 @@ use crate::solve::Solvers;
 
 /// In this time the diagrams answer most published gene networks.
 const HEAD_START: Duration = Duration::from_millis(150);
-/// How long the others go on once an engine has an answer that will do.
+/// How long the others go on once an engine has an answer that will do, or the diagrams give up.
 const PATIENCE: Duration = Duration::from_secs(10);
+/// How long they have to prove the net safe, or refuse it, once an engine has answered without.
+const PATIENCE_FOR_SAFETY: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy)]
 pub enum Standing {
@@ -58,6 +60,14 @@ fn standing<T: Entry>(outcome: &Result<T>, is_safety_proved: bool) -> Option<Sta
     }
 }
 
+fn limit_of<T: Entry>(outcome: &mut Result<T>) -> Option<Limit> {
+    match outcome {
+        Ok(entry) => entry.limit().copied(),
+        Err(Error::Limit(limit)) => Some(*limit),
+        Err(_) => None,
+    }
+}
+
 /// Leaves the lane even if its work panics, so that no other waits for ever.
 struct Occupied<'a>(&'a Lane);
 
@@ -95,7 +105,7 @@ pub fn race<T: Entry>(
         lane.enter_after(head_start)
             .then(|| rival(question, engine, lane, began, question.solvers(budget), &task))
     };
-    let (own, finishes) = std::thread::scope(|scope| {
+    let (mut own, mut finishes) = std::thread::scope(|scope| {
         let spawn = |(&engine, lane)| {
             let budget = outer.beside(lane);
             std::thread::Builder::new()
@@ -121,6 +131,14 @@ pub fn race<T: Entry>(
             .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         (own, joined.flatten().collect::<Vec<_>>())
     });
+    let is_open = |finish: &Finish<T>| !matches!(finish.standing, Some(Standing::Final));
+    if matches!(limit_of(&mut own), Some(Limit::Memory(_))) && finishes.iter().all(is_open) {
+        // The search had to give way to the diagrams, whose memory is now free.
+        let [lane, timer] = &Lane::all(2, 1)[..] else { unreachable!("there are two") };
+        timer.stop_the_others(Instant::now() + PATIENCE);
+        let solvers = question.solvers(outer.in_lane(lane));
+        finishes.push(rival(question, Engine::Search, lane, began, solvers, &task));
+    }
     engines.leave(outer);
     best(engines, own, finishes)
 }
@@ -140,6 +158,9 @@ fn rival<T: Entry>(
     let standing = standing(&outcome, engines.is_safety_proved);
     match standing {
         Some(Standing::Final) => lane.stop_the_others(Instant::now()),
+        Some(Standing::WillDo(_)) if !engines.is_safety_proved => {
+            lane.stop_the_others(began + PATIENCE_FOR_SAFETY)
+        }
         Some(Standing::WillDo(_)) => lane.stop_the_others(began + PATIENCE),
         _ => {}
     }
@@ -152,11 +173,7 @@ fn best<T: Entry>(
     mut own: Result<T>,
     finishes: Vec<Finish<T>>,
 ) -> Result<T> {
-    let own_limit = match &mut own {
-        Ok(entry) => entry.limit().copied(),
-        Err(Error::Limit(limit)) => Some(*limit),
-        Err(_) => None,
-    };
+    let own_limit = limit_of(&mut own);
     let own_rank = rank(standing(&own, true));
     let winner = finishes.into_iter().max_by_key(|finish| rank(finish.standing));
     let mut entry = match winner.filter(|winner| rank(winner.standing) > own_rank) {

@@ -10,7 +10,9 @@ use super::guard::Clock;
 use super::output::{self, Footer};
 use super::{Exit, session, terminal, worker};
 use crate::tasks::worker::RowLimits;
-use crate::{Bad, Comparing, Conflicts, Engine, Error, Minimal, Outcome, Question, Result, Solver};
+use crate::{
+    Bad, Comparing, Conflicts, Engine, Error, Minimal, Outcome, Question, Result, Route, Solver,
+};
 
 /// Run `doom` across engines, solvers and encodings, and check that the answers agree
 #[derive(clap::Args)]
@@ -25,6 +27,9 @@ pub struct Arguments {
     /// The engines [default: prefix,bdd]
     #[arg(long, alias = "engines", value_enum, value_delimiter = ',')]
     engine: Vec<Engine>,
+    /// In place of `doom`, decide the start by this one route of the search engine
+    #[arg(long, value_enum, conflicts_with_all = ["engine", "conflicts", "minimal"])]
+    route: Option<Route>,
     /// The solvers [default: both]
     #[arg(long, alias = "solvers", value_enum, value_delimiter = ',')]
     solver: Vec<Solver>,
@@ -63,6 +68,7 @@ impl Arguments {
         let questions = self.models.iter().zip(&bad_files).map(named).collect_vec();
         let how = Comparing {
             engines: self.engine,
+            route: self.route,
             solvers: self.solver,
             conflicts: self.conflicts,
             minimal: self.minimal,

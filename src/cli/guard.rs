@@ -1,6 +1,7 @@
 //! What belongs to the process as a whole: signals, the clock, and a last line of defence for the
 //! few steps that cannot poll their budget, such as reading standard input.
 
+use std::io::Write;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
@@ -85,7 +86,9 @@ fn watch(budget: &Budget) {
         if spent_since.get_or_insert_with(Instant::now).elapsed() > GRACE || is_far_over {
             unfinished.clear();
             output::give_up(limit);
-            std::process::exit(Exit::Incomplete as i32);
+            let _ = std::io::stdout().flush();
+            // An ordinary exit would run clingo's destructors under the thread that is still in it.
+            signal_hook::low_level::exit(Exit::Incomplete as i32);
         }
     }
 }

@@ -6,7 +6,9 @@ use crate::net::{Lasso, Marking, Net, PlaceId, TransitionId};
 use crate::solve::Solver;
 
 /// How the `search` engine proved a verdict.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Route {
@@ -62,7 +64,7 @@ pub(crate) struct Downfall {
 }
 
 impl Downfall {
-    /// For a run that ends in a bad marking. Drops the steps that have no part in that.
+    /// For a run that ends in a bad marking; what it says of the end holds if that is listed. Drops the steps that have no part in that.
     pub fn of(net: &Net, listed: &Listed, start: &Marking, run: Vec<TransitionId>) -> Self {
         let end = net.after(start, &run);
         let closed = Closed::of(net, &end);

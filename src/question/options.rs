@@ -85,7 +85,7 @@ pub struct Options {
     /// model small enough for an oracle never needs another engine.
     #[doc(hidden)]
     pub auto_attempts: Option<usize>,
-    /// The one route that the `search` engine may take. Tests set this.
+    /// The one route that the `search` engine may take. Comparisons and tests set this.
     #[doc(hidden)]
     pub only_route: Option<Route>,
 }

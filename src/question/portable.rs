@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Counting, Mutant, Options, Question, Reads};
 use crate::error::Result;
-use crate::fate::{Engine, Fairness};
+use crate::fate::{Engine, Fairness, Route};
 use crate::formats::Format;
 use crate::limits::Budget;
 use crate::net::bad::Listed;
@@ -26,6 +26,7 @@ pub struct Portable {
     asking: (Fairness, Reads, Counting),
     solving: (Engine, Option<Solver>, Conflicts, Minimal, Option<OsString>),
     auto_attempts: Option<usize>,
+    only_route: Option<Route>,
 }
 
 impl Question {
@@ -46,6 +47,7 @@ impl Question {
                 directory,
             ),
             auto_attempts: options.auto_attempts,
+            only_route: options.only_route,
         };
         (portable, &model.source.bytes)
     }
@@ -73,6 +75,7 @@ impl Portable {
             lock,
             mutant: stored,
             auto_attempts: self.auto_attempts,
+            only_route: self.only_route,
             ..Options::default()
         };
         let first = Question::of_parts(&model, self.listed, &options, budget)?;

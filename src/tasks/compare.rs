@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::worker::{Finished, RowLimits, Task};
 use crate::error::{Error, Result};
-use crate::fate::Engine;
+use crate::fate::{Engine, Route};
 use crate::limits::{Budget, Limit, Limits};
 use crate::question::{Options, Question};
 use crate::report::cactus;
@@ -29,6 +29,8 @@ const COMPARED: [&str; 4] = ["initial", "prefix", "minimal_bad_configurations", 
 pub struct Comparing {
     /// The engines; by default the two that `auto` chooses between.
     pub engines: Vec<Engine>,
+    /// In place of `doom`, decide the start by this one route of the `search` engine.
+    pub route: Option<Route>,
     /// The solvers.
     pub solvers: Vec<Solver>,
     /// The encodings of conflicts.
@@ -150,6 +152,17 @@ fn chosen<T: Clone + PartialEq>(given: &[T], default: &[T]) -> Vec<T> {
 impl Comparing {
     fn variants(&self) -> Vec<Variant> {
         let directories = [None].into_iter().chain(self.encoding_dirs.iter().cloned().map(Some));
+        if self.route.is_some() {
+            let (conflicts, minimal) = (vec![Conflicts::Linear], vec![Minimal::Shrink]);
+            let on_the_net = Comparing {
+                engines: vec![Engine::Search],
+                route: None,
+                conflicts,
+                minimal,
+                ..self.clone()
+            };
+            return on_the_net.variants();
+        }
         let all = iproduct!(
             chosen(&self.engines, &[Engine::Prefix, Engine::Bdd]),
             chosen(&self.solvers, Solver::value_variants()),
@@ -188,6 +201,7 @@ impl Variant {
         let choose = |options: &mut Options| {
             (options.engine, options.solver) = (self.engine, Some(self.solver));
             (options.conflicts, options.minimal) = (self.conflicts, self.minimal);
+            options.only_route = how.route;
             options.encoding_dir = self.encoding_dir.clone();
         };
         let budget = Budget::start(&row_limits.within(limits));
@@ -196,7 +210,8 @@ impl Variant {
             .and_then(|question| question.solved_otherwise(choose, &budget))
         {
             Ok(question) => {
-                return Task::Doom.run(&question, how.worker.as_deref(), &row_limits, limits);
+                let task = if how.route.is_some() { Task::Verdict } else { Task::Doom };
+                return task.run(&question, how.worker.as_deref(), &row_limits, limits);
             }
             Err(Error::Limit(limit)) => Ok(json!({ "limit": limit })),
             Err(error) => Err(error.to_string()),

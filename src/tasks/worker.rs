@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 use wait4::Wait4;
 
 use super::screen::ScreenRow;
-use crate::analysis::{Engines, Extent, doom};
+use crate::analysis::{Engines, Extent, check, doom};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limits};
 use crate::question::{Mutant, Portable, Question};
@@ -33,6 +33,8 @@ const RELEASE: &str = env!("CARGO_PKG_VERSION");
 pub enum Task {
     Screen(Mutant),
     Doom,
+    /// The fate of the start, under the keys that `Doom` has for it.
+    Verdict,
 }
 
 /// The limits of each row. A journal keeps them, and tries a row that hit one again when they
@@ -76,6 +78,14 @@ impl Task {
     fn perform(&self, question: Result<Question>, budget: Budget) -> Result<Value> {
         let answer = question.and_then(|question| match self {
             Task::Screen(mutant) => Ok(json!(ScreenRow::compute(&question, mutant, budget)?)),
+            Task::Verdict => {
+                let mut engines = Engines::new(&question, question.solvers(budget));
+                let (initial, tally) =
+                    (check::initial(&question, &mut engines)?, &engines.solvers.tally);
+                let stats =
+                    json!({ "ground_size": tally.size.get(), "solver_calls": tally.calls.get() });
+                Ok(json!({ "complete": true, "initial": initial, "stats": stats }))
+            }
             Task::Doom => {
                 let mut engines = Engines::new(&question, question.solvers(budget));
                 Ok(json!(doom::exact(&question, &mut engines, Extent::default())?))

@@ -230,3 +230,36 @@ fn idle_choices_cost_the_prefix_engine_nothing() {
         assert_eq!(Folder::new().pipe(&command, &net).expect(0).json()["status"], "doomed");
     }
 }
+
+/// Two tokens take turns, so no more than two are ever on these three places, and `full` never
+/// fires. The pairs cannot tell, and a hopeless number of markings hides it from a search.
+#[test]
+fn an_answer_without_a_proof_of_safety_says_so() {
+    const NOISE: usize = 20;
+    let step = |name: String, pre, post| Transition { name, pre, post };
+    let ring = |i: usize| {
+        let [here, next] = [i, (i + 1) % 3];
+        step(format!("pass{i}"), 1 << here | 1 << (3 + next), 1 << next | 1 << (3 + here))
+    };
+    let flip = |i: usize| step(format!("flip{i}"), 1 << (8 + i), 1 << (8 + (i ^ 1)));
+    let mut transitions = (0..3).map(ring).chain((0..2 * NOISE).map(flip)).collect_vec();
+    transitions.push(step("full".into(), 0b111, 0b111 | 1 << 6));
+    let noise: Marking = (0..NOISE).map(|i| 1 << (8 + 2 * i)).sum();
+    let places = (0..8 + 2 * NOISE).map(|p| format!("p{p}")).collect();
+    let model = Net { places, transitions, start: noise | 0b110_0011 }.model();
+    for (route, is_warned) in [(Some(Route::Walk), true), (None, false)] {
+        let mut options = method(Fairness::Progress, (Engine::Search, Solver::Sat));
+        options.only_route = route;
+        options.engine = route.map_or(Engine::Auto, |_| Engine::Search);
+        let mut analysis = Analysis::new(&model, &Bad::new().deadlock(), &options).unwrap();
+        assert!(analysis.check(At::Start).unwrap().witness.is_some());
+        let warnings = analysis.warnings().concat();
+        assert_eq!(warnings.contains("only on the markings visited"), is_warned, "{warnings}");
+    }
+}
+
+#[test]
+fn the_search_gets_the_memory_that_the_diagrams_give_up() {
+    let question = "m.bnet --bad-phenotype a=1 --fairness situation --max-memory 30M";
+    assert_eq!(hopeless_with_a_switch().json(&format!("check {question}"))["status"], "free");
+}

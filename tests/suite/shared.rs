@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use cliffedge::{Analysis, At, Bad, Engine, Method, Model, Options, PrefixOrder, Solver};
+use cliffedge::{Analysis, At, Bad, Engine, Fairness, Method, Model, Options, PrefixOrder, Solver};
 use itertools::Itertools;
 use serde_json::{Value, json};
 

@@ -32,6 +32,7 @@ pub fn failure(mutant: &Question, engines: &mut Engines, goal: Goal) -> Result<O
         return Ok((!is_free).then_some(Failure::Doomed));
     }
     let downfall = match engines.engine() {
+        // These engines have given no verdict, so the only bad markings that they know are listed.
         Engine::Search => engines.with_fate(|_, fate| fate.downfall(start))?,
         _ => {
             let net = engines.net()?;

@@ -12,6 +12,7 @@ use serde::Serialize;
 
 use super::Engines;
 use super::check::RIVALS;
+use super::engines::UNPROVED_SAFETY;
 use super::race::{Entry, Standing, race};
 use crate::error::{Error, Result, until_limit};
 use crate::limits::Limit;
@@ -176,6 +177,10 @@ impl Search<'_> {
 
         Ok(match trial {
             Trial::Works { freezes } => {
+                if !(engines.is_safety_proved || set.is_empty()) {
+                    let names = lock.iter().chain(&block).join(" and ");
+                    self.engines.warnings.push(format!("with {names}, {UNPROVED_SAFETY}"));
+                }
                 self.working.push((set.to_vec(), Intervention { block, lock, freezes }));
                 set.iter().map(|&i| (Atom::Pick(i), false)).collect()
             }

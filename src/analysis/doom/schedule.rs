@@ -13,7 +13,7 @@ use crate::analysis::Engines;
 use crate::analysis::engines::SOLVABLE_EVENTS;
 use crate::analysis::mindoo::Judge;
 use crate::error::{Result, until_limit};
-use crate::fate::Status;
+use crate::fate::{Engine, Fate, Status};
 use crate::question::Question;
 use crate::unfold::Prefix;
 
@@ -59,7 +59,37 @@ pub fn list(
         } else {
             list_all(engines, search)
         }
-    })
+    })?;
+    let lacks_count = listing.is_all && listing.minimal_bad.is_none();
+    if lacks_count && extent == Extent::default() && engines.used == Some(Engine::Search) {
+        let budget = engines.budget().clone();
+        engines.set_budget(budget.within(A_WHILE));
+        let counted = until_limit(count_by_the_prefix(question, engines, *initial, listing));
+        engines.set_budget(budget);
+        counted.map(drop)?;
+    }
+    Ok(())
+}
+
+/// The search can only test markings one by one for being bad. With the complete prefix at hand,
+/// the bad net gives them all, and with that the count and the warnings of the other engines.
+fn count_by_the_prefix(
+    question: &Question,
+    engines: &mut Engines,
+    initial: Option<Status>,
+    listing: &mut Listing,
+) -> Result<()> {
+    let Some(prefix) = engines.prefix_if_built().cloned() else { return Ok(()) };
+    let (net, fairness) = (engines.net()?, question.options().fairness);
+    let mut engine = engines.prefix_engine(fairness)?;
+    engines.take_note(engine.remarks());
+    let most = if initial == Some(Status::Free) { usize::MAX } else { quick_seeds(&prefix) };
+    let judge = Judge::new(&net, &mut engine, fairness, &engines.solvers);
+    Search::new(judge, &question.model().start, listing).count_minimal_bad(&prefix, most)
+}
+
+fn quick_seeds(prefix: &Prefix) -> usize {
+    QUICK_SEEDS_TIMES_EVENTS / (prefix.event_count() + 1)
 }
 
 fn small_prefix(engines: &mut Engines) -> Result<Option<Rc<Prefix>>> {
@@ -71,7 +101,7 @@ fn small_prefix(engines: &mut Engines) -> Result<Option<Rc<Prefix>>> {
 fn add_the_prefix_at_once(engines: &mut Engines, search: &mut Search) -> Result<()> {
     let budget = engines.budget().within(A_SECOND).or_max_events(SOLVABLE_EVENTS);
     let prefix = engines.prefix_within(&budget)?;
-    let most = QUICK_SEEDS_TIMES_EVENTS / (prefix.event_count() + 1);
+    let most = quick_seeds(&prefix);
     if search.listing().minimal_bad.is_none() && prefix.event_count() <= SMALL_PREFIX {
         search.for_at_most(A_WHILE, |search| search.count_minimal_bad(&prefix, most))?;
     }

@@ -36,7 +36,7 @@ const PREFIX_TRIAL: Duration = Duration::from_secs(2);
 /// With at most this many places, one attempt at the diagrams takes a moment even if it fails.
 const PLACES_OF_QUICK_DIAGRAMS: usize = 500;
 
-const UNPROVED_SAFETY: &str = "the net was checked for safety only on the markings visited; \
+pub const UNPROVED_SAFETY: &str = "the net was checked for safety only on the markings visited; \
                                the answer holds if no place can ever have two tokens";
 
 /// These stay on the thread that made them.
@@ -197,7 +197,9 @@ impl Engines {
     }
 
     pub fn has_small_prefix(&mut self) -> Result<bool> {
-        let trial = self.budget().within(PREFIX_TRIAL).or_max_events(SMALL_PREFIX);
+        // Only where it holds up the diagrams of a large model is the prefix short of time.
+        let time = if self.is_large() && !self.is_racing() { PREFIX_TRIAL } else { Duration::MAX };
+        let trial = self.budget().within(time).or_max_events(SMALL_PREFIX);
         let needs_diagrams = self.question.listed().attractors.is_some();
         Ok(!needs_diagrams && until_limit(self.prefix_within(&trial))?.is_ok())
     }
@@ -222,9 +224,6 @@ impl Engines {
     /// The diagrams if they are there, or come at once.
     fn ready_landscape(&mut self) -> Result<Option<Rc<Landscape>>> {
         let is_small = self.question.model().places.len() <= PLACES_OF_QUICK_DIAGRAMS;
-        if self.is_racing() {
-            return Ok(None);
-        }
         let attempts = self.question.options().auto_attempts.unwrap_or(usize::from(is_small));
         match self.landscape_within(attempts) {
             Err(Error::Limit(Limit::Effort)) => Ok(None),
@@ -234,7 +233,7 @@ impl Engines {
 
     /// Only the diagrams can supply an attractor. For a phenotype they spare the engine work, and
     /// give MinDoo its seeds.
-    fn prefix_engine(&mut self, fairness: Fairness) -> Result<PrefixEngine> {
+    pub fn prefix_engine(&mut self, fairness: Fairness) -> Result<PrefixEngine> {
         let (net, prefix, question) = (self.net()?, self.prefix()?, self.question.clone());
         let landscape = match question.listed() {
             listed if listed.attractors.is_some() => Some(self.landscape()?),

@@ -10,7 +10,7 @@ use crate::limits::Budget;
 use crate::solve::Tally;
 use crate::unfold::Prefix;
 
-/// The diagrams of a model with at most this many places are never slow.
+/// On a model with at most this many places, starting threads would be a good part of the work.
 const PLACES_WITHOUT_A_RACE: usize = 32;
 
 /// What can leave the thread of some engines.

@@ -26,13 +26,13 @@ const ROUTES: [Route; 9] = [
 /// A turn of the first round. Most routes begin anew in each, so turns must grow fast.
 const FIRST_TURN: Duration = Duration::from_millis(20);
 const GROWTH: u32 = 3;
-/// A route that is tried alone gives up after this many rounds.
+/// A route that is tried alone has all the time, and gives up after this many rounds.
 const ROUNDS_ALONE: usize = 2;
 
 /// What the engine may use.
 #[derive(Clone, Copy)]
 pub struct Routes {
-    /// For tests of one route.
+    /// To test or compare one route.
     pub only: Option<Route>,
     /// Whether another thread is building the diagram of the whole model.
     pub is_beside_diagrams: bool,
@@ -59,7 +59,8 @@ impl SearchEngine {
         work: impl FnOnce(&mut Self, &Solvers) -> Result<T>,
     ) -> Result<Option<T>> {
         let time = FIRST_TURN.saturating_mul(GROWTH.saturating_pow(round as u32));
-        let solvers = self.solvers.within(time);
+        let solvers =
+            self.solvers.within(if self.routes.only.is_some() { Duration::MAX } else { time });
         match work(self, &solvers) {
             Err(Error::Limit(Limit::Time)) => Ok(self.solvers.budget.check().map(|()| None)?),
             other => other.map(Some),

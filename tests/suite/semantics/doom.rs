@@ -1,6 +1,6 @@
 //! `doom` and `protectedness`.
 
-use cliffedge::{Analysis, At, Doom, Engine, Limit, Margin, Method};
+use cliffedge::{Analysis, At, Doom, Limit, Margin, Method};
 use itertools::Itertools;
 
 use super::Trial;
@@ -58,10 +58,7 @@ pub fn whole(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
         assert_eq!(size, Some((prefix.events.len(), cutoffs)), "the prefix of doom");
     }
     // Without the diagrams, there may be no set of the bad markings to give to a solver.
-    let has_bad_set = match (case.options.engine, case.options.auto_attempts) {
-        (Engine::Search, _) | (_, Some(1)) => false,
-        (_, attempts) => attempts.is_none() || case.harm.phenotypes.is_empty(),
-    };
+    let has_bad_set = case.harm.phenotypes.is_empty() || case.options.auto_attempts != Some(0);
     if (is_free && has_bad_set) || doom.minimal_bad_configurations.is_some() {
         let expected = prefix.minimal(&fates.bad).len();
         assert_eq!(doom.minimal_bad_configurations, Some(expected), "bad configurations");
