@@ -86,6 +86,22 @@ fn independent_parts_are_decided_and_listed_one_by_one() {
 }
 
 #[test]
+fn a_walk_need_not_be_lucky_in_all_parts_at_once() {
+    // Twenty tokens each fall one way or the other. One way is bad, and from the other they return.
+    let places = (0..60).map(|p| format!("p{p}")).collect();
+    let fall =
+        |t: usize| Transition { name: format!("t{t}"), pre: 1 << (t / 2), post: 1 << (20 + t) };
+    let rise =
+        |i: usize| Transition { name: format!("u{i}"), pre: 1 << (21 + 2 * i), post: 1 << i };
+    let transitions = (0..40).map(fall).chain((0..20).map(rise)).collect();
+    let net = Net { places, transitions, start: (1 << 20) - 1 };
+    let bad = net.bad(&(0..20).map(|i| 1 << (20 + 2 * i)).collect_vec());
+    let found =
+        by_route(&net.model(), &bad, Fairness::Progress, Route::Walk, Solver::Sat, At::Start);
+    assert_eq!(found.as_deref(), Some("Free"));
+}
+
+#[test]
 fn a_doomed_part_rules_out_the_blocks_on_the_others() {
     let mut saved = 0;
     for seed in seeds(20).map(|seed| 3 * seed) {

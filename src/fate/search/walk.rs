@@ -139,6 +139,15 @@ impl<'a> Walk<'a> {
                 break t;
             }
         };
+        self.fire(t).map(|()| true)
+    }
+
+    /// Begins with these steps.
+    pub fn follow(&mut self, run: &[TransitionId]) -> Result<()> {
+        run.iter().try_for_each(|&t| self.fire(t))
+    }
+
+    fn fire(&mut self, t: TransitionId) -> Result<()> {
         self.run.push(t);
         if self.run.len().is_multiple_of(64) {
             self.budget.check()?;
@@ -158,7 +167,7 @@ impl<'a> Walk<'a> {
         if self.missing[t.index()] == 0 {
             self.schedule(t);
         }
-        Ok(true)
+        Ok(())
     }
 
     /// Goes on for `steps`, until nothing can fire, or until it has arrived.

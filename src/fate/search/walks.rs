@@ -6,6 +6,7 @@ use super::walk::{Loop, Style, Walk};
 use crate::error::Result;
 use crate::fate::{Escape, Fairness};
 use crate::limits::Budget;
+use crate::net::parts::Part;
 use crate::net::{Lasso, Marking, PlaceId, TransitionId};
 
 /// The walks of the first round. Each later one has this many times as many.
@@ -21,6 +22,13 @@ fn seed(round: usize, number: usize) -> u64 {
     ((round as u64) << 32) + number as u64
 }
 
+/// What one walk takes over from the last.
+#[derive(Default)]
+struct Kept {
+    run: Vec<TransitionId>,
+    loops: Vec<Loop>,
+}
+
 impl Ground {
     /// Tries the walks of a round. `known` has the loops of the last witness, which often serve
     /// again for a marking nearby.
@@ -31,10 +39,13 @@ impl Ground {
         known: &mut Vec<Loop>,
         budget: &Budget,
     ) -> Result<Finding> {
+        let mut kept = Kept::default();
         for number in 0..walks_in(round) {
             budget.check()?;
             let mut walk =
                 Walk::new(&self.net, start, Style::of_walk(number), seed(round, number), budget);
+            walk.follow(&kept.run)?;
+            kept.loops.iter().for_each(|one| walk.adopt(one));
             if round == 0 && number % 2 == 0 {
                 known.iter().for_each(|one| walk.adopt(one));
             }
@@ -46,8 +57,33 @@ impl Ground {
                 *known = walk.loops.drain(..).map(|one| Loop::new(&self.net, home, one)).collect();
                 return Ok(Some(escape).into());
             }
+            kept = self.in_unharmed_parts(&walk);
         }
         Ok(Finding::Nothing)
+    }
+
+    /// What a failed walk did in the independent parts that came to no harm. The next walk
+    /// repeats that, or else all the parts would have to be lucky at once.
+    fn in_unharmed_parts(&self, walk: &Walk) -> Kept {
+        let lines =
+            self.harm.hazards.iter().map(|hazard| &hazard.places).chain(&self.harm.phenotypes);
+        let met = lines.filter(|line| walk.marking.covers(line)).flatten().copied();
+        let met = Marking::new(self.net.places.len(), met);
+        if met.tokens() == 0 || self.harm.hazards.len() + self.harm.phenotypes.len() < 2 {
+            return Kept::default();
+        }
+        let live: Vec<_> = self.invariants.closed.live().collect();
+        let mut is_kept = vec![false; self.net.transitions().len()];
+        for part in Part::split(&self.net, &live, &self.listed) {
+            if !part.places().iter().any(|&p| met.contains(p)) {
+                part.transitions().iter().for_each(|t| is_kept[t.index()] = true);
+            }
+        }
+        let loops = walk.loops.iter().filter(|steps| steps.iter().all(|t| is_kept[t.index()]));
+        Kept {
+            run: walk.run.iter().copied().filter(|t| is_kept[t.index()]).collect(),
+            loops: loops.map(|steps| Loop::new(&self.net, &walk.marking, steps.clone())).collect(),
+        }
     }
 
     /// Walks on, and returns the witness if that makes one.
