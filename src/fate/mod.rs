@@ -50,6 +50,11 @@ pub enum Fairness {
 }
 
 impl Fairness {
+    /// Whether a marking is doomed just if one of the net's independent parts is.
+    pub(crate) fn is_decided_by_parts(self, listed: &Listed) -> bool {
+        self != Fairness::None && !listed.deadlocks && listed.attractors.is_none()
+    }
+
     /// Parts of the live transitions such that a marking is doomed just if one of them is, unless
     /// this question allows none.
     pub(crate) fn deciding_parts(
@@ -58,7 +63,7 @@ impl Fairness {
         is_live: &[bool],
         listed: &Listed,
     ) -> Option<Vec<Part>> {
-        if self == Fairness::None || listed.deadlocks || listed.attractors.is_some() {
+        if !self.is_decided_by_parts(listed) {
             return None;
         }
         if self == Fairness::Situation && listed.lines.is_empty() {

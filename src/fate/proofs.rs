@@ -64,25 +64,21 @@ pub(crate) struct Downfall {
 }
 
 impl Downfall {
-    /// For a run that ends in a bad marking; what it says of the end holds if that is listed. Drops the steps that have no part in that.
+    /// For a run that ends in a bad marking, less the steps that have no part in that. What it
+    /// says of the end holds if that is listed.
     pub fn of(net: &Net, listed: &Listed, start: &Marking, run: Vec<TransitionId>) -> Self {
         let end = net.after(start, &run);
-        let closed = Closed::of(net, &end);
-        let line = listed.lines.iter().find(|line| end.covers(&line.places));
-        let phenotype = listed.phenotypes.iter().find(|line| closed.kept.covers(&line.places));
-        let (marked, empty) = match (line, phenotype) {
-            (Some(line), _) => (line.places.clone(), Vec::new()),
-            (_, Some(line)) => (line.places.clone(), closed.siphon_behind(net, &line.places)),
-            _ => {
-                return Downfall {
-                    run,
-                    marked: end.places().collect(),
-                    empty: Vec::new(),
-                    is_by_a_line: false,
-                };
-            }
+        let behind = |marked: Vec<PlaceId>, empty: Vec<PlaceId>, is_by_a_line| {
+            let run = net.steps_behind(&run, [&marked[..], &empty].concat());
+            Downfall { run, marked, empty, is_by_a_line }
         };
-        let run = net.steps_behind(&run, [&marked[..], &empty].concat());
-        Downfall { run, marked, empty, is_by_a_line: line.is_some() }
+        if let Some(line) = listed.lines.iter().find(|line| end.covers(&line.places)) {
+            return behind(line.places.clone(), Vec::new(), true);
+        }
+        let closed = Closed::of(net, &end);
+        if let Some(line) = listed.phenotypes.iter().find(|line| closed.kept.covers(&line.places)) {
+            return behind(line.places.clone(), closed.siphon_behind(net, &line.places), false);
+        }
+        Downfall { run, marked: end.places().collect(), empty: Vec::new(), is_by_a_line: false }
     }
 }

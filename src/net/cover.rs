@@ -119,7 +119,7 @@ fn variables(formulas: &Formulas, step: &Move) -> Vec<usize> {
     assigned.chain(formulas.variables(step.condition)).unique().collect()
 }
 
-/// The cubes of a move. Each fixes every assigned variable, whose token the transition needs.
+/// The cover of a move. Each cube fixes every assigned variable, whose token the transition needs.
 fn cover_of(
     model: &Model,
     formulas: &Formulas,

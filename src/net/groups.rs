@@ -12,8 +12,8 @@ use super::{Marking, Net, PlaceId, Role, TransitionId, Variable};
 pub fn originals(net: &Net, start: &Marking) -> Vec<PlaceId> {
     let mut first = FxHashMap::default();
     let original = |p: PlaceId| {
-        let removers: Vec<_> = net.consumers(p).iter().filter(|&&t| !net[t].produces(p)).collect();
-        let adders: Vec<_> = net.producers(p).iter().filter(|&&t| !net[t].consumes(p)).collect();
+        let removers: Vec<_> = net.removers(p).collect();
+        let adders: Vec<_> = net.adders(p).collect();
         match net.places[p.index()].role {
             _ if !(removers.is_empty() && adders.is_empty()) => {
                 *first.entry((removers, adders, start.contains(p))).or_insert(p)

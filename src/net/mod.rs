@@ -25,6 +25,7 @@ mod reactions;
 mod replicate;
 pub mod resets;
 mod states;
+pub mod trail;
 
 use std::sync::Arc;
 
@@ -170,6 +171,11 @@ impl Transition {
         self.post.binary_search(&place).is_ok()
     }
 
+    /// Its pre-places, then its post-places.
+    pub fn touched(&self) -> impl Iterator<Item = PlaceId> {
+        self.pre.iter().chain(&self.post).copied()
+    }
+
     /// The places that firing empties.
     pub fn removed(&self) -> impl Iterator<Item = PlaceId> {
         self.pre.iter().copied().filter(|&p| !self.produces(p))
@@ -187,7 +193,7 @@ impl Transition {
 
     /// Whether the two touch no place in common.
     pub fn is_independent_of(&self, other: &Transition) -> bool {
-        !self.pre.iter().chain(&self.post).any(|&p| other.consumes(p) || other.produces(p))
+        !self.touched().any(|p| other.consumes(p) || other.produces(p))
     }
 }
 
@@ -252,12 +258,22 @@ impl Net {
         self.producers(place).iter().copied().filter(move |&t| !self[t].consumes(place))
     }
 
+    /// The tokens of `marking` that a run from there takes, in order of place. It can fire wherever
+    /// those are.
+    pub fn tokens_taken(&self, marking: &Marking, run: &[TransitionId]) -> Vec<PlaceId> {
+        let taken = run.iter().flat_map(|&t| &self[t].pre).copied();
+        let mut tokens: Vec<_> = taken.filter(|&p| marking.contains(p)).collect();
+        tokens.sort_unstable();
+        tokens.dedup();
+        tokens
+    }
+
     /// The steps of a run that have a part in how it leaves these places. They are a run too.
     pub fn steps_behind(&self, run: &[TransitionId], places: Vec<PlaceId>) -> Vec<TransitionId> {
         let (mut matters, mut steps) = (Marking::new(self.places.len(), places), Vec::new());
         for &t in run.iter().rev() {
             if self[t].removed().chain(self[t].added()).any(|p| matters.contains(p)) {
-                self[t].pre.iter().chain(&self[t].post).for_each(|&p| matters.set(p, true));
+                self[t].touched().for_each(|p| matters.set(p, true));
                 steps.push(t);
             }
         }

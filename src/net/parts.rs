@@ -20,10 +20,6 @@ pub struct Part {
     transitions: Vec<TransitionId>,
 }
 
-fn touched(transition: &Transition) -> impl Iterator<Item = PlaceId> {
-    transition.pre.iter().chain(&transition.post).copied()
-}
-
 impl Part {
     /// The independent parts of these transitions. Each has some of the lines and phenotypes, but
     /// for the last, which has all the rest and may be empty.
@@ -33,7 +29,7 @@ impl Part {
         let mut join = |(p, q): (PlaceId, PlaceId)| {
             together.union(p.index(), q.index());
         };
-        live.iter().for_each(|&t| touched(&net[t]).tuple_windows().for_each(&mut join));
+        live.iter().for_each(|&t| net[t].touched().tuple_windows().for_each(&mut join));
         lines().for_each(|line| line.iter().copied().tuple_windows().for_each(&mut join));
 
         let roots = lines().filter_map(|line| line.first()).map(|p| together.find(p.index()));
@@ -59,7 +55,7 @@ impl Part {
             for t in net.removers(place).chain(net.adders(place)) {
                 if is_live[t.index()] && !std::mem::replace(&mut is_taken[t.index()], true) {
                     transitions.push(t);
-                    pending.extend(touched(&net[t]));
+                    pending.extend(net[t].touched());
                 }
             }
         }

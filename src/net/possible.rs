@@ -3,27 +3,14 @@
 
 use std::collections::BTreeSet;
 
+use super::closed::Closed;
 use super::logic::Logic;
 use super::{Marking, Model, Net, PlaceId};
 
 /// For each place, whether it may ever be marked, and whether it may ever be empty.
 pub fn in_net(net: &Net, start: &Marking) -> (Vec<bool>, Vec<bool>) {
-    let mut may_mark: Vec<_> = net.place_ids().map(|p| start.contains(p)).collect();
-    let mut may_empty: Vec<_> = may_mark.iter().map(|marked| !marked).collect();
-    let mut missing: Vec<_> = net.transitions().iter().map(|t| t.pre.len()).collect();
-    let mut fresh: Vec<_> = start.places().collect();
-    while let Some(place) = fresh.pop() {
-        for &t in net.consumers(place) {
-            missing[t.index()] -= 1;
-            if missing[t.index()] == 0 {
-                net[t].removed().for_each(|p| may_empty[p.index()] = true);
-                fresh.extend(
-                    net[t].added().filter(|p| !std::mem::replace(&mut may_mark[p.index()], true)),
-                );
-            }
-        }
-    }
-    (may_mark, may_empty)
+    let Closed { kept, possible, .. } = Closed::of(net, start);
+    net.place_ids().map(|p| (possible.contains(p), !kept.contains(p))).unzip()
 }
 
 /// For each place of a logical model, whether it may ever be marked.

@@ -4,10 +4,9 @@
 //! `sets` a token for each: the place, or its complement. The diagrams take that as it is. Whatever
 //! needs a plain net gets the variants for the fillings that are wanted.
 
-use super::cover::MAX_TRANSITIONS;
+use super::cover::{MAX_TRANSITIONS, TOO_MANY};
 use super::{Meaning, Net, PlaceId, Transition};
 use crate::error::Result;
-use crate::limits::Limit;
 
 impl Net {
     /// For each place with a complement, and each complement, the other of the two.
@@ -66,7 +65,7 @@ impl Net {
             while let Some((filter, found)) = stack.pop() {
                 let Some(&set) = folded.sets.iter().rev().nth(found.len()) else {
                     if transitions.len() >= MAX_TRANSITIONS.max(self.transitions().len()) {
-                        return Err(Limit::Transitions(MAX_TRANSITIONS).into());
+                        return Err(TOO_MANY.into());
                     }
                     let (pre, post) = (
                         [found, folded.pre.clone()].concat(),
@@ -91,7 +90,7 @@ impl Net {
     /// The plain net with every variant.
     pub fn with_all_variants(&self) -> Result<Net> {
         if self.variant_count() > MAX_TRANSITIONS.max(self.transitions().len()) {
-            return Err(Limit::Transitions(MAX_TRANSITIONS).into());
+            return Err(TOO_MANY.into());
         }
         self.unfolded(|_| Ok(Some(())), |(), _| Ok(Some(())))
     }

@@ -206,6 +206,11 @@ impl Space {
         self.encoding.contains(set, marking)
     }
 
+    /// Like [`Space::contains`], for a marking that this space's start may rule out.
+    pub fn contains_foreign(&self, set: &Bdd, marking: &Marking) -> bool {
+        self.contains(set, marking) && self.encoding.can_hold(marking)
+    }
+
     pub fn count(&self, set: &Bdd) -> BigUint {
         self.encoding.count(set)
     }

@@ -5,11 +5,11 @@
 //! one rule's predecessors at a time gives some path.
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 use super::{Space, Step};
 use crate::diagram::{Bdd, Saturation};
 use crate::error::{Result, until_limit};
+use crate::net::trail::Trail;
 use crate::net::{Marking, Transition, TransitionId};
 use crate::unfold::{Cutoffs, Flow, Unfolder};
 
@@ -67,28 +67,17 @@ impl Space {
         within: &Bdd,
     ) -> Result<Option<Vec<TransitionId>>> {
         let (net, budget, mut random) = (self.net()?, self.budget(), fastrand::Rng::with_seed(0));
-        let (mut marking, mut run) = (start.clone(), Vec::new());
-        // The markings of the run, so that a loop can be cut out of it.
-        let mut visited = FxHashSet::from_iter([marking.clone()]);
+        let mut trail = Trail::new(&net, start);
         for _ in 0..WALK_STEPS {
             budget.check()?;
-            let mut enabled = net.enabled(&marking).collect_vec();
+            let mut enabled = net.enabled(&trail.end).collect_vec();
             random.shuffle(&mut enabled);
-            let mut steps = enabled.into_iter().map(|t| (t, net.after(&marking, &[t])));
-            let Some((t, next)) = steps.find(|(_, next)| self.contains(within, next)) else {
-                break;
-            };
-            if visited.insert(next.clone()) {
-                run.push(t);
-                marking = next;
-            } else {
-                while marking != next {
-                    visited.remove(&marking);
-                    net.unfire(&mut marking, run.pop().expect("the run has been there"));
-                }
-            }
-            if self.contains(target, &marking) {
-                return Ok(Some(run));
+            let stays_within =
+                |&t: &TransitionId| self.contains(within, &net.after(&trail.end, &[t]));
+            let Some(t) = enabled.into_iter().find(stays_within) else { break };
+            trail.fire(t);
+            if self.contains(target, &trail.end) {
+                return Ok(Some(trail.run));
             }
         }
         Ok(None)

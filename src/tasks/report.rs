@@ -13,7 +13,7 @@ use crate::analysis::{
 };
 use crate::error::{Result, until_limit};
 use crate::fate::{Fairness, Status};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::net::Transition;
 use crate::net::bad::Line;
 use crate::question::{Mutant, Question, Selection};
@@ -47,16 +47,12 @@ pub struct Report {
 /// Gives each part half of the time that is left, so that no part starves the later ones.
 struct Parts<'a> {
     engines: &'a mut Engines,
-    whole: Budget,
 }
 
 impl Parts<'_> {
     fn compute<T>(&mut self, part: impl FnOnce(&mut Engines) -> Result<T>) -> Result<Part<T>> {
-        let time = self.whole.time_left().map_or(PART_TIME, |left| left / 2);
-        self.engines.set_budget(self.whole.within(time));
-        let outcome = part(self.engines);
-        self.engines.set_budget(self.whole.clone());
-        until_limit(outcome)
+        let time = self.engines.budget().time_left().map_or(PART_TIME, |left| left / 2);
+        until_limit(self.engines.within(time, part))
     }
 
     /// A part that cannot succeed if `earlier`, which it builds on, failed.
@@ -76,7 +72,7 @@ pub fn report(
     interventions: Option<&Selection>,
 ) -> Result<Report> {
     let (model, fairness) = (question.model(), question.options().fairness);
-    let mut parts = Parts { whole: engines.budget().clone(), engines };
+    let mut parts = Parts { engines };
 
     let explored = parts.compute(Engines::landscape)?;
     let mut basins = Vec::new();

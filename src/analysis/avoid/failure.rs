@@ -123,13 +123,7 @@ impl<'a> Reliance<'a> {
                 let is_local = matches!(failure, Failure::Doomed) && unchanged.has_whole_nets();
                 let matters = deciding_places(mutant, &net, is_local);
                 let mut live = live_transitions(mutant, engines)?;
-                live.retain(|&t| {
-                    net[t]
-                        .removed()
-                        .chain(net[t].added())
-                        .chain(net[t].pre.iter().copied())
-                        .all(|p| matters.contains(p))
-                });
+                live.retain(|&t| net[t].touched().all(|p| matters.contains(p)));
                 let filled =
                     live.iter().flat_map(|&t| net[t].added()).chain(mutant.model().start.places());
                 let ever_marked = Marking::new(net.places.len(), filled);
@@ -167,8 +161,7 @@ impl<'a> Reliance<'a> {
             self.unchanged.variables().iter().find(holds_all).filter(|_| !changed.is_empty());
         let is_own =
             |token| moved_alone.is_some_and(|variable| variable.places.contains(&subject(token)));
-        let touched = transition.pre.iter().chain(&transition.post).copied();
-        self.rely_on(net, touched.filter(|&token| !is_own(token)), true);
+        self.rely_on(net, transition.touched().filter(|&token| !is_own(token)), true);
     }
 
     /// Whether the failure can do with the variable staying at the level that `is_level`.

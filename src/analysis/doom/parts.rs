@@ -12,7 +12,7 @@ use super::listing::{Extent, Listing};
 use super::schedule;
 use crate::analysis::Engines;
 use crate::error::{Error, Result};
-use crate::fate::{Fairness, Status};
+use crate::fate::Status;
 use crate::net::Net;
 use crate::net::closed::Closed;
 use crate::net::parts::Part;
@@ -24,12 +24,10 @@ const TIME_OF_A_PART: Duration = Duration::from_secs(1);
 
 fn split(question: &Question, engines: &Engines) -> Result<Vec<Part>> {
     let (model, listed) = (question.model(), question.listed());
-    let has_local_harm = listed.attractors.is_none() && !listed.deadlocks;
+    let is_sound = question.options().fairness.is_decided_by_parts(listed);
     // A logical model with one line seldom splits, and its net may take long to make.
     let may_split = !model.is_logical() || listed.lines.len() + listed.phenotypes.len() > 1;
-    if !(has_local_harm && may_split && engines.is_large())
-        || question.options().fairness == Fairness::None
-    {
+    if !(is_sound && may_split && engines.is_large()) {
         return Ok(Vec::new());
     }
     let Some(net) = net_without_diagrams(model, engines.budget())? else { return Ok(Vec::new()) };

@@ -62,11 +62,9 @@ pub fn list(
     })?;
     let lacks_count = listing.is_all && listing.minimal_bad.is_none();
     if lacks_count && extent == Extent::default() && engines.used == Some(Engine::Search) {
-        let budget = engines.budget().clone();
-        engines.set_budget(budget.within(A_WHILE));
-        let counted = until_limit(count_by_the_prefix(question, engines, *initial, listing));
-        engines.set_budget(budget);
-        counted.map(drop)?;
+        let count =
+            |engines: &mut Engines| count_by_the_prefix(question, engines, *initial, listing);
+        until_limit(engines.within(A_WHILE, count)).map(drop)?;
     }
     Ok(())
 }

@@ -90,6 +90,15 @@ impl Engines {
         self.fate = None;
     }
 
+    /// Runs `work` for at most `time`.
+    pub fn within<T>(&mut self, time: Duration, work: impl FnOnce(&mut Engines) -> T) -> T {
+        let whole = self.budget().clone();
+        self.set_budget(whole.within(time));
+        let outcome = work(self);
+        self.set_budget(whole);
+        outcome
+    }
+
     pub fn take_note(&mut self, remarks: &Remarks) {
         self.warnings = remarks.warnings(self.question.model());
         self.warnings.extend(self.question.model().translation_warning());

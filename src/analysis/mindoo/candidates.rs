@@ -167,7 +167,7 @@ impl Candidates {
 }
 
 /// The literals that say that `events` occur and that nothing else depends on them.
-fn is_suffix(prefix: &Prefix, events: &[EventId]) -> Vec<Literal> {
+pub fn is_suffix(prefix: &Prefix, events: &[EventId]) -> Vec<Literal> {
     let is_consumed = |c: &ConditionId| events.iter().any(|&e| prefix.pre(e).contains(c));
     let left = events.iter().flat_map(|&e| prefix.post(e)).filter(|c| !is_consumed(c));
     events.iter().map(|&e| (Atom::In(e), true)).chain(left.map(|c| (Atom::Cut(c), true))).collect()

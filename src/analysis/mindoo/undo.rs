@@ -5,6 +5,7 @@
 //! tokens, and holds wherever those are. Finding one for each transition spares a check for most
 //! events of a very concurrent net, and the solver most of its proposals.
 
+use super::candidates::is_suffix;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::solve::{Atom, Literal, not_all};
 use crate::unfold::{Configuration, EventId, Prefix};
@@ -25,7 +26,8 @@ impl WaysBack {
             let t = prefix.transition(e);
             if !std::mem::replace(&mut is_tried[t.index()], true) {
                 let after = Configuration::closure(prefix, [e]).marking(prefix);
-                ways[t.index()] = way_back(net, t, &after).map(|way| needs(net, &after, &way));
+                ways[t.index()] =
+                    way_back(net, t, &after).map(|way| net.tokens_taken(&after, &way));
             }
         }
         WaysBack(ways)
@@ -38,15 +40,9 @@ impl WaysBack {
     /// The clause that keeps an event off the crest where it can be taken back.
     pub fn clause(&self, prefix: &Prefix, e: EventId) -> Option<Vec<Literal>> {
         let needs = self.0[prefix.transition(e).index()].as_ref()?;
-        let is_last = prefix.post(e).map(Atom::Cut).chain([Atom::In(e)]);
-        Some(not_all(
-            is_last.chain(needs.iter().map(|&p| Atom::Marked(p))).map(|atom| (atom, true)),
-        ))
+        let marked = needs.iter().map(|&p| (Atom::Marked(p), true));
+        Some(not_all(is_suffix(prefix, &[e]).into_iter().chain(marked)))
     }
-}
-
-fn needs(net: &Net, marking: &Marking, way: &[TransitionId]) -> Vec<PlaceId> {
-    way.iter().flat_map(|&t| &net[t].pre).copied().filter(|&p| marking.contains(p)).collect()
 }
 
 /// Breadth first, by steps that each take a token that was not there before `t`.

@@ -128,11 +128,8 @@ pub fn at(question: &Question, engines: &mut Engines, at: At) -> Result<Protecte
 }
 
 fn verdicts_first(question: &Question, engines: &mut Engines, at: At) -> Result<Protectedness> {
-    let budget = engines.budget().clone();
-    engines.set_budget(budget.within(TIME_OF_VERDICTS));
-    let rough = until_limit(verdicts::bounds(question, engines, at));
-    engines.set_budget(budget);
-    let rough = match rough? {
+    let rough = engines.within(TIME_OF_VERDICTS, |engines| verdicts::bounds(question, engines, at));
+    let rough = match until_limit(rough)? {
         Ok(exact) if exact.limit.is_none() => return Ok(exact),
         other => other.ok(),
     };

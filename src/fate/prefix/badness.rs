@@ -123,10 +123,7 @@ pub fn flagged(marking: &Marking) -> Marking {
 /// Whether some step leads from a listed marking to one that is not.
 fn can_leave(net: &Net, lines: &[Vec<PlaceId>], whole: &mut Configurations) -> Result<bool> {
     for line in lines {
-        let removers = line
-            .iter()
-            .flat_map(|&p| net.consumers(p).iter().filter(move |&&t| !net[t].produces(p)));
-        for &t in removers.unique() {
+        for t in line.iter().flat_map(|&p| net.removers(p)).unique() {
             let mut wanted = [marked(line), marked(&net[t].pre)].concat();
             let mut guard = None;
             while let Some(found) = whole.find(&wanted)? {

@@ -172,11 +172,9 @@ pub fn causes_of(net: &Net, places: impl Iterator<Item = PlaceId>) -> Vec<bool> 
         if std::mem::replace(&mut is_traced[p.index()], true) {
             continue;
         }
-        for &t in net.producers(p).iter().chain(net.consumers(p)) {
-            if net[t].produces(p) != net[t].consumes(p) {
-                matters[t.index()] = true;
-                stack.extend(&net[t].pre);
-            }
+        for t in net.removers(p).chain(net.adders(p)) {
+            matters[t.index()] = true;
+            stack.extend(&net[t].pre);
         }
     }
     matters

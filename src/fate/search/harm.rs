@@ -37,7 +37,7 @@ struct Future {
 
 impl Future {
     fn contains(&self, marking: &Marking) -> bool {
-        self.space.encoding.can_hold(marking) && self.space.contains(&self.space.reachable, marking)
+        self.space.contains_foreign(&self.space.reachable, marking)
     }
 }
 
@@ -120,6 +120,10 @@ impl Harm {
         Some(if self.deadlocks { lines.or_deadlocks(&self.net) } else { lines })
     }
 
+    pub fn lines_and_phenotypes(&self) -> impl Iterator<Item = &Vec<PlaceId>> + Clone {
+        self.hazards.iter().map(|hazard| &hazard.places).chain(&self.phenotypes)
+    }
+
     pub fn lines(&self) -> Vec<Vec<PlaceId>> {
         self.hazards.iter().map(|hazard| hazard.places.clone()).collect()
     }
@@ -159,12 +163,12 @@ impl Harm {
         self.hazards.iter().any(|hazard| hazard.surely_has(marking))
     }
 
-    /// A phenotype that the marking is sure to keep, and a siphon that is empty there and sees to that.
-    pub fn lasting_phenotype(&self, marking: &Marking) -> Option<(&[PlaceId], Vec<PlaceId>)> {
+    /// A phenotype that the marking is sure to keep, and the closed set that shows it.
+    pub fn lasting_phenotype(&self, marking: &Marking) -> Option<(&[PlaceId], Closed)> {
         let shown = self.phenotypes.iter().filter(|places| marking.covers(places)).collect_vec();
         let closed = (!shown.is_empty()).then(|| Closed::of(&self.net, marking))?;
         let places = shown.into_iter().find(|places| closed.kept.covers(places))?;
-        Some((places, closed.siphon_behind(&self.net, places)))
+        Some((places, closed))
     }
 
     /// Whether the marking is bad, if it is reachable.

@@ -23,21 +23,16 @@ pub struct View {
 }
 
 impl View {
-    fn has(&self, set: &Bdd, marking: &Marking) -> bool {
-        let space = &self.landscape.space;
-        space.contains(set, marking) && space.encoding.can_hold(marking)
-    }
-
     pub fn dooms(&self, marking: &Marking) -> bool {
-        self.has(&self.doomed, marking)
+        self.landscape.space.contains_foreign(&self.doomed, marking)
     }
 
     pub fn calls_bad(&self, marking: &Marking) -> bool {
-        self.has(&self.landscape.bad, marking)
+        self.landscape.space.contains_foreign(&self.landscape.bad, marking)
     }
 
     pub fn reaches(&self, marking: &Marking) -> bool {
-        self.has(&self.landscape.space.reachable, marking)
+        self.landscape.space.contains_foreign(&self.landscape.space.reachable, marking)
     }
 
     /// From where it looks to a listed marking. There must be one.

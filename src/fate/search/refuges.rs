@@ -154,7 +154,8 @@ impl Ground {
         round: usize,
         solvers: &Solvers,
     ) -> Result<Option<Vec<Literal>>> {
-        if let Some((places, siphon)) = self.harm.lasting_phenotype(proposal) {
+        if let Some((places, closed)) = self.harm.lasting_phenotype(proposal) {
+            let siphon = closed.siphon_behind(&self.net, places);
             let marked = places.iter().map(|&p| (Atom::Marked(p), true));
             return Ok(Some(not_all(
                 marked.chain(siphon.into_iter().map(|p| (Atom::Marked(p), false))),

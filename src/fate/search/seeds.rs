@@ -1,15 +1,14 @@
 //! Runs that go wrong: into harm, which seeds MinDoo and refutes an intervention, or
 //! into a second token.
 
-use rustc_hash::FxHashSet;
-
 use super::SearchEngine;
 use super::ground::Ground;
 use super::steer::Steered;
 use crate::error::Result;
 use crate::fate::{Downfall, Route};
 use crate::limits::{Budget, Limit};
-use crate::net::{Marking, Net, TransitionId};
+use crate::net::trail::Trail;
+use crate::net::{Marking, TransitionId};
 use crate::solve::Solvers;
 
 /// How many runs into harm are sought in each round.
@@ -71,7 +70,9 @@ impl SearchEngine {
             if let Some(run) = found.flatten() {
                 let Ground { net, listed, .. } = &self.ground;
                 self.ground.replay(start, &run)?;
-                return Ok(Some(Downfall::of(net, listed, start, without_loops(net, start, run))));
+                let mut trail = Trail::new(net, start);
+                run.into_iter().for_each(|t| trail.fire(t));
+                return Ok(Some(Downfall::of(net, listed, start, trail.run)));
             }
         }
     }
@@ -104,22 +105,4 @@ impl SearchEngine {
         }
         Ok(())
     }
-}
-
-fn without_loops(net: &Net, start: &Marking, run: Vec<TransitionId>) -> Vec<TransitionId> {
-    let (mut marking, mut kept) = (start.clone(), Vec::new());
-    let mut visited = FxHashSet::from_iter([start.clone()]);
-    for t in run {
-        let next = net.after(&marking, &[t]);
-        if visited.insert(next.clone()) {
-            kept.push(t);
-            marking = next;
-            continue;
-        }
-        while marking != next {
-            visited.remove(&marking);
-            net.unfire(&mut marking, kept.pop().expect("the run has been there"));
-        }
-    }
-    kept
 }

@@ -226,10 +226,6 @@ pub struct Loop {
 
 impl Loop {
     pub fn new(net: &Net, home: &Marking, steps: Vec<TransitionId>) -> Self {
-        let taken = steps.iter().flat_map(|&t| &net[t].pre);
-        let mut needs: Vec<_> = taken.copied().filter(|&p| home.contains(p)).collect();
-        needs.sort_unstable();
-        needs.dedup();
-        Loop { steps, needs }
+        Loop { needs: net.tokens_taken(home, &steps), steps }
     }
 }

@@ -65,8 +65,7 @@ impl Ground {
     /// What a failed walk did in the independent parts that came to no harm. The next walk
     /// repeats that, or else all the parts would have to be lucky at once.
     fn in_unharmed_parts(&self, walk: &Walk) -> Kept {
-        let lines =
-            self.harm.hazards.iter().map(|hazard| &hazard.places).chain(&self.harm.phenotypes);
+        let lines = self.harm.lines_and_phenotypes();
         let met = lines.filter(|line| walk.marking.covers(line)).flatten().copied();
         let met = Marking::new(self.net.places.len(), met);
         if met.tokens() == 0 || self.harm.hazards.len() + self.harm.phenotypes.len() < 2 {
@@ -176,8 +175,7 @@ impl Ground {
         number: usize,
         budget: &Budget,
     ) -> Result<Option<Vec<TransitionId>>> {
-        let goals =
-            self.harm.hazards.iter().map(|hazard| &hazard.places).chain(&self.harm.phenotypes);
+        let goals = self.harm.lines_and_phenotypes();
         let mut lead = Vec::new();
         // Every other attempt heads for one of the lines, in turn.
         if let Some(goal) = goals.cycle().nth(number / 2).filter(|_| number % 2 == 1) {
