@@ -223,6 +223,11 @@ impl Budget {
         self.jobs.or_else(|| *CORES).map_or(1, NonZeroUsize::get)
     }
 
+    /// The cores that one engine may keep busy. In a race, the others are taken.
+    pub fn cores(&self) -> usize {
+        if self.lane.is_some() { 1 } else { self.jobs() }
+    }
+
     pub fn memory(&self) -> u64 {
         self.memory
     }

@@ -8,11 +8,14 @@ use itertools::Itertools;
 
 use crate::diagram::Bdd;
 use crate::error::Result;
-use crate::net::Role;
+use crate::net::{PlaceId, Role};
 use crate::symbolic::Space;
 
 /// A longer condition is no longer read.
 const MOST_ALTERNATIVES: usize = 6;
+
+/// A place, and whether it must be marked.
+type Test = (PlaceId, bool);
 
 /// A set in terms of the user's variables, from which the idle places follow.
 fn without_idle(space: &Space, set: &Bdd) -> Result<Bdd> {
@@ -21,12 +24,42 @@ fn without_idle(space: &Space, set: &Bdd) -> Result<Bdd> {
     set.exists(&space.encoding.valued(slots)?)
 }
 
+fn passing(space: &Space, tests: &[Test]) -> Result<Bdd> {
+    let (marked, empty): (Vec<Test>, Vec<Test>) =
+        tests.iter().partition(|(_, is_marked)| *is_marked);
+    let marked = space.encoding.covering(&marked.iter().map(|&(place, _)| place).collect_vec())?;
+    empty.iter().try_fold(marked, |set, &(place, _)| set.minus(&space.encoding.covering(&[place])?))
+}
+
+/// Values of slots as tests on places. Of a unit without a token, only the places that it takes to
+/// keep out `outside` are named.
+fn on_places(space: &Space, cube: &[(usize, usize)], outside: &Bdd) -> Result<Vec<Test>> {
+    let (mut tests, mut in_doubt) = (Vec::new(), Vec::new());
+    for &(slot, value) in cube {
+        let slot = &space.encoding.slots.slots[slot];
+        match slot.values[value] {
+            Some(place) => tests.push((place, true)),
+            None => {
+                tests.extend(slot.places().map(|place| (place, false)));
+                in_doubt.extend(slot.places().filter(|_| slot.values.len() > 2));
+            }
+        }
+    }
+    for doubted in in_doubt {
+        let fewer = tests.iter().copied().filter(|&(place, _)| place != doubted).collect_vec();
+        if !outside.meets(&passing(space, &fewer)?)? {
+            tests = fewer;
+        }
+    }
+    Ok(tests)
+}
+
 /// Alternatives, each a list of places (`!p` for an empty one), that no marking of `outside`
 /// meets; and whether every marking of `inside` meets one.
 pub fn separate(space: &Space, inside: &Bdd, outside: &Bdd) -> Result<(Vec<Vec<String>>, bool)> {
     let encoding = &space.encoding;
     let (inside, outside) = (&without_idle(space, inside)?, &without_idle(space, outside)?);
-    let mut cubes: Vec<Vec<(usize, usize)>> = Vec::new();
+    let mut cubes: Vec<Vec<Test>> = Vec::new();
     let mut uncovered = inside.clone();
     while cubes.len() < MOST_ALTERNATIVES
         && let Some(marking) = encoding.pick(&uncovered, &space.model.start)
@@ -52,18 +85,12 @@ pub fn separate(space: &Space, inside: &Bdd, outside: &Bdd) -> Result<(Vec<Vec<S
                 }
             }
         }
-        uncovered = uncovered.minus(&encoding.valued(cube.iter().copied())?)?;
         cube.sort_unstable();
-        cubes.push(cube);
+        let tests = on_places(space, &cube, outside)?;
+        uncovered = uncovered.minus(&passing(space, &tests)?)?;
+        cubes.push(tests);
     }
     cubes.sort_by_key(|cube| (cube.len(), cube.clone()));
-    let name = |&(slot, value): &(usize, usize)| {
-        let values = &encoding.slots.slots[slot].values;
-        match (values[value], values.iter().flatten().next()) {
-            (Some(place), _) => space.model.test_name(place, true),
-            (None, Some(&lone)) => space.model.test_name(lone, false),
-            (None, None) => unreachable!("a slot that is tested has two values"),
-        }
-    };
+    let name = |&(place, is_marked): &Test| space.model.test_name(place, is_marked);
     Ok((cubes.iter().map(|cube| cube.iter().map(name).collect()).collect(), uncovered.is_empty()))
 }

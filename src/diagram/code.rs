@@ -43,6 +43,16 @@ impl Code {
         }
     }
 
+    /// The value with these bits, the first of them lowest, if there is one.
+    pub fn value(self, pattern: usize) -> Option<usize> {
+        match self.values {
+            ..=Self::LONGEST_THERMOMETER => {
+                (pattern + 1).is_power_of_two().then_some(pattern.count_ones() as usize)
+            }
+            _ => (pattern < self.values).then_some(pattern),
+        }
+    }
+
     pub fn literals(self, value: usize) -> impl Iterator<Item = (Level, bool)> {
         self.bits().map(move |level| (level, self.bit(value, level)))
     }

@@ -4,6 +4,12 @@
 //! by a collection, and a collection runs only between operators. It voids every table that holds
 //! bare nodes.
 
+use std::hash::Hash;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rustc_hash::FxHashMap;
+
 use super::Level;
 use super::store::{self, Node, Store, ZERO};
 use crate::limits::{Budget, Limit};
@@ -22,14 +28,25 @@ const BYTES_PER_NODE: u64 = 24;
 /// Some tens of microseconds of work, against which reading the clock costs little.
 const STEPS_PER_POLL: u64 = 2048;
 
+/// A table of more entries takes memory that is worth asking the budget for.
+const NOTABLE_TABLE: usize = 1 << 16;
+
+/// The number of steps at which some diagrams give up. Another thread may lower it.
+pub type Leash = Arc<AtomicU64>;
+
 pub struct Kernel {
     store: Store,
     /// Direct-mapped, and grown with the work done.
     cache: Vec<(Key, Node)>,
-    steps: u64,
+    pub steps: u64,
+    poll_at: u64,
     /// The step at which the running operator began.
     operator_began: u64,
     allowance: u64,
+    pub leash: Option<Leash>,
+    /// The step from which closures return what they have found, and whether one has done so.
+    pub pause_at: u64,
+    pub has_paused: bool,
     calls: u32,
     /// Once set, operators unwind with meaningless results.
     stopped: Option<Limit>,
@@ -44,8 +61,12 @@ impl Kernel {
             store: Store::new(),
             cache: vec![NO_CALL; SMALLEST_CACHE],
             steps: 0,
+            poll_at: STEPS_PER_POLL,
             operator_began: 0,
             allowance: u64::MAX,
+            leash: None,
+            pause_at: u64::MAX,
+            has_paused: false,
             calls: 0,
             stopped: None,
             collect_at: FIRST_COLLECTION,
@@ -63,7 +84,32 @@ impl Kernel {
     /// Returns whether the restored allowance is spent too.
     pub fn restore_allowance(&mut self, outer: u64) -> bool {
         self.allowance = outer;
-        self.steps >= outer
+        self.is_spent()
+    }
+
+    fn is_spent(&self) -> bool {
+        let is_held_back = |leash: &Leash| self.steps >= leash.load(Relaxed);
+        self.steps >= self.allowance || self.leash.as_ref().is_some_and(is_held_back)
+    }
+
+    /// Whether a closure is to return what it has found so far.
+    #[inline]
+    pub fn must_pause(&mut self) -> bool {
+        self.has_paused |= self.steps >= self.pause_at;
+        self.has_paused
+    }
+
+    /// Makes room for two more entries in a table that forgets nothing, or stops the operator.
+    #[inline]
+    pub fn make_room_in<K: Hash + Eq>(&mut self, table: &mut FxHashMap<K, u32>) {
+        if table.len() + 2 > table.capacity() && table.len() > NOTABLE_TABLE {
+            // It doubles, and is then less than half full.
+            let bytes = 5 * size_of::<(K, u32)>() * table.len() / 2;
+            if self.budget.reserve(bytes).is_err() || table.try_reserve(2).is_err() {
+                self.stop(Limit::Memory(self.budget.memory()));
+                table.clear();
+            }
+        }
     }
 
     fn clear_cache(&mut self) {
@@ -146,8 +192,14 @@ impl Kernel {
     /// Counts a step, and says whether to go on.
     #[inline]
     pub fn step(&mut self) -> bool {
-        self.steps += 1;
-        if self.steps.is_multiple_of(STEPS_PER_POLL) {
+        self.steps_on(1)
+    }
+
+    /// Counts work that is worth several steps.
+    #[inline]
+    pub fn steps_on(&mut self, steps: u64) -> bool {
+        self.steps += steps;
+        if self.steps >= self.poll_at {
             self.poll();
         }
         !self.is_stopped()
@@ -164,6 +216,7 @@ impl Kernel {
 
     #[cold]
     fn poll(&mut self) {
+        self.poll_at = self.steps + STEPS_PER_POLL;
         let size = self.cache.len();
         let is_due = size < FAST_CACHE
             || (size < LARGEST_CACHE && self.steps - self.operator_began > 16 * size as u64);
@@ -172,7 +225,7 @@ impl Kernel {
         }
         if let Err(limit) = self.budget.check() {
             self.stop(limit);
-        } else if self.steps >= self.allowance {
+        } else if self.is_spent() {
             self.stop(Limit::Effort);
         }
     }

@@ -5,8 +5,8 @@
 
 use itertools::Itertools;
 
-use super::sifting::{Listing, sift};
-use super::store::{ONE, ZERO};
+use super::listing::assemble;
+use super::sifting::sift;
 use super::{Bdd, Diagrams, Level, Rule};
 use crate::error::Result;
 
@@ -44,7 +44,7 @@ impl Layout {
         if self.is_plain {
             return Ok(set.clone());
         }
-        assemble(&set.diagrams, set.nodes(), |variable| self.level(variable))
+        assemble(&set.diagrams, &set.nodes(), |variable| self.level(variable))
     }
 
     /// A plain rule in this layout.
@@ -61,7 +61,7 @@ impl Layout {
         if self.is_plain {
             return Ok(set.clone());
         }
-        assemble(&set.diagrams, set.nodes(), |level| self.variable(level))
+        assemble(&set.diagrams, &set.nodes(), |level| self.variable(level))
     }
 
     /// A layout in which a set of this one is no larger, and the set there. A variable that the
@@ -77,30 +77,7 @@ impl Layout {
         }
         let variables = (0..ranks.len() as Level).sorted_by_key(|&v| ranks[v as usize]);
         let layout = Layout::of(variables.collect());
-        let set = assemble(&set.diagrams, listing, |level| layout.level(self.variable(level)))?;
+        let set = assemble(&set.diagrams, &listing, |level| layout.level(self.variable(level)))?;
         Ok((layout, set))
     }
-}
-
-/// The function of listed nodes with their levels renamed.
-fn assemble(
-    diagrams: &Diagrams,
-    (nodes, root): Listing,
-    rename: impl Fn(Level) -> Level,
-) -> Result<Bdd> {
-    diagrams.run(|kernel| {
-        let mut built = vec![ZERO, ONE];
-        for (level, branches) in nodes {
-            let (level, [low, high]) = (rename(level), branches.map(|n| built[n as usize]));
-            let is_in_order = level < kernel.split_all([low, high]).0;
-            built.push(if is_in_order {
-                kernel.make(level, low, high)
-            } else {
-                let is_set = kernel.make(level, ZERO, ONE);
-                let if_clear = kernel.minus(low, is_set);
-                kernel.or_and(if_clear, is_set, high)
-            });
-        }
-        built[root as usize]
-    })
 }

@@ -2,8 +2,12 @@
 //! need it. A variable is its level; level 0 is at the root.
 
 mod code;
+mod cuts;
+mod enumeration;
 mod kernel;
 mod layout;
+mod listing;
+mod multiway;
 mod operators;
 mod saturation;
 mod sifting;
@@ -19,8 +23,12 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 pub use code::Code;
+pub use cuts::Cut;
 use kernel::Kernel;
+pub use kernel::Leash;
 pub use layout::Layout;
+pub use listing::{Listing, largest_cube};
+pub use multiway::{Change, Multiway};
 pub use saturation::{Rule, Saturation};
 use store::{Node, ONE, ZERO};
 
@@ -131,6 +139,32 @@ impl Diagrams {
             Err(Error::Limit(Limit::Effort)) if !outer_is_spent => Ok(None),
             other => other.map(Some),
         }
+    }
+
+    /// Runs a closure, which after `effort` steps returns the part that it has found. Also says
+    /// whether that is all.
+    pub fn advance(&self, effort: u64, close: impl FnOnce() -> Result<Bdd>) -> Result<(Bdd, bool)> {
+        self.inspect(|kernel| kernel.pause_at = kernel.steps.saturating_add(effort));
+        let found = close();
+        let has_paused = self.inspect(|kernel| {
+            kernel.pause_at = u64::MAX;
+            std::mem::take(&mut kernel.has_paused)
+        });
+        Ok((found?, !has_paused))
+    }
+
+    /// The steps that the operators have taken.
+    pub fn steps(&self) -> u64 {
+        self.0.kernel.borrow().steps
+    }
+
+    pub fn set_leash(&self, leash: Option<Leash>) {
+        self.0.kernel.borrow_mut().leash = leash;
+    }
+
+    /// The diagram of a listing from a family with the same levels.
+    pub fn listed(&self, listing: &Listing) -> Result<Bdd> {
+        listing::assemble(self, listing, |level| level)
     }
 
     pub fn budget(&self) -> Budget {
@@ -255,15 +289,12 @@ impl Bdd {
         })
     }
 
-    /// The inner nodes, branches first, as `(level, branches)`, and the root. Nodes 0 and 1 are
-    /// the constants, and node `n + 2` is entry `n`.
-    pub fn nodes(&self) -> (Vec<(Level, [u32; 2])>, u32) {
-        type Listing = Vec<(Level, [u32; 2])>;
+    pub fn nodes(&self) -> Listing {
         fn list(
             kernel: &Kernel,
             node: Node,
             seen: &mut FxHashMap<Node, u32>,
-            nodes: &mut Listing,
+            nodes: &mut Vec<(Level, [u32; 2])>,
         ) -> u32 {
             if node <= ONE {
                 return node;

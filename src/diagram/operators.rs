@@ -15,6 +15,7 @@ enum Binary {
     Minus,
     Meets,
     Restrict,
+    Exceeds,
 }
 
 fn key(f: Node, g: Node, last: u32) -> Key {
@@ -102,6 +103,24 @@ impl Kernel {
         self.remember(key, result)
     }
 
+    /// The constant that says whether `f` has a member that `g` lacks.
+    fn exceeds(&mut self, f: Node, g: Node) -> Node {
+        if f == g || f == ZERO || g == ONE {
+            return ZERO;
+        }
+        if f == ONE || g == ZERO {
+            return ONE;
+        }
+        let key = key(f, g, BINARY | Binary::Exceeds as u32);
+        if let Some(known) = self.recall(key) {
+            return known;
+        }
+        let (_, [fs, gs]) = self.split_all([f, g]);
+        let low = self.exceeds(fs[0], gs[0]);
+        let result = if low == ONE { low } else { self.exceeds(fs[1], gs[1]) };
+        self.remember(key, result)
+    }
+
     /// The constant that says whether a member of `from` and of the cube `guard` is outside `to`
     /// once the cube `effect` is written. The cubes follow from the level and the `call`.
     pub fn leaves(&mut self, operands @ [from, to, guard, effect]: [Node; 4], call: u32) -> Node {
@@ -110,6 +129,9 @@ impl Kernel {
         }
         if to == ZERO {
             return self.meets(from, guard);
+        }
+        if guard == ONE && effect == ONE {
+            return self.exceeds(from, to);
         }
         let (level, [froms, tos, guards, effects]) = self.split_all(operands);
         // Only where a set branches is the level that of the first two operands.

@@ -40,6 +40,11 @@ impl Rule {
         Ok(set.diagrams.run(leaves)?.is_full())
     }
 
+    /// The topmost level that it touches.
+    pub fn top(&self) -> Level {
+        self.before.top().min(self.writes.top()).min(self.after.top())
+    }
+
     pub fn apply(&self, set: &Bdd) -> Result<Bdd> {
         let Residue { before, writes, after } = self.roots_in(&set.diagrams);
         set.diagrams.run(|kernel| {
@@ -117,9 +122,8 @@ impl Saturation {
         let useful = |rule: &Rule| {
             !(rule.writes.is_full() || rule.before.is_empty() || rule.after.is_empty())
         };
-        let top = |rule: &Rule| rule.before.top().min(rule.writes.top()).min(rule.after.top());
         let mut rules: Vec<_> =
-            rules.into_iter().filter(useful).map(|rule| (top(&rule), rule)).collect();
+            rules.into_iter().filter(useful).map(|rule| (rule.top(), rule)).collect();
         rules.sort_by_key(|&(top, _)| top);
         Saturation {
             diagrams: diagrams.clone(),
@@ -221,7 +225,7 @@ impl Saturation {
         if let Some(&known) = self.known.get(&(set, within, context)) {
             return known;
         }
-        if !kernel.step() {
+        if !kernel.step() || kernel.must_pause() {
             return set;
         }
         let level = kernel.split_all([set, within]).0.min(next);
@@ -251,7 +255,7 @@ impl Saturation {
             } else {
                 sets = [0, 1].map(|i| self.saturate(kernel, sets[i], bounds[i], below[i]));
             }
-            while idle < 2 && !kernel.is_stopped() {
+            while idle < 2 && !kernel.is_stopped() && !kernel.must_pause() {
                 let grown = fire_into(kernel, sets, to);
                 idle += 1;
                 if grown != sets[to] {
@@ -293,10 +297,8 @@ impl Saturation {
 
     /// Unlike the operators' cache, this table forgets nothing: a lost closure costs too much.
     fn remember(&mut self, kernel: &mut Kernel, key: (Node, Node, u32), result: Node) -> Node {
-        if self.known.len() == self.known.capacity() && self.known.len() > 1 << 16 {
-            kernel.budget.reserve(40 * self.known.len()).unwrap_or_else(|limit| kernel.stop(limit));
-        }
-        if !kernel.is_stopped() {
+        kernel.make_room_in(&mut self.known);
+        if !kernel.is_stopped() && !kernel.has_paused {
             self.known.insert(key, result);
         }
         result

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Bdd, Level};
+use super::{Bdd, Level, Listing};
 use crate::error::Result;
 
 /// A variable turns back once the diagram is this many percent of its best size, as it seldom
@@ -29,9 +29,6 @@ pub fn sift(set: &Bdd) -> Result<(Vec<Level>, Listing)> {
     let listing = copy.listing();
     Ok((copy.order, listing))
 }
-
-/// The inner nodes of a diagram and its root.
-pub type Listing = (Vec<(Level, [u32; 2])>, u32);
 
 #[derive(Clone, Copy)]
 struct Node {

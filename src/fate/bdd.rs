@@ -13,7 +13,8 @@ use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::bad::{Listed, Remarks};
-use crate::net::{Marking, Model, Net, PlaceId, TransitionId};
+use crate::net::closed::Closed;
+use crate::net::{Dynamics, Marking, Model, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
 use crate::symbolic::Space;
 
@@ -22,6 +23,7 @@ pub struct Landscape {
     pub space: Rc<Space>,
     pub bad: Bdd,
     pub remarks: Remarks,
+    listed: Listed,
     doomed: RefCell<FxHashMap<Fairness, Bdd>>,
 }
 
@@ -29,11 +31,10 @@ pub struct Landscape {
 pub fn listed_markings(space: &Space, listed: &Listed) -> Result<(Bdd, Remarks)> {
     let reachable = &space.reachable;
     let mut remarks = Remarks::default();
-    let mut parts = Vec::new();
-    for line in &listed.lines {
-        let covering = space.encoding.covering(&line.places)?;
-        remarks.unmatched.extend((!reachable.meets(&covering)?).then(|| line.clone()));
-        parts.push(covering);
+    let coverings = listed.lines.iter().map(|line| space.encoding.covering(&line.places));
+    let mut parts = coverings.collect::<Result<Vec<_>>>()?;
+    for (line, is_met) in listed.lines.iter().zip(reachable.meets_each(&parts)?) {
+        remarks.unmatched.extend((!is_met).then(|| line.clone()));
     }
     for line in &listed.phenotypes {
         let elsewhere = reachable.minus(&space.encoding.covering(&line.places)?)?;
@@ -53,17 +54,19 @@ pub fn listed_markings(space: &Space, listed: &Listed) -> Result<(Bdd, Remarks)>
 }
 
 impl Landscape {
-    /// Tries at most `attempts` variable orders.
-    pub fn new(model: &Model, listed: &Listed, attempts: usize, budget: &Budget) -> Result<Self> {
-        let (space, (bad, remarks, basin)) = Space::explore(model, attempts, budget, |space| {
+    /// Gives up after this many `rounds` of plans.
+    pub fn new(model: &Model, listed: &Listed, rounds: usize, budget: &Budget) -> Result<Self> {
+        let (space, ([bad, basin], remarks)) = Space::explore(model, rounds, budget, |space| {
             let (listed, mut remarks) = listed_markings(space, listed)?;
-            let bad = space.forward(&listed)?;
+            let is_start_listed = space.contains(&listed, &model.start);
+            let bad =
+                if is_start_listed { space.reachable.clone() } else { space.forward(&listed)? };
             remarks.closure_adds = bad != listed;
             remarks.start_is_bad = space.contains(&bad, &model.start);
-            space.strong_basin(&bad).map(|basin| (bad, remarks, basin))
+            space.strong_basin(&bad).map(|basin| ([bad, basin], remarks))
         })?;
         let doomed = RefCell::new(FxHashMap::from_iter([(Fairness::Situation, basin)]));
-        Ok(Landscape { space, bad, remarks, doomed })
+        Ok(Landscape { space, bad, remarks, listed: listed.clone(), doomed })
     }
 
     /// The doomed markings, the bad among them.
@@ -71,10 +74,37 @@ impl Landscape {
         let mut known = self.doomed.borrow_mut();
         if !known.contains_key(&fairness) {
             let basin = known.get(&Fairness::Progress).unwrap_or(&known[&Fairness::Situation]);
-            let doomed = without_cycles(&self.space, basin, &self.bad, fairness)?;
+            let doomed = match self.doomed_by_parts(fairness)? {
+                Some(doomed) => doomed,
+                None => without_cycles(&self.space, basin, &self.bad, fairness)?,
+            };
             known.insert(fairness, doomed);
         }
         Ok(known[&fairness].clone())
+    }
+
+    /// The same from the diagrams of each part, if this is a net of several that decide doom. To
+    /// search the whole for the cycles of each part would take quadratic time.
+    fn doomed_by_parts(&self, fairness: Fairness) -> Result<Option<Bdd>> {
+        let Space { model, diagrams, encoding, reachable, .. } = &*self.space;
+        let Dynamics::Net(net) = &model.dynamics else { return Ok(None) };
+        let is_live = Closed::of(net, &model.start).is_live;
+        let parts = fairness.deciding_parts(net, &is_live, &self.listed).unwrap_or_default();
+        if parts.len() < 2 {
+            return Ok(None);
+        }
+        let mut doomed = vec![self.bad.clone()];
+        for part in parts {
+            let (model, listed) = (part.model(net, &model.start), part.listed(&self.listed));
+            let own = Landscape::new(&model, &listed, usize::MAX, &self.space.budget())?;
+            let mut decisions = own.space.export(&own.doomed(fairness)?)?;
+            decisions
+                .nodes
+                .iter_mut()
+                .for_each(|node| node.place = part.places()[node.place.index()]);
+            doomed.push(encoding.import(&decisions)?);
+        }
+        diagrams.any(doomed)?.and(reachable).map(Some)
     }
 
     pub fn knows_doomed(&self, fairness: Fairness) -> bool {

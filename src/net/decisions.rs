@@ -53,12 +53,9 @@ impl Decisions {
                 let node = places.iter().enumerate().fold(branch(None), |if_empty, (i, &place)| {
                     match branch(Some(i)) {
                         if_marked if if_marked == if_empty => if_empty,
-                        if_marked => {
-                            *known.entry((place, if_marked, if_empty)).or_insert_with(|| {
-                                decisions.nodes.push(Decision { place, if_marked, if_empty });
-                                decisions.nodes.len() + 1
-                            })
-                        }
+                        if_marked => *known
+                            .entry((place, if_marked, if_empty))
+                            .or_insert_with(|| decisions.add(place, if_marked, if_empty)),
                     }
                 });
                 merged.push((std::mem::take(&mut siblings[0].0), node));
@@ -66,6 +63,12 @@ impl Decisions {
             rows = merged;
         }
         Decisions { root: rows[0].1, ..decisions }
+    }
+
+    /// Adds a node, and returns its number.
+    pub fn add(&mut self, place: PlaceId, if_marked: usize, if_empty: usize) -> usize {
+        self.nodes.push(Decision { place, if_marked, if_empty });
+        self.nodes.len() + 1
     }
 
     pub fn contains(&self, marking: &Marking) -> bool {

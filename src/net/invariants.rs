@@ -78,7 +78,8 @@ fn may_meet(company: &[Marking], places: &[PlaceId]) -> bool {
     places.iter().all(|p| company[p.index()].covers(places))
 }
 
-fn pairs(net: &Net, start: &Marking, budget: &Budget) -> Result<Vec<Marking>> {
+/// For each place, those that may be marked with it; itself among them if it can be marked at all.
+pub fn pairs(net: &Net, start: &Marking, budget: &Budget) -> Result<Vec<Marking>> {
     let nobody = Marking::new(net.places.len(), []);
     let first_company = |p| if start.contains(p) { start.clone() } else { nobody.clone() };
     let mut company: Vec<_> = net.place_ids().map(first_company).collect();

@@ -379,6 +379,7 @@ impl LogicBuilder {
             open: (0..declared.len()).filter(|&v| self.variables[v].start.is_none()).collect(),
             declared,
             is_ecosystem: logic.is_ecosystem(),
+            units: Arc::default(),
             idle_logic: None,
             source: Source::default(),
             dynamics: Dynamics::Logic(Arc::new(logic), OnceLock::new()),

@@ -26,10 +26,11 @@ mod replicate;
 pub mod resets;
 mod states;
 pub mod trail;
+pub mod units;
 
 use std::sync::Arc;
 
-pub(crate) use decisions::{Decision, Decisions};
+pub(crate) use decisions::Decisions;
 pub(crate) use intervene::{Block, Interventions, Lock, Scope};
 pub(crate) use labels::Labels;
 pub use marking::Marking;

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::logic::Logic;
 use super::perturbation::Perturbation;
 use super::states::NamedState;
+use super::units::Unit;
 use super::{Labels, Marking, Meaning, Net, Place, PlaceId, Role, RuleId, cover, groups};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
@@ -54,6 +55,8 @@ pub struct Model {
     /// The variables that the file declares; none for a plain net.
     pub(crate) declared: Vec<Variable>,
     pub(crate) dynamics: Dynamics,
+    /// What the file of a plain net claims, rightly or not.
+    pub(crate) units: Arc<[Unit]>,
     /// Whether its transitions come from ecco's rules and constraints.
     pub(crate) is_ecosystem: bool,
     /// The rules behind its places of [`Role::Idle`], if it has any.
@@ -82,6 +85,7 @@ impl Model {
         Model {
             places: net.places.clone(),
             declared: Vec::new(),
+            units: Arc::default(),
             is_ecosystem: false,
             idle_logic: None,
             source: Source::default(),

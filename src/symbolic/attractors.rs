@@ -80,7 +80,7 @@ fn first_marking(space: &Space, mut set: Bdd, places: &[PlaceId]) -> Result<Vec<
 
 /// The markings of the attractors with these numbers.
 pub fn markings_of(model: &Model, numbers: &[usize], budget: &Budget) -> Result<Decisions> {
-    let (space, ()) = Space::explore(model, usize::MAX, budget, |_| Ok(()))?;
+    let space = Space::of(model, budget)?;
     let mut found = Vec::new();
     if find(&space, &mut found)? != found.len().into() {
         return Err(Limit::Listing(MOST_FIXED_POINTS).into());

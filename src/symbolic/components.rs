@@ -44,15 +44,13 @@ impl Space {
 
     /// The reachable markings that no step changes.
     pub fn fixed_points(&self) -> Result<Bdd> {
-        let mut moving = self.steps.iter().filter(|step| !step.effect.is_empty());
-        moving.try_fold(self.reachable.clone(), |still, step| still.minus(&step.rule.before))
+        let moving = self.steps.iter().filter(|step| !step.effect.is_empty());
+        self.reachable.without_any(moving.map(|step| &step.rule.before))
     }
 
     /// The reachable markings that enable nothing, not even a step that changes nothing.
     pub fn deadlocks(&self) -> Result<Bdd> {
-        self.steps
-            .iter()
-            .try_fold(self.reachable.clone(), |dead, step| dead.minus(&step.rule.before))
+        self.reachable.without_any(self.steps.iter().map(|step| &step.rule.before))
     }
 
     /// Passes each attractor of more than one marking to `each`.

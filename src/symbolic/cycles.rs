@@ -9,28 +9,36 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+use petgraph::visit::{Dfs, Walker};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::slots::Effect;
-use super::{Space, Step};
-use crate::diagram::{Bdd, Rule, Saturation};
+use super::starving::Starving;
+use super::{Closure, Direction, Space, Step};
+use crate::diagram::{Bdd, Change, Rule, Saturation};
 use crate::error::{Result, until_limit};
-use crate::net::TransitionId;
 
 impl Space {
     /// The markings of `region` that can reach a cycle inside it; if `with_progress`, one that
     /// starves nothing. No path may leave the region and come back.
     pub fn reaching_cycles(&self, region: &Bdd, with_progress: bool) -> Result<Bdd> {
+        if region.is_empty() {
+            return Ok(region.clone());
+        }
         let mut search = Search {
             space: self,
             steps: self.steps.clone(),
             frozen: BTreeSet::new(),
+            one_way: FxHashSet::default(),
             with_progress,
+            starving: None,
         };
         let mut rest = region.clone();
         let mut possible = region.clone();
+        search.next_slot(region)?;
         // A model with too many transitions to list needs none of them unless it has a cycle here.
-        if with_progress && !region.is_empty() && until_limit(self.net())?.is_ok() {
+        if with_progress && !search.steps.is_empty() && until_limit(self.net())?.is_ok() {
             possible = search.without_starving(region, &mut search.backward())?;
         }
         while !possible.is_empty() {
@@ -40,7 +48,7 @@ impl Space {
             let escaping = self.backward(&cycling, &rest)?;
             (rest, possible) = (rest.minus(&escaping)?, possible.minus(&escaping)?);
             match slot {
-                Some(slot) => search.freeze(slot)?,
+                Some(slot) => search.freeze(&[slot])?,
                 None => break,
             }
         }
@@ -50,15 +58,18 @@ impl Space {
 
 struct Search<'a> {
     space: &'a Space,
-    /// The steps, restricted so that they leave the frozen slots as they are.
+    /// The steps that may lie on a cycle, restricted so that they leave the frozen slots as they are.
     steps: Vec<Step>,
     frozen: BTreeSet<usize>,
+    /// The changes of a value that no steps undo.
+    one_way: FxHashSet<Change>,
     with_progress: bool,
+    starving: Option<Starving<'a>>,
 }
 
 impl Search<'_> {
-    fn backward(&self) -> Saturation {
-        Saturation::new(&self.space.diagrams, self.steps.iter().map(|step| step.rule.reversed()))
+    fn backward(&self) -> Closure {
+        Closure::new(&self.space.encoding, &self.steps, Direction::Backward)
     }
 
     /// Where `step` leaves `slot` as it is.
@@ -68,27 +79,53 @@ impl Search<'_> {
             .valued(step.effect.iter().copied().filter(|&(written, _)| written == slot))
     }
 
-    fn freeze(&mut self, slot: usize) -> Result<()> {
-        self.frozen.insert(slot);
+    /// The slots are in order.
+    fn freeze(&mut self, slots: &[usize]) -> Result<()> {
+        self.frozen.extend(slots);
         for i in 0..self.steps.len() {
-            if self.steps[i].effect.iter().any(|&(written, _)| written == slot) {
-                self.steps[i].rule.before =
-                    self.steps[i].rule.before.and(&self.keeps(&self.steps[i], slot)?)?;
-            }
+            let step = &self.steps[i];
+            let held =
+                step.effect.iter().copied().filter(|(slot, _)| slots.binary_search(slot).is_ok());
+            let held = self.space.encoding.valued(held)?;
+            self.steps[i].rule.before = step.rule.before.and(&held)?;
         }
         self.steps.retain(|step| !step.rule.before.is_empty());
         Ok(())
     }
 
+    /// Drops the steps that take a variable to a value from which no steps lead back.
+    fn drop_one_way_steps(&mut self) {
+        let writes = |step: &Step| {
+            step.events.iter().take(1).flatten().copied().filter(Change::writes).collect_vec()
+        };
+        loop {
+            let changes = self.steps.iter().flat_map(writes).collect_vec();
+            let ends =
+                |change: &Change| ((change.variable, change.from), (change.variable, change.to));
+            let values: DiGraphMap<_, ()> = changes.iter().map(ends).collect();
+            let components = kosaraju_scc(&values).into_iter().enumerate();
+            let component: FxHashMap<_, _> = components
+                .flat_map(|(n, values)| values.into_iter().map(move |v| (v, n)))
+                .collect();
+            let is_one_way =
+                |change: &Change| component[&ends(change).0] != component[&ends(change).1];
+            self.one_way.extend(changes.into_iter().filter(is_one_way));
+            let before = self.steps.len();
+            self.steps.retain(|step| !writes(step).iter().any(|one| self.one_way.contains(one)));
+            if self.steps.len() == before {
+                return;
+            }
+        }
+    }
+
     /// Freezes the slots that cannot cycle, and picks a well-connected one among the others.
     fn next_slot(&mut self, region: &Bdd) -> Result<Option<usize>> {
-        let steps = std::mem::take(&mut self.steps).into_iter();
-        self.steps = steps
-            .filter_map(|step| {
-                region.meets(&step.rule.before).map(|live| live.then_some(step)).transpose()
-            })
-            .try_collect()?;
+        self.drop_one_way_steps();
+        let mut is_live =
+            region.meets_each(self.steps.iter().map(|step| &step.rule.before))?.into_iter();
+        self.steps.retain(|_| is_live.next() == Some(true));
         loop {
+            self.drop_one_way_steps();
             let mut writers: BTreeMap<usize, Vec<&Step>> = BTreeMap::new();
             for step in &self.steps {
                 let written = step.effect.iter().filter(|(slot, _)| !self.frozen.contains(slot));
@@ -115,7 +152,7 @@ impl Search<'_> {
             if still.is_empty() {
                 return Ok(best_slot(&regulators));
             }
-            still.into_iter().try_for_each(|slot| self.freeze(slot))?;
+            self.freeze(&still)?;
         }
     }
 
@@ -132,26 +169,25 @@ impl Search<'_> {
 
     /// The markings of `region` with a fair run inside it that changes `slot` for ever, or
     /// without a slot, that changes nothing.
-    fn cycling(&self, slot: Option<usize>, region: &Bdd) -> Result<Bdd> {
-        let diagrams = &self.space.diagrams;
+    fn cycling(&mut self, slot: Option<usize>, region: &Bdd) -> Result<Bdd> {
         let mut backward = self.backward();
-        let mut wanted = Vec::new();
-        for step in &self.steps {
-            match slot {
-                Some(slot) if step.effect.iter().any(|&(written, _)| written == slot) => {
-                    let before = step.rule.before.minus(&self.keeps(step, slot)?)?;
-                    wanted.push(Rule { before, ..step.rule.clone() }.reversed());
-                }
-                // All slots are frozen, so even a reset is left only where it changes nothing.
-                None => wanted.push(step.rule.reversed()),
-                Some(_) => {}
-            }
+        let mut changing = Vec::new();
+        for (step, slot) in self.steps.iter().cartesian_product(slot) {
+            let before = step.rule.before.minus(&self.keeps(step, slot)?)?;
+            changing.push(Rule { before, ..step.rule.clone() }.reversed());
         }
+        let mut changing = Saturation::new(&self.space.diagrams, changing);
         let mut set = region.clone();
         let mut is_fair = !self.with_progress;
         while !set.is_empty() {
-            let sources: Vec<_> = wanted.iter().map(|rule| rule.apply(&set)).try_collect()?;
-            let next = backward.close(&diagrams.any(sources)?, &set)?;
+            let sources = match slot {
+                Some(_) => changing.image(&set)?,
+                // All slots are frozen, so even a reset is left only where it changes nothing.
+                None => {
+                    set.minus(&set.without_any(self.steps.iter().map(|step| &step.rule.before))?)?
+                }
+            };
+            let next = backward.close(&sources, &set)?;
             if next != set {
                 (set, is_fair) = (next, !self.with_progress);
             } else if is_fair {
@@ -164,52 +200,20 @@ impl Search<'_> {
         Ok(set)
     }
 
-    /// Drops the markings from which some transition stays enabled and undisturbed inside `set`.
-    fn without_starving(&self, set: &Bdd, backward: &mut Saturation) -> Result<Bdd> {
-        let (net, encoding) = (self.space.net()?, &self.space.encoding);
-        let effects = net
-            .transitions()
-            .iter()
-            .map(|transition| encoding.slots.effect(transition))
-            .collect_vec();
-        let is_active = |u: &TransitionId| {
-            effects[u.index()]
-                .as_ref()
-                .is_some_and(|effect| effect.iter().all(|(slot, _)| !self.frozen.contains(slot)))
+    fn without_starving(&mut self, set: &Bdd, backward: &mut Closure) -> Result<Bdd> {
+        let starving = match &mut self.starving {
+            Some(starving) => starving,
+            none => none.insert(Starving::new(self.space)?),
         };
-        // For each effect, the markings that it would take into the set.
-        let mut lands: FxHashMap<&Effect, Bdd> = FxHashMap::default();
-        let mut fair = set.clone();
-        for t in net.transition_ids() {
-            let Some(own) = encoding.rule_of(&net[t])? else { continue };
-            // A step that may fire starves only where firing it would leave the set.
-            let may_starve =
-                if is_active(&t) { own.can_leave(set)? } else { fair.meets(&own.before)? };
-            if !may_starve {
-                continue;
-            }
-            let enabled = encoding.covering(&net[t].pre)?;
-            let mut stuck = fair.and(&enabled)?;
-            let others = net.rivals(t).into_iter().filter(|&u| u != t);
-            for u in [t].into_iter().chain(others).filter(is_active) {
-                if stuck.is_empty() {
-                    break;
-                }
-                let (effect, guard) = (
-                    effects[u.index()].as_ref().expect("it is active"),
-                    encoding.covering(&net[u].pre)?,
-                );
-                if guard.meets(&enabled)? && stuck.meets(&guard)? {
-                    if !lands.contains_key(effect) {
-                        lands.insert(effect, set.given(&encoding.valued(effect.iter().copied())?)?);
-                    }
-                    stuck = stuck.minus(&stuck.and(&guard)?.and(&lands[effect])?)?;
-                }
-            }
-            if !stuck.is_empty() {
-                fair = backward.close(&fair.minus(&stuck)?, &fair)?;
-            }
-        }
+        starving.keep_active(|transition, effect| {
+            let is_one_way = || {
+                let changes = self.space.encoding.event(transition);
+                changes.iter().any(|change| self.one_way.contains(change))
+            };
+            effect.iter().all(|(slot, _)| !self.frozen.contains(slot))
+                && (self.one_way.is_empty() || !is_one_way())
+        });
+        let fair = starving.without(set, backward)?;
         Ok(fair)
     }
 }
@@ -217,20 +221,21 @@ impl Search<'_> {
 /// The slot that most others depend on, directly or not, and among those the busiest. Freezing
 /// upstream first lets what is downstream freeze for free.
 fn best_slot(regulators: &BTreeMap<usize, BTreeSet<usize>>) -> Option<usize> {
-    let targets = regulators
-        .iter()
-        .flat_map(|(&slot, sources)| sources.iter().map(move |&source| (source, slot)))
-        .into_group_map();
-    let targets_of = |slot: usize| targets.get(&slot).map_or(&[][..], Vec::as_slice);
-    let influence = |slot: usize| {
-        let (mut seen, mut stack) = (BTreeSet::from([slot]), vec![slot]);
-        while let Some(next) = stack.pop() {
-            stack.extend(targets_of(next).iter().filter(|&&target| seen.insert(target)));
+    let mut graph = DiGraphMap::<usize, ()>::new();
+    for (&slot, sources) in regulators {
+        graph.add_node(slot);
+        graph.extend(sources.iter().map(|&source| (source, slot)));
+    }
+    let (mut is_downstream, mut ranked) = (FxHashSet::default(), Vec::new());
+    // Upstream components come last.
+    for component in kosaraju_scc(&graph).into_iter().rev() {
+        if is_downstream.contains(&component[0]) {
+            continue;
         }
-        seen.len()
-    };
-    regulators
-        .iter()
-        .max_by_key(|&(&slot, sources)| (influence(slot), sources.len() * targets_of(slot).len()))
-        .map(|(&slot, _)| slot)
+        let influenced = Dfs::new(&graph, component[0]).iter(&graph).collect_vec();
+        let business = |slot: usize| regulators[&slot].len() * graph.neighbors(slot).count();
+        ranked.extend(component.iter().map(|&slot| (influenced.len(), business(slot), slot)));
+        is_downstream.extend(influenced);
+    }
+    ranked.into_iter().max().map(|(_, _, slot)| slot)
 }

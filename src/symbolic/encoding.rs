@@ -3,22 +3,29 @@
 //! Each slot has its bits, then one *lane* level, and one more for each replica of its places. Sets
 //! of markings ignore the lanes; the search for ridges uses them to name a set of tokens.
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
 use itertools::Itertools;
 use num_bigint::BigUint;
 
-use super::slots::{Purpose, Slots};
-use crate::diagram::{Bdd, Code, Diagrams, Level, Rule};
+use super::plan::Plan;
+use super::slots::Slots;
+use crate::diagram::{Bdd, Change, Code, Diagrams, Level, Rule};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::net::{Decision, Decisions};
-use crate::net::{Marking, Model, PlaceId, Transition};
+use crate::net::{Marking, PlaceId, Transition};
 
 pub struct Encoding {
     pub diagrams: Diagrams,
-    pub slots: Slots,
-    codes: Vec<Code>,
+    pub plan: Plan,
+    pub slots: Arc<Slots>,
+    pub(super) codes: Vec<Code>,
+    /// For each slot that varies, how many such lie above it.
+    ranks: Vec<Option<u32>>,
     /// The slot whose bit each level is; `None` for a lane.
-    owner: Vec<Option<usize>>,
+    pub(super) owner: Vec<Option<usize>>,
     /// For each level, the places whose being marked sets it.
     setters: Vec<Vec<PlaceId>>,
     lanes: Vec<Level>,
@@ -27,14 +34,16 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    /// Each `attempt` has another variable order.
-    pub fn new(model: &Model, purpose: Purpose, attempt: usize, budget: &Budget) -> Result<Self> {
-        let slots = Slots::new(model);
+    pub fn new(plan: &Plan, budget: &Budget) -> Self {
+        let (slots, width) = (plan.slots.clone(), plan.slots.of_place.len());
+        let mut ranks = vec![None; slots.slots.len()];
+        let varying = plan.order.iter().filter(|&&slot| slots.varies(slot));
+        varying.zip(0..).for_each(|(&slot, rank)| ranks[slot] = Some(rank));
         let mut codes = vec![Code::new(0, 1); slots.slots.len()];
         let mut slot_lanes = vec![0; slots.slots.len()];
-        let mut lanes = vec![None; model.places.len()];
+        let mut lanes = vec![None; width];
         let mut owner = Vec::new();
-        for slot in slots.order(model, purpose, attempt, budget)? {
+        for &slot in plan.order.iter() {
             codes[slot] = Code::new(owner.len() as Level, slots.slots[slot].values.len());
             owner.extend(codes[slot].bits().map(|_| Some(slot)));
             slot_lanes[slot] = owner.len() as Level;
@@ -61,7 +70,27 @@ impl Encoding {
                 .collect()
         };
         let setters = (0..).zip(&owner).map(setters_of).collect();
-        Ok(Encoding { diagrams, slots, codes, owner, setters, lanes, width: model.places.len() })
+        Encoding { diagrams, plan: plan.clone(), slots, codes, ranks, owner, setters, lanes, width }
+    }
+
+    /// The codes of the slots that vary, from the root down.
+    pub fn varying_codes(&self) -> Rc<[Code]> {
+        let varying = self.plan.order.iter().filter(|&&slot| self.slots.varies(slot));
+        varying.map(|&slot| self.codes[slot]).collect()
+    }
+
+    /// What a transition does to each of those. Its [`Encoding::guard`] must not be empty.
+    pub fn event(&self, transition: &Transition) -> Vec<Change> {
+        let ranked = |places: &[PlaceId]| -> BTreeMap<u32, u32> {
+            let entries = places.iter().filter_map(|&p| self.slots.entry(p));
+            entries.filter_map(|(slot, value)| Some((self.ranks[slot]?, value as u32))).collect()
+        };
+        let (pre, post) = (ranked(&transition.pre), ranked(&transition.post));
+        let change = |&variable: &u32| {
+            let [from, to] = [&pre, &post].map(|side| side.get(&variable).copied().unwrap_or(0));
+            Change { variable, from, to }
+        };
+        pre.keys().merge(post.keys()).dedup().map(change).collect()
     }
 
     /// The slots that a set depends on, from the root down.
@@ -84,6 +113,15 @@ impl Encoding {
         });
         let slots = tested.into_iter().dedup();
         slots.map(|slot| (slot, self.slots.slots[slot].value(marking))).collect()
+    }
+
+    /// For each level of a slot's bits, its level in another order of the same slots.
+    pub fn levels_in(&self, other: &Encoding) -> Vec<Level> {
+        let moved = |(level, slot): (Level, &Option<usize>)| match *slot {
+            Some(slot) => other.codes[slot].bits().start + level - self.codes[slot].bits().start,
+            None => level,
+        };
+        (0..).zip(&self.owner).map(moved).collect()
     }
 
     pub fn lane(&self, place: PlaceId) -> Level {
@@ -218,78 +256,18 @@ impl Encoding {
         Ok(())
     }
 
-    /// A set as a diagram over places, for a solver or for another encoding.
-    pub fn export(&self, set: &Bdd) -> Decisions {
-        let (nodes, root) = set.nodes();
-        let mut decisions = Decisions::default();
-        let mut exported = vec![0, 1];
-        for (n, &(level, _)) in nodes.iter().enumerate() {
-            let slot = self.owner[level as usize].expect("a set of markings has no lanes");
-            let code = self.codes[slot];
-            let target = |value: usize| {
-                let mut at = n + 2;
-                while let Some(&(level, branches)) = at.checked_sub(2).map(|n| &nodes[n])
-                    && code.bits().contains(&level)
-                {
-                    at = branches[usize::from(code.bit(value, level))] as usize;
-                }
-                exported[at]
-            };
-            let mut otherwise = target(0);
-            for (value, place) in self.slots.slots[slot].values.iter().enumerate().skip(1) {
-                let place = place.expect("only value 0 is an empty place");
-                decisions.nodes.push(Decision {
-                    place,
-                    if_marked: target(value),
-                    if_empty: otherwise,
-                });
-                otherwise = decisions.nodes.len() + 1;
-            }
-            exported.push(otherwise);
-        }
-        decisions.root = exported[root as usize];
-        decisions
-    }
-
-    /// Like [`Encoding::export`], but also exact on markings that this start rules out, so that
-    /// it holds for a mutant. Those have a place marked that is never marked here, or a place
-    /// empty that is never empty.
-    pub fn export_exactly(&self, set: &Bdd) -> Decisions {
-        let mut decisions = self.export(set);
-        for (p, &(slot, value)) in self.slots.of_place.iter().enumerate() {
-            if value.is_none() || !self.slots.varies(slot) {
-                let (if_marked, if_empty) =
-                    if value.is_none() { (0, decisions.root) } else { (decisions.root, 0) };
-                decisions.nodes.push(Decision { place: PlaceId::new(p), if_marked, if_empty });
-                decisions.root = decisions.nodes.len() + 1;
-            }
-        }
-        decisions
-    }
-
-    /// The set that a diagram over places describes. It may hold markings that are not reachable.
-    pub fn import(&self, decisions: &Decisions) -> Result<Bdd> {
-        let mut sets = vec![self.diagrams.constant(false), self.diagrams.constant(true)];
-        for node in &decisions.nodes {
-            let marked = self.covering(&[node.place])?;
-            sets.push(sets[node.if_marked].and(&marked)?.or(&sets[node.if_empty].minus(&marked)?)?);
-        }
-        Ok(sets.swap_remove(decisions.root))
-    }
-
     /// The rule that has this effect on the markings of `guard`.
     pub fn rule(&self, guard: Bdd, effect: &[(usize, usize)]) -> Result<Rule> {
         // A bit that the guard already fixes at its new value is read, not written.
-        let mut written = Vec::new();
-        for &(slot, value) in effect {
-            for (level, bit) in self.codes[slot].literals(value) {
-                if self.codes[slot].bits().len() == 1
-                    || guard.meets(&self.diagrams.cube([(level, !bit)])?)?
-                {
-                    written.push((level, bit));
-                }
-            }
-        }
+        let (lone, shared): (Vec<_>, Vec<_>) =
+            effect.iter().partition(|&&(slot, _)| self.codes[slot].bits().len() == 1);
+        let literals = |&(slot, value): &(usize, usize)| self.codes[slot].literals(value);
+        let mut written = lone.into_iter().flat_map(literals).collect_vec();
+        let shared = shared.into_iter().flat_map(literals).collect_vec();
+        let opposites = shared.iter().map(|&(level, bit)| self.diagrams.cube([(level, !bit)]));
+        let may_differ = guard.meets_each(&opposites.collect::<Result<Vec<_>>>()?)?;
+        written
+            .extend(shared.into_iter().zip(may_differ).filter_map(|(one, may)| may.then_some(one)));
         let after = self.diagrams.cube(written)?;
         Ok(Rule { before: guard, writes: after.clone(), after })
     }
@@ -302,11 +280,19 @@ impl Encoding {
             .transpose()
     }
 
-    /// The markings at which a transition fires without doubling a token.
+    /// The markings in which the slot of a place is empty.
+    pub fn room_for(&self, place: PlaceId) -> Result<Bdd> {
+        let slot = self.slots.of_place[place.index()].0;
+        match self.slots.slots[slot].can_be_empty() {
+            true => self.valued([(slot, 0)]),
+            false => Ok(self.diagrams.constant(false)),
+        }
+    }
+
+    /// The markings at which a transition fires without putting a second token into a slot.
     pub fn guard(&self, transition: &Transition) -> Result<Bdd> {
-        let mut filled = transition.added().unique_by(|p| self.slots.of_place[p.index()]);
-        filled.try_fold(self.covering(&transition.pre)?, |guard, p| {
-            guard.minus(&self.covering(&[p])?)
-        })
+        let newcomers = self.slots.newcomers(transition).into_iter().map(|p| self.room_for(p));
+        let parts: Vec<_> = newcomers.chain([self.covering(&transition.pre)]).try_collect()?;
+        self.diagrams.all(parts)
     }
 }

@@ -6,7 +6,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Need, Purpose, Space};
+use super::{Need, Space};
 use crate::diagram::{Bdd, Level};
 use crate::error::Result;
 use crate::net::{PlaceId, Transition};
@@ -14,6 +14,10 @@ use crate::net::{PlaceId, Transition};
 /// How many orders compete, and the size of the sample that they are judged on.
 const ORDERS: usize = 12;
 const SAMPLE_NODES: usize = 1_500;
+/// The steps that an order gets. On a large model, merely setting up each transition takes a pass
+/// over a long diagram, which makes some steps for each pair of places.
+const QUICK_EFFORT: u64 = 2_000_000;
+const EFFORT_PER_PAIR: u64 = 4;
 
 impl Space {
     /// `Need` from the start, for the configurations that stay `within`, in a space of its own.
@@ -21,9 +25,9 @@ impl Space {
     /// and the winner is returned without the relation built.
     pub fn with_need(&self, within: &Bdd) -> Result<Need> {
         let (uses, region) = (Lanes::of(self, within)?.essential(self), self.export(within)?);
-        let quick = super::quick_effort(&self.model);
+        let quick = QUICK_EFFORT + EFFORT_PER_PAIR * (self.model.places.len() as u64).pow(2);
         let unsaturated = |attempt: usize, effort: u64| {
-            let Some(space) = self.reordered(Purpose::Tokens(&uses), attempt, effort)? else {
+            let Some(space) = self.reordered(&uses, attempt, effort)? else {
                 return Ok(None);
             };
             space.diagrams.attempt(effort, || {

@@ -1,6 +1,7 @@
 //! The plain net of a model whose rules or resets would need too many transitions: only those
 //! that some reachable marking enables. It has the same runs, names and prefix as the whole net.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -17,7 +18,10 @@ use crate::net::{Dynamics, Model, Net, PlaceId};
 pub fn live_net(model: &Model, budget: &Budget) -> Result<Arc<Net>> {
     match without_diagrams(model, budget)? {
         Some(net) => Ok(net),
-        None => Space::explore(model, usize::MAX, budget, |space| space.net()).map(|(_, net)| net),
+        None => {
+            let work = |space: &Rc<Space>| Ok(([], space.net()?));
+            Space::explore(model, usize::MAX, budget, work).map(|(_, ([], net))| net)
+        }
     }
 }
 

@@ -4,9 +4,12 @@
 //! set passed between its modules holds reachable markings only.
 
 pub mod attractors;
+mod closure;
 mod components;
 mod cycles;
 mod encoding;
+mod exchange;
+mod explore;
 mod funnel;
 mod lanes;
 mod layers;
@@ -16,36 +19,34 @@ mod order;
 mod pairs;
 mod paths;
 mod peel;
+mod plan;
 mod retreat;
+mod safety;
+#[cfg(test)]
+mod samples;
 mod slots;
+mod starving;
 mod steps;
+mod turn;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use itertools::Itertools;
 use num_bigint::BigUint;
 
+use closure::{Closure, Direction};
 pub use encoding::Encoding;
 pub use funnel::Funnel;
 pub use live::{live_net, without_diagrams as net_without_diagrams};
 pub use need::Need;
-pub use slots::Purpose;
+use plan::Plan;
 pub use steps::Step;
 
-use crate::diagram::{Bdd, Diagrams, Saturation};
+use crate::diagram::{Bdd, Diagrams};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
-use crate::net::{Decisions, Dynamics, Marking, Model, Net, PlaceId, TransitionId};
-
-/// The effort allowed to the first variable order, in steps of the diagram operators.
-const FIRST_EFFORT: u64 = 2_000_000;
-
-/// On a large model, merely setting up each transition takes a pass over a long diagram.
-fn quick_effort(model: &Model) -> u64 {
-    FIRST_EFFORT + 4 * (model.places.len() as u64).pow(2)
-}
+use crate::net::{Decisions, Marking, Model, Net, Transition};
 
 pub struct Space {
     pub model: Model,
@@ -54,102 +55,39 @@ pub struct Space {
     pub steps: Vec<Step>,
     pub reachable: Bdd,
     net: OnceCell<Result<Arc<Net>, Limit>>,
-    forward: RefCell<Saturation>,
-    backward: RefCell<Saturation>,
+    forward: RefCell<Closure>,
+    backward: RefCell<Closure>,
 }
 
 impl Space {
-    /// Explores the model and runs `work` on it. The cost of a variable order varies a
-    /// thousandfold and cannot be foreseen, so this starts afresh with a new order and a larger
-    /// allowance until one succeeds, or `attempts` have failed.
-    pub fn explore<T>(
-        model: &Model,
-        attempts: usize,
-        budget: &Budget,
-        mut work: impl FnMut(&Rc<Space>) -> Result<T>,
-    ) -> Result<(Rc<Space>, T)> {
-        let mut effort = quick_effort(model);
-        for attempt in 0..attempts {
-            budget.report("variable orders tried", attempt);
-            let encoding = Encoding::new(model, Purpose::Markings, attempt, budget)?;
-            let outcome = encoding.diagrams.clone().attempt(effort, || {
-                let space = Rc::new(Space::new(model, encoding)?);
-                work(&space).map(|result| (space, result))
-            })?;
-            if let Some(done) = outcome {
-                return Ok(done);
-            }
-            effort = effort.saturating_add(effort / 3);
-        }
-        Err(Limit::Effort.into())
+    /// A space whose `reachable` holds only the start as yet.
+    fn at_start(model: &Model, plan: &Plan, budget: &Budget) -> Result<Self> {
+        let encoding = Encoding::new(plan, budget);
+        let steps = steps::of_model(model, &encoding)?;
+        Ok(Space {
+            model: model.clone(),
+            diagrams: encoding.diagrams.clone(),
+            reachable: encoding.singleton(&model.start)?,
+            net: OnceCell::new(),
+            forward: Closure::new(&encoding, &steps, Direction::Forward).into(),
+            backward: Closure::new(&encoding, &steps, Direction::Backward).into(),
+            encoding,
+            steps,
+        })
     }
 
-    /// The same model and reachable markings in another variable order.
-    pub fn reordered(
+    /// The same model and reachable markings in an order for the tokens of some transitions, unless
+    /// that takes more than some `effort`.
+    fn reordered(
         &self,
-        purpose: Purpose,
+        uses: &[Transition],
         attempt: usize,
         effort: u64,
     ) -> Result<Option<Rc<Space>>> {
-        let encoding = Encoding::new(&self.model, purpose, attempt, &self.budget())?;
-        encoding.diagrams.clone().attempt(effort, || Space::new(&self.model, encoding).map(Rc::new))
-    }
-
-    fn new(model: &Model, encoding: Encoding) -> Result<Self> {
-        let diagrams = encoding.diagrams.clone();
-        let steps = steps::of_model(model, &encoding)?;
-        let mut forward = Saturation::new(&diagrams, steps.iter().map(|step| step.rule.clone()));
-        let backward = Saturation::new(&diagrams, steps.iter().map(|step| step.rule.reversed()));
-        let reachable =
-            forward.close(&encoding.singleton(&model.start)?, &diagrams.constant(true))?;
-        let (forward, backward) = (forward.into(), backward.into());
-        let space = Space {
-            model: model.clone(),
-            diagrams,
-            encoding,
-            steps,
-            reachable,
-            net: OnceCell::new(),
-            forward,
-            backward,
-        };
-        if let Dynamics::Net(net) | Dynamics::Resets(net, _) = &model.dynamics {
-            space.require_safe(net)?;
-        }
-        Ok(space)
-    }
-
-    /// The steps never double a token, so a net is unsafe exactly if a marking found with them
-    /// enables a transition that would.
-    fn require_safe(&self, net: &Net) -> Result<()> {
-        for t in net.transition_ids() {
-            let slot = |place: &PlaceId| self.encoding.slots.of_place[place.index()].0;
-            // A variable that loses a token cannot overflow, and a replica does so with its original.
-            let emptied = net[t].removed().map(|place| slot(&place)).sorted().dedup().collect_vec();
-            for place in net[t]
-                .added()
-                .filter(|place| emptied.binary_search(&slot(place)).is_err())
-                .unique_by(slot)
-            {
-                let overflowing = self.encoding.covering(&[&net[t].pre[..], &[place]].concat())?;
-                if self.reachable.meets(&overflowing)? {
-                    let mut run = self.run_to(
-                        &self.model.start,
-                        &self.reachable.and(&overflowing)?,
-                        &self.reachable,
-                    )?;
-                    // The variants of a folded transition have other numbers.
-                    let plain = self.net()?;
-                    let end = plain.after(&self.model.start, &run);
-                    let overflows = |&u: &TransitionId| {
-                        plain[u].rule == net[t].rule && plain[u].added().contains(&place)
-                    };
-                    run.extend(plain.enabled(&end).find(overflows));
-                    plain.after_safely(&self.model.start, &run)?;
-                }
-            }
-        }
-        Ok(())
+        let plan = self.encoding.plan.for_tokens(uses, attempt, &self.budget())?;
+        let space = Space::at_start(&self.model, &plan, &self.budget())?;
+        let reachable = space.diagrams.attempt(effort, || space.forward(&space.reachable))?;
+        Ok(reachable.map(|reachable| Rc::new(Space { reachable, ..space })))
     }
 
     pub fn budget(&self) -> Budget {

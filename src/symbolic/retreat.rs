@@ -145,6 +145,7 @@ impl Retreat<'_> {
             marking.covers(&net[*t].post)
                 && net[*t].removed().all(|p| !marking.contains(p) && slots.entry(p).is_some())
                 && !net[*t].added().any(is_constant)
+                && slots.has_room_to_undo(&net[*t], marking)
         };
         arrivals.get_or_insert_with(|| {
             // Each transition is met once, at the first place that it produces on.

@@ -1,36 +1,33 @@
 //! A model's state variables as the diagrams see them, without what is constant from the start.
 //!
-//! A slot is a variable of the model, or one place of a plain net that belongs to none. It keeps
-//! only the values that a cheap over-approximation of reachability allows, so an input, and all
-//! that the inputs decide, costs no diagram level.
+//! A slot is a variable of the model, a unit of a plain net, or one place that belongs to neither. It
+//! keeps only the values that a cheap over-approximation of reachability allows, so an input, and
+//! all that the inputs decide, costs no diagram level.
 
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::order::{self, Dependency};
-use crate::error::Result;
-use crate::limits::Budget;
-use crate::net::logic::Move;
-use crate::net::{Dynamics, Marking, Model, PlaceId, Transition, possible};
+use crate::net::units::{self, Unit};
+use crate::net::{Dynamics, Marking, Model, Net, PlaceId, Transition, possible};
 
 /// `(slot, new value)` pairs, sorted.
 pub type Effect = Vec<(usize, usize)>;
 
-/// What a variable order should suit.
-#[derive(Clone, Copy)]
-pub enum Purpose<'a> {
-    Markings,
-    /// Relations on the tokens that these transitions touch. Even a constant's token counts.
-    Tokens(&'a [Transition]),
-}
-
 pub struct Slot {
-    /// The place marked at each value. `None` is a lone place's being empty.
+    /// The place marked at each value. Only the first can be `None`, at which all are empty.
     pub values: Vec<Option<PlaceId>>,
 }
 
 impl Slot {
+    pub fn places(&self) -> impl Iterator<Item = PlaceId> {
+        self.values.iter().flatten().copied()
+    }
+
+    pub fn can_be_empty(&self) -> bool {
+        self.values.first() == Some(&None)
+    }
+
     pub fn value(&self, marking: &Marking) -> usize {
         let marked =
             self.values.iter().position(|value| value.is_some_and(|p| marking.contains(p)));
@@ -48,7 +45,8 @@ pub struct Slots {
 }
 
 impl Slots {
-    pub fn new(model: &Model) -> Self {
+    /// Whoever passes `claimed` units must check that they hold.
+    pub fn new(model: &Model, claimed: &[Unit]) -> Self {
         let (may_mark, may_empty) = match &model.dynamics {
             Dynamics::Net(net) => possible::in_net(net, &model.start),
             Dynamics::Resets(folded, _) => possible::in_net(&folded.skeleton(), &model.start),
@@ -65,10 +63,18 @@ impl Slots {
             }
             slots.push(Slot { values });
         };
-        for variable in model.variables() {
-            add(&variable.places, false, &mut of_place);
-        }
         let originals = model.originals();
+        if let Dynamics::Net(net) = &model.dynamics {
+            let is_wanted = |p: PlaceId| originals[p.index()] == p && may_empty[p.index()];
+            for unit in units::plausible(net, &model.start, claimed, is_wanted) {
+                add(&unit, can_be_empty(net, &model.start, &unit), &mut of_place);
+            }
+        }
+        for variable in model.variables() {
+            if variable.places.iter().all(|p| of_place[p.index()].is_none()) {
+                add(&variable.places, false, &mut of_place);
+            }
+        }
         for (p, original) in originals.iter().enumerate() {
             if original.index() != p {
                 of_place[p] = of_place[original.index()];
@@ -109,84 +115,42 @@ impl Slots {
         Some(effect.into_iter().collect())
     }
 
-    /// The slots from the root down, those that play no part last.
-    pub fn order(
-        &self,
-        model: &Model,
-        purpose: Purpose,
-        attempt: usize,
-        budget: &Budget,
-    ) -> Result<Vec<usize>> {
-        let mut matters = (0..self.slots.len()).map(|slot| self.varies(slot)).collect_vec();
-        let dependencies = match purpose {
-            Purpose::Markings => self.dependencies(model),
-            Purpose::Tokens(uses) => {
-                let slot = |p: PlaceId| self.of_place[p.index()].0;
-                uses.iter()
-                    .flat_map(|transition| &transition.pre)
-                    .for_each(|&p| matters[slot(p)] = true);
-                let dependency = |t: &Transition| Dependency {
-                    writes: t.removed().chain(t.added()).map(slot).collect(),
-                    reads: t.pre.iter().copied().map(slot).collect(),
-                };
-                uses.iter().map(dependency).collect()
-            }
-        };
-        let (varying, constant): (Vec<_>, Vec<_>) =
-            (0..self.slots.len()).partition(|&slot| matters[slot]);
-        let renumber = |slots: Vec<usize>| {
-            slots
-                .iter()
-                .filter_map(|slot| varying.binary_search(slot).ok())
-                .sorted()
-                .dedup()
-                .collect_vec()
-        };
-        let dependencies = dependencies.into_iter().map(|Dependency { writes, reads }| {
-            let (writes, mut reads) = (renumber(writes), renumber(reads));
-            reads.retain(|slot| writes.binary_search(slot).is_err());
-            Dependency { writes, reads }
-        });
-        let dependencies = dependencies
-            .filter(|step| !step.writes.is_empty())
-            .sorted_unstable()
-            .dedup()
-            .collect_vec();
-        let order = order::choose(
-            varying.len(),
-            &dependencies,
-            matches!(purpose, Purpose::Tokens(_)),
-            attempt,
-            budget,
-        )?;
-        Ok(order.into_iter().map(|i| varying[i]).chain(constant).collect())
+    /// The slots of several places.
+    pub fn groups(&self) -> Vec<Unit> {
+        let all = self.slots.iter().map(|slot| slot.places().collect_vec());
+        all.filter(|places| places.len() > 1).collect()
     }
 
-    fn dependencies(&self, model: &Model) -> Vec<Dependency> {
-        match &model.dynamics {
-            Dynamics::Net(net) | Dynamics::Resets(net, _) => {
-                let dependency = |transition: &Transition| {
-                    let writes =
-                        self.effect(transition)?.into_iter().map(|(slot, _)| slot).collect();
-                    Some(Dependency {
-                        writes,
-                        reads: transition.pre.iter().map(|p| self.of_place[p.index()].0).collect(),
-                    })
-                };
-                net.transitions().iter().filter_map(dependency).collect()
-            }
-            Dynamics::Logic(logic, _) => {
-                let known =
-                    |v: usize, level: usize| match self.entry(model.declared[v].places[level]) {
-                        None => Some(false),
-                        Some((slot, _)) => (!self.varies(slot)).then_some(true),
-                    };
-                let dependency = |step: &Move| Dependency {
-                    writes: step.assigns.iter().map(|&(v, _)| v).collect(),
-                    reads: logic.formulas.relevant_variables(step.condition, known),
-                };
-                logic.moves.iter().map(dependency).collect()
-            }
-        }
+    fn slot_of(&self, place: PlaceId) -> usize {
+        self.of_place[place.index()].0
     }
+
+    /// One place of each slot that a transition fills without taking a token from it.
+    pub fn newcomers(&self, transition: &Transition) -> Vec<PlaceId> {
+        self.apart(transition.added(), transition.removed())
+    }
+
+    /// Whether the slots that a transition leaves without a token have none in `marking`.
+    pub fn has_room_to_undo(&self, transition: &Transition, marking: &Marking) -> bool {
+        let is_vacant =
+            |p: PlaceId| !self.slots[self.slot_of(p)].places().any(|other| marking.contains(other));
+        self.apart(transition.removed(), transition.added()).into_iter().all(is_vacant)
+    }
+
+    /// One of `places` for each slot that has none of the `others`.
+    fn apart(
+        &self,
+        places: impl Iterator<Item = PlaceId>,
+        others: impl Iterator<Item = PlaceId>,
+    ) -> Vec<PlaceId> {
+        let taken = others.map(|p| self.slot_of(p)).sorted_unstable().collect_vec();
+        let apart = places.filter(|&p| taken.binary_search(&self.slot_of(p)).is_err());
+        apart.unique_by(|&p| self.slot_of(p)).collect()
+    }
+}
+
+/// Whether a unit starts without a token, or some transition takes its token and gives none back.
+fn can_be_empty(net: &Net, start: &Marking, unit: &[PlaceId]) -> bool {
+    let refills = |t| net[t].post.iter().any(|p| unit.binary_search(p).is_ok());
+    !unit.iter().any(|&p| start.contains(p)) || !unit.iter().all(|&p| net.removers(p).all(refills))
 }

@@ -1,26 +1,33 @@
-//! A model's transitions or moves as rules on diagrams, one for each effect.
+//! A model's transitions or moves as rules on diagrams.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use itertools::Itertools;
 
 use super::Encoding;
+use super::plan::Method;
 use super::slots::Effect;
-use crate::diagram::{Bdd, Rule};
+use crate::diagram::{Bdd, Change, Rule};
 use crate::error::Result;
 use crate::net::logic::Logic;
-use crate::net::{Dynamics, Model, PlaceId, cover};
+use crate::net::{Dynamics, Model, Net, PlaceId, cover};
 
-/// All the transitions or moves with one effect.
+/// Transitions or moves with one effect.
 #[derive(Clone)]
 pub struct Step {
     /// Empty for transitions that change nothing.
     pub effect: Effect,
     pub rule: Rule,
+    /// Its transitions, if the plan closes sets on whole variables.
+    pub events: Rc<[Vec<Change>]>,
 }
 
 pub fn of_model(model: &Model, encoding: &Encoding) -> Result<Vec<Step>> {
     let guards = match &model.dynamics {
+        Dynamics::Net(net) if encoding.plan.method != Method::Binary => {
+            return with_events(net, encoding);
+        }
         Dynamics::Net(net) | Dynamics::Resets(net, _) => {
             let live =
                 net.transitions().iter().filter_map(|t| Some((encoding.slots.effect(t)?, t)));
@@ -42,11 +49,34 @@ impl Step {
         for (effect, parts) in by_effect {
             let guard = encoding.diagrams.any(parts)?;
             if !guard.is_empty() {
-                steps.push(Step { rule: encoding.rule(guard, &effect)?, effect });
+                let rule = encoding.rule(guard, &effect)?;
+                steps.push(Step { rule, effect, events: Rc::default() });
             }
         }
         Ok(steps)
     }
+}
+
+/// The transitions of a step differ only in what they read.
+fn with_events(net: &Net, encoding: &Encoding) -> Result<Vec<Step>> {
+    let mut alike: BTreeMap<_, (Vec<_>, Vec<_>)> = BTreeMap::new();
+    for transition in net.transitions() {
+        let guard = encoding.guard(transition)?;
+        let Some(effect) = encoding.slots.effect(transition).filter(|_| !guard.is_empty()) else {
+            continue;
+        };
+        let event = encoding.event(transition);
+        let writes = event.iter().copied().filter(Change::writes).collect_vec();
+        let (guards, events) = alike.entry((effect, writes)).or_default();
+        guards.push(guard);
+        events.push(event);
+    }
+    let mut steps = Vec::new();
+    for ((effect, _), (guards, events)) in alike {
+        let rule = encoding.rule(encoding.diagrams.any(guards)?, &effect)?;
+        steps.push(Step { effect, rule, events: events.into() });
+    }
+    Ok(steps)
 }
 
 /// The conditions come straight from the rules, without a cover.

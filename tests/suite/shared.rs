@@ -451,3 +451,31 @@ fn the_search_matches_aeon_on_the_atlas() {
         }
     }
 }
+
+#[test]
+#[ignore = "reads ../shared"]
+fn counts_and_deadlocks_match_the_contest() {
+    // Larger nets are for the benchmark.
+    const MOST_NODES: u64 = 600;
+    let mut answered = 0;
+    for (name, question) in read_json("contest/questions.json").as_object().unwrap() {
+        let size = |key: &str| question[key].as_u64().unwrap();
+        if size("places") + size("transitions") > MOST_NODES {
+            continue;
+        }
+        let model = Model::load(shared(&format!("contest/{name}.pnml.gz")), None).unwrap();
+        let options = options(|options| {
+            (options.fairness, options.limits.timeout) =
+                (Fairness::Situation, Some(Duration::from_secs(5)))
+        });
+        match Analysis::new(&model, &Bad::new().deadlock(), &options).unwrap().basin() {
+            Ok(basin) => {
+                assert_eq!(json!(basin.markings), question["markings"], "{name}");
+                assert_eq!(basin.bad.to_string() != "0", question["deadlock"], "{name}");
+                answered += 1;
+            }
+            Err(error) => assert!(matches!(error, cliffedge::Error::Limit(_)), "{name}: {error}"),
+        }
+    }
+    assert!(answered >= 30, "{answered}");
+}

@@ -67,9 +67,9 @@ fn run_to_listed(mutant: &Question, engines: &mut Engines) -> Result<Option<Vec<
         return Ok(solver.find(&[(Atom::Inside(0), true)])?.map(|bad| bad.run(&solver.prefix)));
     }
     engines.used = Some(Engine::Bdd);
-    let (space, (listed, remarks)) =
+    let (space, ([listed], remarks)) =
         Space::explore(model, usize::MAX, engines.budget(), |space| {
-            listed_markings(space, listed)
+            listed_markings(space, listed).map(|(set, remarks)| ([set], remarks))
         })?;
     engines.take_note(&remarks);
     (!listed.is_empty()).then(|| space.run_to(&model.start, &listed, &space.reachable)).transpose()

@@ -28,13 +28,14 @@ use crate::unfold::{Cutoffs, Prefix, Unfolder};
 /// Unless the user allows more, a prefix to be handed to a solver may have this many events.
 pub const SOLVABLE_EVENTS: usize = 300_000;
 
-/// `auto` turns to the prefix when this many variable orders have failed, if the prefix has at
+/// `auto` turns to the prefix when this many rounds of plans have failed, if the prefix has at
 /// most this many events and is built in this time.
-const QUICK_ATTEMPTS: usize = 2;
+const QUICK_ROUNDS: usize = 5;
 const SMALL_PREFIX: usize = 100_000;
 const PREFIX_TRIAL: Duration = Duration::from_secs(2);
-/// With at most this many places, one attempt at the diagrams takes a moment even if it fails.
+/// With at most this many places, so many rounds take a moment even if they fail.
 const PLACES_OF_QUICK_DIAGRAMS: usize = 500;
+const INSTANT_ROUNDS: usize = 2;
 
 pub const UNPROVED_SAFETY: &str = "the net was checked for safety only on the markings visited; \
                                the answer holds if no place can ever have two tokens";
@@ -138,11 +139,11 @@ impl Engines {
         self.landscape_within(usize::MAX)
     }
 
-    fn landscape_within(&mut self, attempts: usize) -> Result<Rc<Landscape>> {
+    fn landscape_within(&mut self, rounds: usize) -> Result<Rc<Landscape>> {
         let (model, listed) = (self.question.model(), self.question.listed());
         let landscape = match &self.landscape {
             Some(built) => built.clone(),
-            None => Rc::new(Landscape::new(model, listed, attempts, self.budget())?),
+            None => Rc::new(Landscape::new(model, listed, rounds, self.budget())?),
         };
         self.take_note(&landscape.remarks);
         self.is_safety_proved = true;
@@ -181,10 +182,9 @@ impl Engines {
 
     fn choose_fate(&mut self) -> Result<Box<dyn Fate>> {
         let options = self.question.options();
-        let (fairness, attempts) =
-            (options.fairness, options.auto_attempts.unwrap_or(QUICK_ATTEMPTS));
+        let (fairness, rounds) = (options.fairness, options.auto_attempts.unwrap_or(QUICK_ROUNDS));
         let engine = match self.engine() {
-            Engine::Auto => match self.landscape_within(attempts) {
+            Engine::Auto => match self.landscape_within(rounds) {
                 Err(Error::Limit(Limit::Effort)) if self.has_small_prefix()? => Engine::Prefix,
                 Ok(_) | Err(Error::Limit(Limit::Effort)) => Engine::Bdd,
                 Err(other) => return Err(other),
@@ -233,8 +233,8 @@ impl Engines {
     /// The diagrams if they are there, or come at once.
     fn ready_landscape(&mut self) -> Result<Option<Rc<Landscape>>> {
         let is_small = self.question.model().places.len() <= PLACES_OF_QUICK_DIAGRAMS;
-        let attempts = self.question.options().auto_attempts.unwrap_or(usize::from(is_small));
-        match self.landscape_within(attempts) {
+        let rounds = if is_small { INSTANT_ROUNDS } else { 0 };
+        match self.landscape_within(self.question.options().auto_attempts.unwrap_or(rounds)) {
             Err(Error::Limit(Limit::Effort)) => Ok(None),
             other => other.map(Some),
         }

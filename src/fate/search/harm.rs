@@ -146,10 +146,12 @@ impl Harm {
             let from_there = Model { start, ..model.clone() };
             let is_attractor = |space: &Rc<Space>| {
                 let home = space.encoding.singleton(&from_there.start)?;
-                Ok(space.backward(&home, &space.reachable)? == space.reachable)
+                Ok(([], space.backward(&home, &space.reachable)? == space.reachable))
             };
             match Space::explore(&from_there, usize::MAX, budget, is_attractor) {
-                Ok((space, is_attractor)) => hazard.future = Some(Future { space, is_attractor }),
+                Ok((space, ([], is_attractor))) => {
+                    hazard.future = Some(Future { space, is_attractor })
+                }
                 // The line need not be reachable, so this says nothing of the net.
                 Err(Error::Unsafe { .. }) => hazard.only = None,
                 Err(other) => return Err(other),

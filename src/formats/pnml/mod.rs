@@ -14,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::xml::{self, Element};
 use crate::error::{Result, excerpt};
 use crate::net::arcs::{ArcKind, NetBuilder};
+use crate::net::units::Unit;
 use crate::net::{Model, PlaceId};
 use audit::Audit;
 use vocabulary::Object;
@@ -54,7 +55,25 @@ fn read_net(root: Element, net: Element) -> Result<Model> {
     }
     let mut model = builder.finish()?;
     model.aliases.extend(aliases);
+    model.units = units(&objects, &nodes).into();
     Ok(model)
+}
+
+/// The units of a nested-unit net (NUPN). They only speed things up, so a mistake in them is none
+/// in the net.
+fn units(objects: &[(Object, Element)], nodes: &Nodes) -> Vec<Unit> {
+    let pages = objects.iter().filter(|(object, _)| *object == Object::Page);
+    let sections = pages.flat_map(|(_, page)| page.all("toolspecific"));
+    let structures = sections
+        .filter(|section| section.attribute("tool") == Some("nupn"))
+        .flat_map(|section| section.all("structure"))
+        .filter(|structure| structure.attribute("safe") != Some("false"));
+    let place = |id: &str| match nodes.get(id) {
+        Some(&(Node::Place(place), _)) => Some(place),
+        _ => None,
+    };
+    let lists = structures.flat_map(|structure| structure.items("unit", "places"));
+    lists.map(|list| list.text().split_whitespace().filter_map(place).collect()).collect()
 }
 
 fn require_place_transition_net(net: Element) -> Result<()> {

@@ -7,35 +7,10 @@ use fastrand::Rng;
 
 use super::*;
 use crate::limits::{Budget, Limits};
-use crate::net::{Model, Net, Place, RuleId, Transition};
+use crate::net::Net;
+use crate::symbolic::samples;
 
 type Crest = BTreeSet<TransitionId>;
-
-/// State machines that read each other, move together, and now and then lose their token.
-fn random_model(random: &mut Rng) -> Model {
-    let (machines, states) = (random.usize(3..=5), random.usize(2..=3));
-    let place = |machine: usize, state: usize| PlaceId::new(machine * states + state % states);
-    let mut transitions = Vec::new();
-    for t in 0..random.usize(machines * states..3 * machines * states) {
-        let mover = random.usize(..machines);
-        let (mut pre, mut post) = (Vec::new(), Vec::new());
-        for machine in 0..machines {
-            let from = random.usize(..states);
-            let to = match (machine == mover, random.u8(..20)) {
-                (true, 0) => None,
-                (true, _) | (false, 0) => Some(from + 1),
-                (false, 1..=5) => Some(from),
-                (false, _) => continue,
-            };
-            pre.push(place(machine, from));
-            post.extend(to.map(|to| place(machine, to)));
-        }
-        transitions.push(Transition::new(RuleId::new(t), format!("t{t}"), pre, post));
-    }
-    let places = (0..machines * states).map(|p| Place::user(format!("p{p}"))).collect();
-    let start = Marking::new(machines * states, (0..machines).map(|machine| place(machine, 0)));
-    Model::from_net(Net::new(places, transitions), start)
-}
 
 fn crest_after(net: &Net, crest: &Crest, fired: TransitionId) -> Crest {
     let stays = |t: &TransitionId| !net[*t].post.iter().any(|&p| net[fired].consumes(p));
@@ -60,8 +35,8 @@ fn configurations(net: &Net, start: &Marking) -> BTreeMap<(Marking, Crest), usiz
 
 /// Asks about the tokens of each transition, and of each two that follow in the list.
 fn check(seed: u64, prepare: fn(&mut Need) -> Result<()>) -> Result<()> {
-    let model = random_model(&mut Rng::with_seed(seed));
-    let (space, ()) = Space::explore(&model, 1, &Budget::start(&Limits::default()), |_| Ok(()))?;
+    let model = samples::machines(&mut Rng::with_seed(seed));
+    let space = Space::of(&model, &Budget::start(&Limits::default()))?;
     let (net, encoding) = (space.net()?, &space.encoding);
     let expected = configurations(&net, &model.start);
     let mut need = Need::new(&space, &model.start, &space.reachable)?;

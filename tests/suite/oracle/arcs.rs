@@ -79,6 +79,8 @@ pub struct ArcNet {
     pub places: Vec<String>,
     pub start: Marking,
     transitions: Vec<Arcs>,
+    /// What the file claims to hold at most one token each, truly or not.
+    units: Vec<Marking>,
 }
 
 impl ArcNet {
@@ -116,7 +118,12 @@ impl ArcNet {
             places.push("x_9".into());
             transitions.push(Arcs { name: "leak".into(), read, produce, ..Arcs::default() });
         }
-        ArcNet { places, start, transitions }
+        let mut units = groups.iter().map(|levels| levels.iter().sum()).collect_vec();
+        units.push(lone.iter().sum());
+        units.push(random.u64(..1 << places.len()) & random.u64(..));
+        units.retain(|_| random.bool());
+        random.shuffle(&mut units);
+        ArcNet { places, start, transitions, units }
     }
 
     pub fn pnml(&self) -> String {
@@ -144,6 +151,12 @@ impl ArcNet {
                 ));
             }
         }
+        lines.push(r#"<toolspecific tool="nupn" version="1.1"><structure safe="true">"#.into());
+        for (u, &unit) in self.units.iter().enumerate() {
+            let places = bits(unit).map(|p| &self.places[p]).join(" ");
+            lines.push(format!(r#"<unit id="u{u}"><places>{places}</places><subunits/></unit>"#));
+        }
+        lines.push("</structure></toolspecific>".into());
         lines.push("</page></net></pnml>".into());
         lines.join("\n")
     }

@@ -1,0 +1,202 @@
+//! Finds a plan under which the reachable markings, and some work on them, can be done.
+//!
+//! The cost of a plan varies a thousandfold and cannot be foreseen, so plans take turns. After a
+//! brief first one, each round has a few fresh plans and the *leader*, which has found the most
+//! markings so far. It goes on from those, for as long as the fresh ones have together.
+//!
+//! Turns are measured in steps. The one that wins is the one that would end first with the leader
+//! on one core and the others in line on a second. So the outcome is the same on any machine.
+
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Reverse;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use itertools::Itertools;
+
+use super::Space;
+use super::plan::{Method, Plan, Planner};
+use super::turn::{Contender, Entrant, Outcome, Turn, Yield};
+use crate::diagram::Listing;
+use crate::error::Result;
+use crate::limits::{Budget, Limit};
+use crate::net::{Dynamics, Model};
+
+/// With the leader, these keep two cores busy for the same time.
+const FRESH_PLANS: usize = 3;
+/// Turns grow slowly from round to round, as a luckier order gains more than a longer turn.
+const GROWTH_PERCENT: u64 = 40;
+/// About what it takes to visit a marking and to put it into a diagram.
+const STEPS_PER_MARKING: u64 = 8;
+
+/// The steps of the first turn. They suffice for most published models, and outweigh the making of
+/// a plan for a large one.
+fn first_effort(model: &Model) -> u64 {
+    const AT_LEAST: u64 = 200_000;
+    const PER_NODE: u64 = 400;
+    let transitions = match &model.dynamics {
+        Dynamics::Net(net) | Dynamics::Resets(net, _) => net.transitions().len(),
+        Dynamics::Logic(..) => 0,
+    };
+    AT_LEAST + PER_NODE * (model.places.len() + transitions) as u64
+}
+
+/// A space with the work on it done.
+type Finished<T, const N: usize> = (Rc<Space>, Yield<T, N>);
+
+/// The same as plain data, which can change threads.
+struct Parcel<T, const N: usize> {
+    plan: Plan,
+    reachable: Listing,
+    sets: [Listing; N],
+    rest: T,
+    /// The step of its line at which the turn ended.
+    end: u64,
+}
+
+struct Contest<'a, Work> {
+    planner: Planner<'a>,
+    work: &'a Work,
+    budget: &'a Budget,
+}
+
+impl Space {
+    /// Explores the model and runs `work` on it, or gives up after some `rounds`, of which the
+    /// first turn is one.
+    pub fn explore<T: Send, const N: usize>(
+        model: &Model,
+        rounds: usize,
+        budget: &Budget,
+        work: impl Fn(&Rc<Space>) -> Result<Yield<T, N>> + Sync,
+    ) -> Result<Finished<T, N>> {
+        if rounds == 0 {
+            return Err(Limit::Effort.into());
+        }
+        for planner in [Planner::new, Planner::without_units] {
+            let contest = Contest { planner: planner(model), work: &work, budget };
+            if let Some(finished) = contest.hold(rounds, first_effort(model))? {
+                return Ok(finished);
+            }
+        }
+        unreachable!("without units, none is false")
+    }
+
+    /// Explores the model, however long it takes.
+    pub fn of(model: &Model, budget: &Budget) -> Result<Rc<Space>> {
+        Ok(Space::explore(model, usize::MAX, budget, |_| Ok(([], ())))?.0)
+    }
+}
+
+/// The turns of a round, the longest first.
+fn line_up(round: usize, leader: Option<&Contender>, effort: u64) -> Vec<Turn<'_>> {
+    let mut entrants = Vec::new();
+    let is_net = leader.is_some_and(|leader| leader.plan.method != Method::Binary);
+    let may_be_few = |leader: &&Contender| leader.markings <= (effort / STEPS_PER_MARKING).into();
+    if let Some(leader) = leader.filter(|leader| is_net && !leader.has_all).filter(may_be_few) {
+        entrants.push(Entrant::Enumerator(&leader.plan));
+    }
+    // A head start helps most orders but hinders some, so one plan goes without. The markings of a
+    // net hold no large cube.
+    for i in 0..FRESH_PLANS {
+        let number = 1 + (round - 1) * FRESH_PLANS + i;
+        entrants.push(Entrant::Fresh(number, leader.filter(|_| i > 0 && !is_net)));
+    }
+    let turn = |(entrant, i)| Turn::new(entrant, effort, effort.saturating_mul(i));
+    let longer = effort.saturating_mul(FRESH_PLANS as u64);
+    let first = leader.map(|leader| Turn::new(Entrant::Leader(leader), longer, 0));
+    first.into_iter().chain(entrants.into_iter().zip(0..).map(turn)).collect()
+}
+
+impl<T, const N: usize, Work> Contest<'_, Work>
+where
+    T: Send,
+    Work: Fn(&Rc<Space>) -> Result<Yield<T, N>> + Sync,
+{
+    /// `None` if the planner's units are false.
+    fn hold(&self, rounds: usize, mut effort: u64) -> Result<Option<Finished<T, N>>> {
+        let first = Turn::new(Entrant::Fresh(0, None), effort, 0);
+        let mut leader = match first.take(&self.planner, self.budget, self.work)? {
+            Outcome::Done(finished) => return Ok(Some(finished)),
+            Outcome::Paused(contender) => Some(contender),
+            Outcome::Lost => None,
+            Outcome::FalseUnits => return Ok(None),
+        };
+        for round in 1..rounds {
+            self.budget.report("variable orders tried", 1 + (round - 1) * FRESH_PLANS);
+            let (mut parcels, mut paused, mut failure) = (Vec::new(), Vec::new(), None);
+            for outcome in self.take_turns(&line_up(round, leader.as_ref(), effort)) {
+                match outcome {
+                    Ok(Outcome::Done(parcel)) => parcels.push(parcel),
+                    Ok(Outcome::Paused(contender)) => paused.push(contender),
+                    Ok(Outcome::Lost) => {}
+                    Ok(Outcome::FalseUnits) => return Ok(None),
+                    Err(error) => failure = failure.or(Some(error)),
+                }
+            }
+            if let Some(parcel) = parcels.into_iter().min_by_key(|parcel| parcel.end) {
+                return self.unpack(parcel).map(Some);
+            }
+            failure.map_or(Ok(()), Err)?;
+            let standing =
+                |one: &Contender| (Reverse(one.markings.clone()), !one.has_all, one.found.0.len());
+            leader = paused.into_iter().chain(leader).min_by_key(standing);
+            effort = effort.saturating_add(effort.div_ceil(100).saturating_mul(GROWTH_PERCENT));
+        }
+        Err(Limit::Effort.into())
+    }
+
+    /// Takes the turns on as many cores as there are to spare.
+    fn take_turns(&self, turns: &[Turn]) -> Vec<Result<Outcome<Parcel<T, N>>>> {
+        let next = AtomicUsize::new(0);
+        let take_some = || {
+            let numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            let numbers = numbers.take_while(|&number| number < turns.len());
+            numbers.map(|number| (number, self.compete(&turns[number], turns))).collect_vec()
+        };
+        let mut outcomes = std::thread::scope(|scope| {
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, take_some).ok();
+            let helpers = (1..self.budget.cores().min(turns.len())).filter_map(spawn).collect_vec();
+            let mut outcomes = take_some();
+            for helper in helpers {
+                let theirs = helper.join();
+                outcomes.extend(theirs.unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            outcomes
+        });
+        outcomes.sort_by_key(|&(number, _)| number);
+        outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+    }
+
+    /// Takes a turn, and then holds back those of `all` that can no longer win.
+    fn compete(&self, turn: &Turn, all: &[Turn]) -> Result<Outcome<Parcel<T, N>>> {
+        self.budget.check()?;
+        Ok(match turn.take(&self.planner, self.budget, self.work)? {
+            Outcome::Done((space, (sets, rest))) => {
+                let end = turn.delay + space.diagrams.steps();
+                all.iter().for_each(|other| other.end_by(end + 1));
+                let (plan, reachable) = (space.encoding.plan.clone(), space.reachable.nodes());
+                let sets = sets.map(|set| set.nodes());
+                Outcome::Done(Parcel { plan, reachable, sets, rest, end })
+            }
+            Outcome::Paused(contender) => Outcome::Paused(contender),
+            Outcome::Lost => Outcome::Lost,
+            Outcome::FalseUnits => {
+                all.iter().for_each(|other| other.end_by(0));
+                Outcome::FalseUnits
+            }
+        })
+    }
+
+    /// The answer is there, so it is not given up for a limit now.
+    fn unpack(&self, parcel: Parcel<T, N>) -> Result<Finished<T, N>> {
+        let mut space = Space::at_start(self.planner.model, &parcel.plan, &Budget::unlimited())?;
+        space.reachable = space.diagrams.listed(&parcel.reachable)?;
+        let sets: Vec<_> =
+            parcel.sets.iter().map(|set| space.diagrams.listed(set)).try_collect()?;
+        let sets = sets.into_iter().collect_array().expect("there are as many as were packed");
+        space.diagrams.set_budget(self.budget.clone());
+        Ok((Rc::new(space), (sets, parcel.rest)))
+    }
+}

@@ -1,0 +1,175 @@
+//! The choices that decide what a model's diagrams cost: the variables, their order, and how a set
+//! is closed under the steps. Plans are numbered, and the same number gives the same plan.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use itertools::Itertools;
+
+use super::order::{self, Dependency};
+use super::slots::Slots;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::net::logic::Move;
+use crate::net::{Dynamics, Model, PlaceId, Transition, units};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Method {
+    /// On the bits, with all the transitions of one effect as one rule.
+    Binary,
+    /// On whole variables, for a plain net.
+    Multiway { resolves_reads: bool },
+}
+
+#[derive(Clone)]
+pub struct Plan {
+    pub slots: Arc<Slots>,
+    /// The slots from the root down, those that play no part last.
+    pub order: Arc<[usize]>,
+    pub method: Method,
+}
+
+impl Plan {
+    /// The same in an order that suits relations on the tokens that some transitions touch. There
+    /// even a constant's token counts.
+    pub fn for_tokens(&self, uses: &[Transition], attempt: usize, budget: &Budget) -> Result<Plan> {
+        let slots = &self.slots;
+        let slot = |p: PlaceId| slots.of_place[p.index()].0;
+        let mut matters = (0..slots.slots.len()).map(|slot| slots.varies(slot)).collect_vec();
+        uses.iter().flat_map(|transition| &transition.pre).for_each(|&p| matters[slot(p)] = true);
+        let dependency = |t: &Transition| Dependency {
+            writes: t.removed().chain(t.added()).map(slot).collect(),
+            reads: t.pre.iter().copied().map(slot).collect(),
+        };
+        let problem = Problem::new(|slot| matters[slot], slots, uses.iter().map(dependency));
+        let order = order::for_tokens(problem.varying.len(), &problem.steps, attempt, budget)?;
+        Ok(Plan { order: problem.all_slots(order), ..self.clone() })
+    }
+}
+
+/// The slots to be ordered, and the steps in terms of their positions among those.
+struct Problem {
+    varying: Vec<usize>,
+    constant: Vec<usize>,
+    steps: Vec<Dependency>,
+}
+
+impl Problem {
+    fn new(
+        matters: impl Fn(usize) -> bool,
+        slots: &Slots,
+        steps: impl IntoIterator<Item = Dependency>,
+    ) -> Self {
+        let (mut varying, constant): (Vec<_>, Vec<_>) =
+            (0..slots.slots.len()).partition(|&slot| matters(slot));
+        varying.sort_by_key(|&slot| slots.slots[slot].values.iter().flatten().next());
+        let mut number = vec![None; slots.slots.len()];
+        varying.iter().enumerate().for_each(|(i, &slot)| number[slot] = Some(i));
+        let renumber = |slots: Vec<usize>| {
+            slots.iter().filter_map(|&slot| number[slot]).sorted_unstable().dedup().collect_vec()
+        };
+        let steps = steps.into_iter().map(|Dependency { writes, reads }| {
+            let (writes, mut reads) = (renumber(writes), renumber(reads));
+            reads.retain(|slot| writes.binary_search(slot).is_err());
+            Dependency { writes, reads }
+        });
+        Problem { steps: steps.filter(|step| !step.writes.is_empty()).collect(), varying, constant }
+    }
+
+    fn all_slots(&self, order: Vec<usize>) -> Arc<[usize]> {
+        order.into_iter().map(|i| self.varying[i]).chain(self.constant.clone()).collect()
+    }
+}
+
+/// One way to group the places, with what is to be ordered.
+struct Grouping {
+    slots: Arc<Slots>,
+    problem: Problem,
+}
+
+impl Grouping {
+    fn new(model: &Model, units: &[units::Unit]) -> Self {
+        let slots = Slots::new(model, units);
+        let problem = Problem::new(|slot| slots.varies(slot), &slots, dependencies(model, &slots));
+        Grouping { slots: Arc::new(slots), problem }
+    }
+}
+
+/// Makes the plans of one model. Threads can share it.
+pub struct Planner<'a> {
+    pub model: &'a Model,
+    declared: Arc<Grouping>,
+    /// With further units, once a plan has asked for them.
+    inferred: Mutex<Option<Arc<Grouping>>>,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let declared = Arc::new(Grouping::new(model, &model.units));
+        Planner { model, declared, inferred: Mutex::default() }
+    }
+
+    /// For a model whose units have turned out to be false.
+    pub fn without_units(model: &'a Model) -> Self {
+        let declared = Arc::new(Grouping::new(model, &[]));
+        Planner { model, inferred: Mutex::new(Some(declared.clone())), declared }
+    }
+
+    pub fn plan(&self, number: usize, budget: &Budget) -> Result<Plan> {
+        let is_regulation = self.declared.problem.steps.iter().all(|step| step.writes.len() == 1);
+        let net = match &self.model.dynamics {
+            Dynamics::Net(net) if !self.model.is_logical() && !is_regulation => net,
+            _ => return self.for_regulation(number, budget),
+        };
+        // Each of these choices comes with each of the two directions of an order.
+        let (infers, resolves_reads) = match number / 2 % 5 {
+            0 | 3 => (false, true),
+            1 | 4 => (true, true),
+            _ => (false, false),
+        };
+        let mut grouping = self.declared.clone();
+        if infers {
+            let mut inferred = self.inferred.lock().unwrap_or_else(PoisonError::into_inner);
+            if inferred.is_none() {
+                let known = self.declared.slots.groups();
+                let units = units::inferred(net, &self.model.start, &known, budget)?;
+                *inferred = Some(Arc::new(Grouping::new(self.model, &units)));
+            }
+            grouping = inferred.clone().expect("it is made");
+        }
+        let Grouping { slots, problem } = &*grouping;
+        let order = order::for_processes(problem.varying.len(), &problem.steps, number, budget)?;
+        let method = Method::Multiway { resolves_reads };
+        Ok(Plan { slots: slots.clone(), order: problem.all_slots(order), method })
+    }
+
+    fn for_regulation(&self, number: usize, budget: &Budget) -> Result<Plan> {
+        let Grouping { slots, problem } = &*self.declared;
+        let order = order::for_regulation(problem.varying.len(), &problem.steps, number, budget)?;
+        Ok(Plan { slots: slots.clone(), order: problem.all_slots(order), method: Method::Binary })
+    }
+}
+
+fn dependencies(model: &Model, slots: &Slots) -> Vec<Dependency> {
+    match &model.dynamics {
+        Dynamics::Net(net) | Dynamics::Resets(net, _) => {
+            let dependency = |transition: &Transition| {
+                let writes = slots.effect(transition)?.into_iter().map(|(slot, _)| slot).collect();
+                let reads = transition.pre.iter().map(|p| slots.of_place[p.index()].0).collect();
+                Some(Dependency { writes, reads })
+            };
+            net.transitions().iter().filter_map(dependency).collect()
+        }
+        Dynamics::Logic(logic, _) => {
+            let known = |v: usize, level: usize| match slots.entry(model.declared[v].places[level])
+            {
+                None => Some(false),
+                Some((slot, _)) => (!slots.varies(slot)).then_some(true),
+            };
+            let dependency = |step: &Move| Dependency {
+                writes: step.assigns.iter().map(|&(v, _)| v).collect(),
+                reads: logic.formulas.relevant_variables(step.condition, known),
+            };
+            logic.moves.iter().map(dependency).collect()
+        }
+    }
+}
