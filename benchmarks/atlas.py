@@ -37,19 +37,26 @@ def ask(
 
 
 def basins(setup: Setup) -> dict[str, str]:
-    def race(item: tuple[str, Any]) -> tuple[Run, Run, Run]:
+    def peer(item: tuple[str, Any]) -> Run:
         name, question = item
         script = Path(__file__).with_name("aeon_basin.py")
         model = setup.shared / f"atlas/{name}.bnet"
-        peer = [setup.aeon_python or "", script, model, question["init"], question["bad"]]
-        theirs, ours = run(peer, SECONDS), ask(setup, "basin", "situation", item)
+        command = [setup.aeon_python or "", script, model, question["init"], question["bad"]]
+        return run(command, SECONDS)
+
+    def race(item: tuple[str, Any], theirs: Run) -> tuple[Run, Run, Run]:
+        ours = ask(setup, "basin", "situation", item)
         if theirs.is_complete and ours.is_complete:
-            require(all(ours.answer[key] == theirs.answer[key] for key in COUNTS), name)
+            require(all(ours.answer[key] == theirs.answer[key] for key in COUNTS), item[0])
         # `progress` begins with the work of `situation`, so it fails wherever that does.
         progress = ask(setup, "basin", "progress", item) if ours.is_complete else ours
+        if not progress.is_complete:
+            print(item[0], "fails under", "progress" if ours.is_complete else "situation")
         return theirs, ours, progress
 
-    results = setup.each(race, questions(setup).items())
+    # AEON.py keeps one core busy, and we keep two.
+    items = questions(setup).items()
+    results = list(map(race, items, setup.each(peer, items)))
     aeon, situation, progress = (sum(row[i].is_complete for row in results) for i in range(3))
     both = [(a.answer["seconds"], b) for a, b, _ in results if a.is_complete and b.is_complete]
     theirs, ours = sum(time for time, _ in both), sum(one.seconds for _, one in both)

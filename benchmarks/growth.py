@@ -55,6 +55,7 @@ def write(net: Net, path: Path) -> list[str | Path]:
 def families(setup: Setup) -> dict[str, str]:
     columns = {
         "`unfold`": ["unfold"],
+        "`basin`": ["basin"],
         "`doom`": ["doom"],
         "`doom --engine prefix`": ["doom", "--engine", "prefix"],
     }
@@ -62,7 +63,7 @@ def families(setup: Setup) -> dict[str, str]:
     def row(family: Callable[[int], Net], count: int) -> list[str]:
         with tempfile.TemporaryDirectory() as folder:
             question = write(family(count), Path(folder, "net.ll"))
-            runs = [setup.ask(*c, *question, "--timeout", "30") for c in columns.values()]
+            runs = [setup.ask(*c, *question, "--timeout", "30", repeats=3) for c in columns.values()]
         cells = (cost(one) if one.is_complete else "over 30 s" for one in runs)
         return [f"{family.__name__} × {count:,}", *cells]
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import atlas
 import cases
+import contest
 import growth
 import smallest
 import verdicts
@@ -31,6 +32,7 @@ SUITES: dict[str, tuple[Callable[[Setup], dict[str, str]], str | None]] = {
     "verdicts": (verdicts.verdicts, None),
     "smallest": (smallest.on_the_atlas, None),
     "contest": (smallest.on_the_contest, None),
+    "nets": (contest.basins, None),
     "edges": (atlas.edges, None),
     "screen": (atlas.screen, None),
 }
