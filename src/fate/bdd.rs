@@ -16,7 +16,7 @@ use crate::net::bad::{Listed, Remarks};
 use crate::net::closed::Closed;
 use crate::net::{Dynamics, Marking, Model, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
-use crate::symbolic::Space;
+use crate::symbolic::{Space, on_a_deep_stack};
 
 /// The reachable markings of a model, and the bad ones among them.
 pub struct Landscape {
@@ -74,10 +74,11 @@ impl Landscape {
         let mut known = self.doomed.borrow_mut();
         if !known.contains_key(&fairness) {
             let basin = known.get(&Fairness::Progress).unwrap_or(&known[&Fairness::Situation]);
-            let doomed = match self.doomed_by_parts(fairness)? {
-                Some(doomed) => doomed,
-                None => without_cycles(&self.space, basin, &self.bad, fairness)?,
-            };
+            let doomed =
+                on_a_deep_stack(&self.space.model, || match self.doomed_by_parts(fairness)? {
+                    Some(doomed) => Ok(doomed),
+                    None => without_cycles(&self.space, basin, &self.bad, fairness),
+                })?;
             known.insert(fairness, doomed);
         }
         Ok(known[&fairness].clone())

@@ -32,14 +32,21 @@ pub fn plausible(
         };
         units.push(unit.iter().copied().filter(is_new).sorted_unstable().collect_vec());
     }
-    let doubled = |places: &[PlaceId]| {
-        places.iter().filter_map(|p| unit_of[p.index()]).duplicates().collect_vec()
-    };
-    // A transition that needs two tokens of a unit never fires.
-    let may_fire = net.transitions().iter().filter(|t| doubled(&t.pre).is_empty());
-    let by_a_step = may_fire.flat_map(|transition| doubled(&transition.post));
-    for refuted in by_a_step.chain(doubled(&start.places().collect_vec())) {
-        units[refuted].clear();
+    let start = start.places().collect_vec();
+    // Each refuted unit lets more transitions fire, which may refute others.
+    loop {
+        let doubled = |places: &[PlaceId]| {
+            let own = places.iter().filter_map(|p| unit_of[p.index()]);
+            own.filter(|&unit| !units[unit].is_empty()).duplicates().collect_vec()
+        };
+        // A transition that needs two tokens of a unit never fires.
+        let may_fire = net.transitions().iter().filter(|t| doubled(&t.pre).is_empty());
+        let by_a_step = may_fire.flat_map(|transition| doubled(&transition.post));
+        let refuted = by_a_step.chain(doubled(&start)).collect_vec();
+        if refuted.is_empty() {
+            break;
+        }
+        refuted.into_iter().for_each(|unit| units[unit].clear());
     }
     units.retain(|unit| unit.len() > 1);
     units

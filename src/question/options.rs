@@ -80,7 +80,7 @@ pub struct Options {
     pub mutant: Vec<String>,
     /// When to stop.
     pub limits: Limits,
-    /// How many rounds of variable orders `auto` tries before it turns to the prefix. With any but 0, it
+    /// How many rounds of plans `auto` tries before it turns to the prefix. With any but 0, it
     /// treats the model as large, and gives the diagrams no head start. Tests set this, since a
     /// model small enough for an oracle never needs another engine.
     #[doc(hidden)]

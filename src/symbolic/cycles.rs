@@ -36,14 +36,14 @@ impl Space {
         };
         let mut rest = region.clone();
         let mut possible = region.clone();
-        search.next_slot(region)?;
+        search.prune(region)?;
         // A model with too many transitions to list needs none of them unless it has a cycle here.
         if with_progress && !search.steps.is_empty() && until_limit(self.net())?.is_ok() {
             possible = search.without_starving(region, &mut search.backward())?;
         }
         while !possible.is_empty() {
             self.budget().report("variables searched for cycles", search.frozen.len());
-            let slot = search.next_slot(&possible)?;
+            let slot = best_slot(&search.prune(&possible)?);
             let cycling = search.cycling(slot, &possible)?;
             let escaping = self.backward(&cycling, &rest)?;
             (rest, possible) = (rest.minus(&escaping)?, possible.minus(&escaping)?);
@@ -95,6 +95,7 @@ impl Search<'_> {
 
     /// Drops the steps that take a variable to a value from which no steps lead back.
     fn drop_one_way_steps(&mut self) {
+        // All events of a step write the same.
         let writes = |step: &Step| {
             step.events.iter().take(1).flatten().copied().filter(Change::writes).collect_vec()
         };
@@ -118,8 +119,9 @@ impl Search<'_> {
         }
     }
 
-    /// Freezes the slots that cannot cycle, and picks a well-connected one among the others.
-    fn next_slot(&mut self, region: &Bdd) -> Result<Option<usize>> {
+    /// Freezes the slots that cannot cycle in `region`. Returns the others, each with those of them
+    /// that it reads.
+    fn prune(&mut self, region: &Bdd) -> Result<BTreeMap<usize, BTreeSet<usize>>> {
         self.drop_one_way_steps();
         let mut is_live =
             region.meets_each(self.steps.iter().map(|step| &step.rule.before))?.into_iter();
@@ -150,7 +152,7 @@ impl Search<'_> {
                 regulators.insert(slot, moving);
             }
             if still.is_empty() {
-                return Ok(best_slot(&regulators));
+                return Ok(regulators);
             }
             self.freeze(&still)?;
         }
@@ -213,8 +215,7 @@ impl Search<'_> {
             effect.iter().all(|(slot, _)| !self.frozen.contains(slot))
                 && (self.one_way.is_empty() || !is_one_way())
         });
-        let fair = starving.without(set, backward)?;
-        Ok(fair)
+        starving.without(set, backward)
     }
 }
 

@@ -5,7 +5,8 @@
 //! markings so far. It goes on from those, for as long as the fresh ones have together.
 //!
 //! Turns are measured in steps. The one that wins is the one that would end first with the leader
-//! on one core and the others in line on a second. So the outcome is the same on any machine.
+//! on one core and the others in line on a second. So the outcome does not depend on the speed
+//! or the number of the cores.
 
 #[cfg(test)]
 mod tests;
@@ -16,9 +17,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use itertools::Itertools;
 
-use super::Space;
 use super::plan::{Method, Plan, Planner};
 use super::turn::{Contender, Entrant, Outcome, Turn, Yield};
+use super::{Space, on_a_deep_stack};
 use crate::diagram::Listing;
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
@@ -76,7 +77,9 @@ impl Space {
         }
         for planner in [Planner::new, Planner::without_units] {
             let contest = Contest { planner: planner(model), work: &work, budget };
-            if let Some(finished) = contest.hold(rounds, first_effort(model))? {
+            if let Some(finished) =
+                on_a_deep_stack(model, || contest.hold(rounds, first_effort(model)))?
+            {
                 return Ok(finished);
             }
         }
@@ -89,7 +92,7 @@ impl Space {
     }
 }
 
-/// The turns of a round, the longest first.
+/// The turns of a round, the leader's first.
 fn line_up(round: usize, leader: Option<&Contender>, effort: u64) -> Vec<Turn<'_>> {
     let mut entrants = Vec::new();
     let is_net = leader.is_some_and(|leader| leader.plan.method != Method::Binary);
@@ -156,7 +159,8 @@ where
             numbers.map(|number| (number, self.compete(&turns[number], turns))).collect_vec()
         };
         let mut outcomes = std::thread::scope(|scope| {
-            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, take_some).ok();
+            let help = move || on_a_deep_stack(self.planner.model, take_some);
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, help).ok();
             let helpers = (1..self.budget.cores().min(turns.len())).filter_map(spawn).collect_vec();
             let mut outcomes = take_some();
             for helper in helpers {

@@ -1,7 +1,7 @@
 //! Sets of markings as decision diagrams.
 //!
-//! A [`Space`] fixes how one model's markings are coded, and knows which are reachable. Every
-//! set passed between its modules holds reachable markings only.
+//! A [`Space`] fixes how one model's markings are coded, and knows which are reachable. A set
+//! passed between its modules holds reachable markings only, unless its function says otherwise.
 
 pub mod attractors;
 mod closure;
@@ -43,7 +43,7 @@ pub use need::Need;
 use plan::Plan;
 pub use steps::Step;
 
-use crate::diagram::{Bdd, Diagrams};
+use crate::diagram::{Bdd, Diagrams, with_stack};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::net::{Decisions, Marking, Model, Net, Transition};
@@ -57,6 +57,14 @@ pub struct Space {
     net: OnceCell<Result<Arc<Net>, Limit>>,
     forward: RefCell<Closure>,
     backward: RefCell<Closure>,
+}
+
+/// Runs `work` on a stack that is deep enough for every operator on a model's diagrams. Otherwise
+/// each operator on a long diagram maps a stack of its own.
+pub fn on_a_deep_stack<T>(model: &Model, work: impl FnOnce() -> T) -> T {
+    /// A place has at most two levels, and a level two calls. The fifth is for `work` itself.
+    const CALLS_PER_PLACE: usize = 5;
+    with_stack(CALLS_PER_PLACE * model.places.len(), work)
 }
 
 impl Space {

@@ -94,6 +94,22 @@ impl Grouping {
     }
 }
 
+#[derive(Clone, Copy)]
+struct Choice {
+    infers_units: bool,
+    resolves_reads: bool,
+}
+
+/// The plans for a net go through these, each with the two directions of an order. Resolving reads
+/// wins far more often than not.
+const CHOICES: [Choice; 5] = [
+    Choice { infers_units: false, resolves_reads: true },
+    Choice { infers_units: true, resolves_reads: true },
+    Choice { infers_units: false, resolves_reads: false },
+    Choice { infers_units: false, resolves_reads: true },
+    Choice { infers_units: true, resolves_reads: true },
+];
+
 /// Makes the plans of one model. Threads can share it.
 pub struct Planner<'a> {
     pub model: &'a Model,
@@ -120,14 +136,9 @@ impl<'a> Planner<'a> {
             Dynamics::Net(net) if !self.model.is_logical() && !is_regulation => net,
             _ => return self.for_regulation(number, budget),
         };
-        // Each of these choices comes with each of the two directions of an order.
-        let (infers, resolves_reads) = match number / 2 % 5 {
-            0 | 3 => (false, true),
-            1 | 4 => (true, true),
-            _ => (false, false),
-        };
+        let Choice { infers_units, resolves_reads } = CHOICES[number / 2 % CHOICES.len()];
         let mut grouping = self.declared.clone();
-        if infers {
+        if infers_units {
             let mut inferred = self.inferred.lock().unwrap_or_else(PoisonError::into_inner);
             if inferred.is_none() {
                 let known = self.declared.slots.groups();

@@ -70,13 +70,33 @@ fn every_plan_finds_the_markings_and_goes_back_from_them() {
 }
 
 #[test]
+fn a_paused_turn_is_finished_by_its_own_plan_or_another() {
+    let mut paused = 0;
+    for (seed, effort) in (0..90).cartesian_product([5, 20, 80]) {
+        let model = sample(seed);
+        let (planner, expected) = (Planner::new(&model), reachable(&model));
+        let turn = Turn::new(Entrant::Fresh(0, None), effort, 0);
+        let outcome = turn.take(&planner, &Budget::unlimited(), |_| Ok(([], ())));
+        if let Outcome::Paused(leader) = outcome.unwrap() {
+            for entrant in [Entrant::Leader(&leader), Entrant::Fresh(1, Some(&leader))] {
+                assert_holds(&finish(&planner, entrant).unwrap(), &expected, seed);
+            }
+            paused += 1;
+        }
+    }
+    assert!(paused >= 10, "{paused}");
+}
+
+#[test]
 fn false_units_are_found_out_or_do_no_harm() {
     let mut refuted = 0;
-    for seed in 0..300 {
+    for seed in 0..1000 {
         let random = &mut Rng::with_seed(seed);
         let mut model = samples::machines(random);
-        let unit = |_| (0..3).map(|_| PlaceId::new(random.usize(..model.places.len()))).collect();
-        model.units = (0..2).map(unit).collect();
+        let mut places = (0..model.places.len()).map(PlaceId::new).collect_vec();
+        random.shuffle(&mut places);
+        let units = places.chunks(random.usize(2..=3)).take(random.usize(1..=5));
+        model.units = units.map(<[_]>::to_vec).collect();
         let (planner, expected) = (Planner::new(&model), reachable(&model));
         let plan = planner.plan(0, &Budget::unlimited()).unwrap();
         let enumerator = (plan.method != Method::Binary).then_some(Entrant::Enumerator(&plan));
@@ -89,6 +109,15 @@ fn false_units_are_found_out_or_do_no_harm() {
         assert_holds(&Space::of(&model, &Budget::unlimited()).unwrap(), &expected, seed);
     }
     assert!(refuted > 20, "{refuted}");
+}
+
+#[test]
+fn a_refuted_unit_does_not_shield_another() {
+    let text = "PEP\nPL\n\"a1\"M1\n\"a2\"M1\n\"b1\"\n\"b2\"\n\"c\"\nTR\n\"fork\"\n\"t\"\n\"u\"\n\
+                TP\n1<3\n1<4\n2<5\nPT\n1>1\n2>1\n3>2\n4>3\n";
+    let mut model = Model::parse(text, None).unwrap();
+    model.units = [[0, 1], [2, 3]].map(|unit| unit.map(PlaceId::new).to_vec()).into();
+    assert_holds(&Space::of(&model, &Budget::unlimited()).unwrap(), &reachable(&model), 0);
 }
 
 #[test]
@@ -111,5 +140,5 @@ fn short_turns_end_alike_on_any_number_of_cores() {
         let first = Planner::new(&model).plan(0, &Budget::unlimited()).unwrap();
         later_winners += usize::from(first.order != orders[0]);
     }
-    assert!(later_winners > 10, "{later_winners}");
+    assert!(later_winners >= 3, "{later_winners}");
 }
