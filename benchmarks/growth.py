@@ -62,8 +62,8 @@ def families(setup: Setup) -> dict[str, str]:
 
     def row(family: Callable[[int], Net], count: int) -> list[str]:
         with tempfile.TemporaryDirectory() as folder:
-            question = write(family(count), Path(folder, "net.ll"))
-            runs = [setup.ask(*c, *question, "--timeout", "30", repeats=3) for c in columns.values()]
+            question = [*write(family(count), Path(folder, "net.ll")), "--timeout", "30"]
+            runs = [setup.ask(*command, *question, repeats=3) for command in columns.values()]
         cells = (cost(one) if one.is_complete else "over 30 s" for one in runs)
         return [f"{family.__name__} × {count:,}", *cells]
 

@@ -14,10 +14,17 @@ use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Dfs, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::plan::Method;
 use super::starving::Starving;
 use super::{Closure, Direction, Space, Step};
 use crate::diagram::{Bdd, Change, Rule, Saturation};
 use crate::error::{Result, until_limit};
+
+/// In a net, a first pass over the transitions that starve mostly leaves nothing. In a network few
+/// do, and the sets on the way are large, so the pass gets only so many steps.
+const EFFORT_OF_A_FIRST_PASS: u64 = 500_000;
+/// A variable's cycles are sampled this often before the fixed point takes over.
+const MOST_SAMPLES: usize = 400;
 
 impl Space {
     /// The markings of `region` that can reach a cycle inside it; if `with_progress`, one that
@@ -31,28 +38,47 @@ impl Space {
             steps: self.steps.clone(),
             frozen: BTreeSet::new(),
             one_way: FxHashSet::default(),
-            with_progress,
             starving: None,
         };
-        let mut rest = region.clone();
-        let mut possible = region.clone();
+        let mut left = Left { rest: region.clone(), possible: region.clone() };
+        let is_network = self.encoding.plan.method == Method::Binary;
         search.prune(region)?;
         // A model with too many transitions to list needs none of them unless it has a cycle here.
         if with_progress && !search.steps.is_empty() && until_limit(self.net())?.is_ok() {
-            possible = search.without_starving(region, &mut search.backward())?;
+            let effort = if is_network { EFFORT_OF_A_FIRST_PASS } else { u64::MAX };
+            let pass = || search.without_starving(region, &mut search.backward());
+            left.possible = self.diagrams.attempt(effort, pass)?.unwrap_or(left.possible);
         }
-        while !possible.is_empty() {
+        while !left.possible.is_empty() {
             self.budget().report("variables searched for cycles", search.frozen.len());
-            let slot = best_slot(&search.prune(&possible)?);
-            let cycling = search.cycling(slot, &possible)?;
-            let escaping = self.backward(&cycling, &rest)?;
-            (rest, possible) = (rest.minus(&escaping)?, possible.minus(&escaping)?);
+            let slot = best_slot(&search.prune(&left.possible)?);
+            let candidates = match slot {
+                Some(slot) if with_progress && is_network => search.sample(slot, &mut left)?,
+                _ => left.possible.clone(),
+            };
+            left.free(self, &search.cycling(slot, &candidates, with_progress)?)?;
             match slot {
                 Some(slot) => search.freeze(&[slot])?,
                 None => break,
             }
         }
-        region.minus(&rest)
+        region.minus(&left.rest)
+    }
+}
+
+/// The markings that are not known to reach a cycle.
+struct Left {
+    rest: Bdd,
+    /// Those of them that may lie on one.
+    possible: Bdd,
+}
+
+impl Left {
+    /// Takes out what reaches these markings.
+    fn free(&mut self, space: &Space, cycling: &Bdd) -> Result<()> {
+        let escaping = space.backward(cycling, &self.rest)?;
+        (self.rest, self.possible) = (self.rest.minus(&escaping)?, self.possible.minus(&escaping)?);
+        Ok(())
     }
 }
 
@@ -63,11 +89,10 @@ struct Search<'a> {
     frozen: BTreeSet<usize>,
     /// The changes of a value that no steps undo.
     one_way: FxHashSet<Change>,
-    with_progress: bool,
     starving: Option<Starving<'a>>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
     fn backward(&self) -> Closure {
         Closure::new(&self.space.encoding, &self.steps, Direction::Backward)
     }
@@ -171,7 +196,7 @@ impl Search<'_> {
 
     /// The markings of `region` with a fair run inside it that changes `slot` for ever, or
     /// without a slot, that changes nothing.
-    fn cycling(&mut self, slot: Option<usize>, region: &Bdd) -> Result<Bdd> {
+    fn cycling(&mut self, slot: Option<usize>, region: &Bdd, with_progress: bool) -> Result<Bdd> {
         let mut backward = self.backward();
         let mut changing = Vec::new();
         for (step, slot) in self.steps.iter().cartesian_product(slot) {
@@ -180,7 +205,7 @@ impl Search<'_> {
         }
         let mut changing = Saturation::new(&self.space.diagrams, changing);
         let mut set = region.clone();
-        let mut is_fair = !self.with_progress;
+        let mut is_fair = !with_progress;
         while !set.is_empty() {
             let sources = match slot {
                 Some(_) => changing.image(&set)?,
@@ -191,7 +216,7 @@ impl Search<'_> {
             };
             let next = backward.close(&sources, &set)?;
             if next != set {
-                (set, is_fair) = (next, !self.with_progress);
+                (set, is_fair) = (next, !with_progress);
             } else if is_fair {
                 break;
             } else {
@@ -202,7 +227,34 @@ impl Search<'_> {
         Ok(set)
     }
 
+    /// Looks at components that change `slot`, one by one. A fair one frees all that reaches it,
+    /// and an unfair one names the transition to guard against. Both are far cheaper than guarding
+    /// against all. Returns the markings that may still lie on such a cycle.
+    fn sample(&mut self, slot: usize, left: &mut Left) -> Result<Bdd> {
+        let (space, mut random) = (self.space, fastrand::Rng::with_seed(0));
+        let mut set = left.possible.clone();
+        for _ in 0..MOST_SAMPLES {
+            set = self.cycling(Some(slot), &set, false)?;
+            let like = space.encoding.random_marking(&mut random);
+            let Some(pivot) = space.encoding.pick(&set, &like) else { break };
+            let component = space.terminal_component(&pivot, &set)?;
+            let mut backward = self.backward();
+            let starving = self.starving()?;
+            if let Some(starved) = starving.starved_in(&component)? {
+                set = starving.without_one(starved, &set, &mut backward)?;
+            } else {
+                left.free(space, &component)?;
+                set = set.and(&left.possible)?;
+            }
+        }
+        Ok(set)
+    }
+
     fn without_starving(&mut self, set: &Bdd, backward: &mut Closure) -> Result<Bdd> {
+        self.starving()?.without(set, backward)
+    }
+
+    fn starving(&mut self) -> Result<&Starving<'a>> {
         let starving = match &mut self.starving {
             Some(starving) => starving,
             none => none.insert(Starving::new(self.space)?),
@@ -215,7 +267,7 @@ impl Search<'_> {
             effect.iter().all(|(slot, _)| !self.frozen.contains(slot))
                 && (self.one_way.is_empty() || !is_one_way())
         });
-        starving.without(set, backward)
+        Ok(starving)
     }
 }
 

@@ -177,6 +177,11 @@ impl Encoding {
         Some(self.decode(&bits))
     }
 
+    /// Any marking that has a code.
+    pub fn random_marking(&self, random: &mut fastrand::Rng) -> Marking {
+        self.marking_of(&self.codes.iter().map(|code| random.usize(..code.values())).collect_vec())
+    }
+
     fn decode(&self, bits: &[bool]) -> Marking {
         let decode = |code: &Code| {
             let fits = |&value: &usize| {

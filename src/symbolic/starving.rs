@@ -84,6 +84,29 @@ impl<'a> Starving<'a> {
         Ok(fair)
     }
 
+    /// The same for one transition.
+    pub fn without_one(&self, t: TransitionId, set: &Bdd, backward: &mut Closure) -> Result<Bdd> {
+        let stuck = self.stuck(t, set, set, &mut FxHashMap::default())?;
+        backward.close(&set.minus(&stuck)?, set)
+    }
+
+    /// A transition that starves in a strongly connected set, if one does. It is then enabled all
+    /// over the set.
+    pub fn starved_in(&self, component: &Bdd) -> Result<Option<TransitionId>> {
+        let member = self.space.encoding.pick(component, &self.space.model.start);
+        'enabled: for t in self.net.enabled(&member.expect("a component has a marking")) {
+            let rivals = self.net.rivals(t).into_iter();
+            for Candidate { rule, .. } in rivals.filter_map(|u| self.candidates[u.index()].as_ref())
+            {
+                if component.meets(&rule.before)? && rule.apply(component)?.meets(component)? {
+                    continue 'enabled;
+                }
+            }
+            return Ok(Some(t));
+        }
+        Ok(None)
+    }
+
     /// The transitions that may be stuck somewhere in `set`, one for each preset. Each comes with a
     /// level above which neither it nor a rival touches anything.
     fn suspects(
