@@ -4,7 +4,7 @@
 use crate::analysis::{
     At, Attractors, Avoidance, Basin, Check, Doom, Engines, Extent, Goal, Info, Method,
     PrefixOrder, PrefixSize, Protectedness, Ridges, SolverProblem, attractors, avoid, basin, check,
-    doom, encode, info, prefix, protectedness, ridges,
+    doom, encode, info, prefix, protectedness, ridges, starts,
 };
 use crate::error::Result;
 use crate::fate::{Engine, Route};
@@ -19,8 +19,7 @@ use crate::tasks::report::{self, Report};
 use crate::tasks::screen::{self, Screen, Screening};
 
 impl Model {
-    /// What the model consists of, with the locks, blocks and reads of `options`. Unlike a
-    /// [`Question`], this works while the start is still open.
+    /// What the model consists of, with the locks, blocks and reads of `options`.
     pub fn info(&self, options: &Options) -> Result<Info> {
         let budget = Budget::start(&options.limits);
         let options = &Options { encoding_dir: None, ..options.clone() };
@@ -31,6 +30,7 @@ impl Model {
 impl Question {
     /// The model as a plain Petri net, with its start, locks, blocks and reads.
     pub fn convert(&self, format: NetFormat, limits: &Limits) -> Result<String> {
+        self.model().require_one_start("a plain net")?;
         export::net(self, format, &Budget::start(limits))
     }
 
@@ -59,6 +59,8 @@ impl Question {
 /// A [`Question`] with the engines that answer it. Later calls reuse what earlier ones computed.
 /// It stays on the thread that made it.
 ///
+/// The calls that unfold the net or measure protectedness need one start, and refuse a set.
+///
 /// An answer with a `limit` is true but incomplete. A limit that leaves nothing to say is an
 /// [`Error::Limit`](crate::Error::Limit).
 pub struct Analysis {
@@ -80,6 +82,10 @@ impl Analysis {
 
     fn within(question: Question, budget: Budget) -> Self {
         Analysis { engines: Engines::new(&question, question.solvers(budget)), question }
+    }
+
+    fn require_one_start(&mut self, what: &str) -> Result<()> {
+        starts::require_one(&self.question, &mut self.engines, what)
     }
 
     /// What is being asked.
@@ -120,7 +126,11 @@ impl Analysis {
 
     /// The reachable attractors, and if `with_basins` the size of each one's basin.
     pub fn attractors(&mut self, with_basins: bool) -> Result<Attractors> {
-        attractors::attractors(&self.question, &*self.engines.landscape()?, with_basins)
+        attractors::attractors(
+            &self.question,
+            &mut self.engines,
+            if with_basins { usize::MAX } else { 0 },
+        )
     }
 
     /// Counts the reachable, the bad and the doomed markings.
@@ -136,6 +146,7 @@ impl Analysis {
     /// The minimal doomed configurations of the complete prefix. If that is too large, the
     /// smallest of them, as far as a few seconds reach.
     pub fn doom(&mut self, method: Method) -> Result<Doom> {
+        self.require_one_start("`doom`")?;
         match method {
             Method::Complete => self.smallest_doom(Extent::default()),
             Method::Published => doom::published(&self.question, &mut self.engines),
@@ -144,6 +155,7 @@ impl Analysis {
 
     /// The smallest minimal doomed configurations of the complete prefix, which need not be built.
     pub fn smallest_doom(&mut self, extent: Extent) -> Result<Doom> {
+        self.require_one_start("`doom`")?;
         doom::exact(&self.question, &mut self.engines, extent)
     }
 
@@ -155,6 +167,7 @@ impl Analysis {
 
     /// How many decisions away from doom a marking is.
     pub fn protectedness(&mut self, at: At) -> Result<Protectedness> {
+        self.require_one_start("`protectedness`")?;
         protectedness::at(&self.question, &mut self.engines, at)
     }
 
@@ -165,6 +178,7 @@ impl Analysis {
         at: At,
         run: &str,
     ) -> Result<Vec<(Option<String>, Protectedness)>> {
+        self.require_one_start("`protectedness`")?;
         protectedness::along(&self.question, &mut self.engines, at, run)
     }
 
@@ -180,6 +194,7 @@ impl Analysis {
 
     /// Builds the complete prefix, and so proves the net safe.
     pub fn unfold(&mut self, order: PrefixOrder) -> Result<PrefixSize> {
+        self.require_one_start("`unfold`")?;
         Ok(PrefixSize::of(&prefix::unfold(&self.question, order, self.engines.budget())?))
     }
 
@@ -189,6 +204,7 @@ impl Analysis {
         order: PrefixOrder,
         format: PrefixFormat,
     ) -> Result<(PrefixSize, Vec<u8>)> {
+        self.require_one_start("`unfold`")?;
         export::prefix(&self.question, &mut self.engines, order, format)
     }
 
@@ -201,11 +217,13 @@ impl Analysis {
     /// The same, with this many steps for the runs of [`SolverProblem::Lasso`] and
     /// [`SolverProblem::Trap`].
     pub fn encode_runs(&mut self, problem: SolverProblem, at: At, steps: usize) -> Result<String> {
+        self.require_one_start("`encode`")?;
         encode::encode(&self.question, &mut self.engines, problem, at, steps)
     }
 
     /// A picture.
     pub fn draw(&mut self, subject: Subject, format: PictureFormat) -> Result<Drawing> {
+        self.require_one_start("`draw`")?;
         draw::draw(&self.question, &mut self.engines, subject, format)
     }
 

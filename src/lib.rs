@@ -69,6 +69,8 @@ mod solve;
 
 mod symbolic;
 
+mod survey;
+
 mod fate;
 
 mod question;
@@ -85,8 +87,8 @@ mod cli;
 
 pub use analysis::{
     At, Attractor, Attractors, Avoidance, Basin, Check, Count, Doom, DoomedConfiguration, Extent,
-    Goal, Info, Intervention, Margin, Method, PrefixOrder, PrefixSize, Protectedness, ProvenRidge,
-    Ridge, Ridges, SolverProblem, Stats, Tipping, VariableInfo, Witness,
+    Goal, Info, Intervention, Margin, Method, Phenotype, PrefixOrder, PrefixSize, Protectedness,
+    ProvenRidge, Ridge, Ridges, SolverProblem, Starts, Stats, Tipping, VariableInfo, Witness,
 };
 /// The entry point of the `cliffedge` binary; not part of the library's interface.
 #[doc(hidden)]

@@ -225,7 +225,10 @@ impl Budget {
 
     /// The cores that one engine may keep busy. In a race, the others are taken.
     pub fn cores(&self) -> usize {
-        if self.lane.is_some() { 1 } else { self.jobs() }
+        /// The allocator reserves this much for a new thread, which a `ulimit` counts.
+        const BYTES_OF_A_THREAD: u64 = 128 << 20;
+        let affordable = usize::try_from(self.memory / BYTES_OF_A_THREAD).unwrap_or(usize::MAX);
+        if self.lane.is_some() { 1 } else { self.jobs().min(affordable).max(1) }
     }
 
     pub fn memory(&self) -> u64 {

@@ -2,13 +2,11 @@
 
 use serde::Serialize;
 
-use super::{Count, Engines};
+use super::{Count, Engines, Starts, starts};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
-use crate::fate::bdd::Landscape;
 use crate::fate::{Fairness, Status};
-use crate::limits::Limit;
-use crate::net::Marking;
+use crate::limits::{Budget, Limit};
 use crate::question::Question;
 
 /// The answer of [`Analysis::basin`](crate::Analysis::basin).
@@ -23,45 +21,35 @@ pub struct Basin {
     pub doomed: Option<Count>,
     /// The fate of the start, unless a limit came first.
     pub initial: Option<Status>,
+    /// The fates of a set of starts.
+    #[serde(flatten)]
+    pub starts: Option<Starts>,
     /// The limit that left something out.
     #[serde(flatten, serialize_with = "Limit::completeness")]
     pub limit: Option<Limit>,
-}
-
-pub fn status(landscape: &Landscape, doomed: &Bdd, marking: &Marking) -> Status {
-    match (
-        landscape.space.contains(&landscape.bad, marking),
-        landscape.space.contains(doomed, marking),
-    ) {
-        (true, _) => Status::Bad,
-        (_, true) => Status::Doomed,
-        _ => Status::Free,
-    }
 }
 
 /// Counts the reachable, the bad and the doomed markings.
 pub fn basin(question: &Question, engines: &mut Engines, fairness: Fairness) -> Result<Basin> {
     let landscape = engines.landscape()?;
     let count = |set: &Bdd| Count(landscape.space.count(set));
-    let (doomed, initial, limit) = match until_limit(engines.doomed_markings(fairness))? {
+    // The sets are there, so what is left to do is not given up for a limit.
+    let status = |doomed: &Bdd| {
+        landscape.space.with_budget(Budget::unlimited(), || starts::status(&landscape, doomed))
+    };
+    let (doomed, initial, (starts, limit)) = match until_limit(engines.doomed_markings(fairness))? {
         Ok((_, doomed)) => {
-            (Some(count(&doomed)), Some(status(&landscape, &doomed, &question.model().start)), None)
+            let starts = starts::describe(question, &landscape, &doomed)?;
+            (Some(count(&doomed)), Some(status(&doomed)?), starts)
         }
         // The notions agree on what is bad, and on what is free under `situation`.
         Err(limit) => {
-            let strictest = status(
-                &landscape,
-                &landscape.doomed(Fairness::Situation)?,
-                &question.model().start,
-            );
-            (None, Some(strictest).filter(|&status| status != Status::Doomed), Some(limit))
+            let strictest = status(&landscape.doomed(Fairness::Situation)?)?;
+            let initial = matches!(strictest, Status::Free | Status::Bad).then_some(strictest);
+            let starts = initial.and_then(|status| Starts::all(question, status));
+            (None, initial, (starts.or_else(|| Starts::counted(question)), Some(limit)))
         }
     };
-    Ok(Basin {
-        markings: count(&landscape.space.reachable),
-        bad: count(&landscape.bad),
-        doomed,
-        initial,
-        limit,
-    })
+    let (markings, bad) = (count(&landscape.space.reachable), count(&landscape.bad));
+    Ok(Basin { markings, bad, doomed, initial, starts, limit })
 }

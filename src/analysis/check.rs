@@ -3,8 +3,8 @@
 use serde::Serialize;
 use serde::ser::SerializeMap;
 
-use super::Engines;
 use super::race::{Entry, Standing, race};
+use super::{Engines, Starts, starts};
 use crate::error::{Error, Result, excerpt, until_limit};
 use crate::fate::{Engine, Escape, Status};
 use crate::limits::Limit;
@@ -31,8 +31,11 @@ pub enum At<'a> {
 pub struct Check {
     /// The marking's fate.
     pub status: Status,
-    /// Its places.
+    /// Its places. Of several starts this is one, and a free one if there is any.
     pub marking: Vec<String>,
+    /// The fates of a set of starts, if those were asked about.
+    #[serde(flatten)]
+    pub starts: Option<Starts>,
     /// Present if the marking is free, unless a limit was reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Witness>,
@@ -120,16 +123,34 @@ pub fn initial(question: &Question, engines: &mut Engines) -> Result<Status> {
 
 /// Whether a marking is free, doomed or bad.
 pub fn check(question: &Question, engines: &mut Engines, at: At) -> Result<Check> {
-    race(question, engines, &RIVALS, |engines| check_alone(question, engines, at))
+    let is_at_start = matches!(at, At::Start);
+    if is_at_start && question.model().has_several_starts() {
+        return check_starts(question, engines);
+    }
+    let check = race(question, engines, &RIVALS, |engines| {
+        let marking = locate(question, engines, at)?;
+        check_marking(question, engines, marking)
+    })?;
+    Ok(Check { starts: Starts::all(question, check.status).filter(|_| is_at_start), ..check })
 }
 
-fn check_alone(question: &Question, engines: &mut Engines, at: At) -> Result<Check> {
-    let (marking, model) = (locate(question, engines, at)?, question.model());
+fn check_starts(question: &Question, engines: &mut Engines) -> Result<Check> {
+    let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
+    let (space, any) = (&landscape.space, &question.model().start);
+    let status = starts::status(&landscape, &doomed)?;
+    let free = space.encoding.pick(&space.starts.minus(&doomed)?, any);
+    let (starts, limit) = starts::describe(question, &landscape, &doomed)?;
+    let example = check_marking(question, engines, free.unwrap_or_else(|| any.clone()))?;
+    Ok(Check { status, starts, limit: limit.or(example.limit), ..example })
+}
+
+fn check_marking(question: &Question, engines: &mut Engines, marking: Marking) -> Result<Check> {
+    let model = question.model();
     engines.with_fate(|engines, fate| {
         let status = fate.status(&marking)?;
         engines.proof = fate.proof();
-        let mut check =
-            Check { status, marking: model.marking_names(&marking), witness: None, limit: None };
+        let names = model.marking_names(&marking);
+        let mut check = Check { status, marking: names, starts: None, witness: None, limit: None };
         if status == Status::Free {
             match until_limit(fate.witness(&marking))? {
                 Ok(escape) => check.witness = Some(Witness::of(escape, model, &*engines.net()?)),
@@ -146,6 +167,7 @@ pub fn locate(question: &Question, engines: &mut Engines, at: At) -> Result<Mark
     match at {
         At::Start => Ok(start),
         At::After(list) => {
+            starts::require_one(question, engines, "--after")?;
             let net = engines.net()?;
             Ok(net.after(
                 &start,
@@ -155,7 +177,7 @@ pub fn locate(question: &Question, engines: &mut Engines, at: At) -> Result<Mark
         }
         At::Marking(line) => {
             let marking =
-                question.model().describe(line).map_err(|error| error.in_file("--at"))?.marking;
+                question.model().marking_at(line).map_err(|error| error.in_file("--at"))?;
             match engines.with_fate(|_, fate| fate.is_reachable(&marking))? {
                 true => Ok(marking),
                 false => Err(unreachable(question, engines, &marking).in_file("--at")),

@@ -57,11 +57,21 @@ fn on_places(space: &Space, cube: &[(usize, usize)], outside: &Bdd) -> Result<Ve
 /// Alternatives, each a list of places (`!p` for an empty one), that no marking of `outside`
 /// meets; and whether every marking of `inside` meets one.
 pub fn separate(space: &Space, inside: &Bdd, outside: &Bdd) -> Result<(Vec<Vec<String>>, bool)> {
+    alternatives(space, inside, outside, MOST_ALTERNATIVES)
+}
+
+/// The same, with at `most` so many.
+pub fn alternatives(
+    space: &Space,
+    inside: &Bdd,
+    outside: &Bdd,
+    most: usize,
+) -> Result<(Vec<Vec<String>>, bool)> {
     let encoding = &space.encoding;
     let (inside, outside) = (&without_idle(space, inside)?, &without_idle(space, outside)?);
     let mut cubes: Vec<Vec<Test>> = Vec::new();
     let mut uncovered = inside.clone();
-    while cubes.len() < MOST_ALTERNATIVES
+    while cubes.len() < most
         && let Some(marking) = encoding.pick(&uncovered, &space.model.start)
     {
         let mut cube = encoding.reasons(outside, &marking);

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
-use crate::net::{Dynamics, Marking, PlaceId};
+use crate::net::{Dynamics, Marking, PlaceId, Variable};
 use crate::question::Question;
 
 /// The answer of [`Model::info`](crate::Model::info).
@@ -18,7 +18,7 @@ pub struct Info {
     pub variables: Vec<VariableInfo>,
     /// The variables that nothing changes.
     pub inputs: Vec<String>,
-    /// The variables whose start the file leaves open.
+    /// The variables whose start is left open.
     pub open: Vec<String>,
     /// The user's places.
     pub places: usize,
@@ -48,6 +48,14 @@ pub struct VariableInfo {
     pub places: Vec<String>,
 }
 
+pub fn variables_of(question: &Question) -> Vec<VariableInfo> {
+    let describe = |variable: &Variable| VariableInfo {
+        name: variable.name.clone(),
+        places: question.model().place_names(variable.places.clone()),
+    };
+    question.variables().iter().map(describe).collect()
+}
+
 pub fn info(question: &Question, budget: &Budget) -> Result<Info> {
     let model = question.model();
     let net = match model.net(budget) {
@@ -72,14 +80,8 @@ pub fn info(question: &Question, budget: &Budget) -> Result<Info> {
     Ok(Info {
         kind: if model.is_logical() { "logical" } else { "net" },
         inputs: inputs.map(|variable| variable.name.clone()).collect(),
-        variables: variables
-            .iter()
-            .map(|v| VariableInfo {
-                name: v.name.clone(),
-                places: model.place_names(v.places.clone()),
-            })
-            .collect(),
-        open: model.open.iter().map(|&v| model.declared[v].name.clone()).collect(),
+        variables: variables_of(question),
+        open: model.open_variables(),
         places: model.user_places().count(),
         transitions: net.as_ref().map(|net| net.transitions().len()),
         arcs: net.map(|net| net.transitions().iter().map(|t| t.pre.len() + t.post.len()).sum()),

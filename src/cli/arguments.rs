@@ -45,9 +45,16 @@ pub struct QuestionOptions {
     /// Markings at which nothing can fire are bad
     #[arg(long)]
     pub bad_deadlock: bool,
-    /// The start: x=1,y=0 over the file's, a named state and inputs, or the whole marking of a plain net
+    /// The start: x=1,y=0 over the file's, a named state and inputs, or the whole marking of a plain net.
+    /// x=* leaves a variable open, and * all of them
     #[arg(long, value_name = "LINE")]
     pub init: Vec<String>,
+    /// Start from every combination of the inputs that --init does not set
+    #[arg(long)]
+    pub all_inputs: bool,
+    /// The read-outs, for the commands that take them
+    #[arg(skip)]
+    pub by: Vec<String>,
     /// Which runs count
     #[arg(long, value_enum, default_value_t)]
     pub fairness: Fairness,
@@ -143,6 +150,13 @@ pub struct HowMany {
 }
 
 #[derive(Args)]
+pub struct ReadOuts {
+    /// Group the attractors into phenotypes, by the levels of these variables
+    #[arg(long, value_name = "LINE")]
+    pub by: Vec<String>,
+}
+
+#[derive(Args)]
 pub struct Candidates {
     /// Which interventions to try
     #[arg(long, value_enum, default_value_t)]
@@ -198,6 +212,7 @@ impl QuestionOptions {
             block,
             lock,
             mutant,
+            by: self.by.clone(),
             limits,
             ..Options::default()
         }

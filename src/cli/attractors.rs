@@ -1,7 +1,7 @@
 //! `cliffedge attractors`
 
 use super::Exit;
-use super::arguments::Shared;
+use super::arguments::{ReadOuts, Shared};
 use super::session::BadStates;
 use crate::error::Result;
 
@@ -13,11 +13,14 @@ pub struct Arguments {
     #[arg(long, alias = "basin")]
     basins: bool,
     #[command(flatten)]
+    read_outs: ReadOuts,
+    #[command(flatten)]
     shared: Shared,
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(mut self) -> Result<Exit> {
+        self.shared.question.by = self.read_outs.by;
         let mut session = self.shared.open(BadStates::Optional)?;
         let attractors = session.analysis.attractors(self.basins)?;
         session.answer(&attractors, attractors.limit)

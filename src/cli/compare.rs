@@ -97,9 +97,9 @@ impl Arguments {
     }
 
     fn put(&self, path: &Path, bad: &Bad, bad_file: &Path) -> Result<Question> {
-        let model = session::read_model(path, &self.question)?;
         let bad = if bad.is_empty() { Bad::new().file(bad_file)? } else { bad.clone() };
         let limits = RowLimits::of(&self.limits.limits()).within(&self.limits.limits());
+        let model = session::read_model(path, &self.question, &limits)?;
         Question::new(&model, &bad, &self.question.options(&Solving::default(), limits))
             .map_err(|error| error.in_file(path.display()))
     }

@@ -17,9 +17,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
-        // Not a session: this must work while the start is still open.
+        // Not a session, since it takes no bad states.
         let (shared, clock) = (&self.shared, self.shared.begin()?);
-        let model = session::read_model(&shared.model, &shared.question)?;
+        let model = session::read_model(&shared.model, &shared.question, &clock.left())?;
         for warning in model.warnings() {
             terminal::tell("warning", format!("{}: {warning}", shared.model.display()));
         }

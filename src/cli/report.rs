@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::arguments::{Candidates, Shared};
+use super::arguments::{Candidates, ReadOuts, Shared};
 use super::session::BadStates;
 use super::{Exit, output, terminal};
 use crate::report::labelled::Labelled;
@@ -22,13 +22,16 @@ pub struct Arguments {
     #[arg(long, alias = "avoid")]
     interventions: bool,
     #[command(flatten)]
+    read_outs: ReadOuts,
+    #[command(flatten)]
     candidates: Candidates,
     #[command(flatten)]
     shared: Shared,
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(mut self) -> Result<Exit> {
+        self.shared.question.by = self.read_outs.by;
         let path = self.shared.output.file();
         let path = path.ok_or_else(|| Error::input("name the page with -o FILE.html"))?;
         let mut session = self.shared.open(BadStates::Required)?;
@@ -49,12 +52,18 @@ struct Summary {
     report: Report,
 }
 
-impl Labelled for Summary {}
+impl Labelled for Summary {
+    fn show_labels(&mut self, labels: &crate::net::Labels) {
+        self.report.starts.show_labels(labels);
+    }
+}
 
 impl Readable for Summary {
     fn text(&self) -> String {
         let Report { verdict, missing, .. } = &self.report;
         let missing = missing.iter().map(|part| format!("  Not computed in full: {part}\n"));
+        let condition = self.report.starts.as_ref().and_then(crate::report::words::doomed_when);
+        let verdict = [verdict].into_iter().chain(&condition).join(" ");
         format!("{verdict}\nWrote the report to {}.\n{}", self.file, missing.format(""))
     }
 

@@ -11,10 +11,11 @@ use super::guard::Clock;
 use super::output::{Answer, Footer};
 use super::{Exit, output, terminal};
 use crate::formats::text;
+use crate::net::logic::NO_START;
 use crate::report::labelled::{Labelled, shown};
 use crate::report::text::Readable;
 use crate::report::words;
-use crate::{Analysis, Engine, Error, Limit, Model, Mutant, Question, Result};
+use crate::{Analysis, Engine, Error, Limit, Limits, Model, Mutant, Question, Result};
 
 /// Whether a command can do without bad states.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,18 +25,33 @@ pub enum BadStates {
 }
 
 /// The model with the user's start. `-` is standard input.
-pub fn read_model(path: &Path, question: &QuestionOptions) -> Result<Model> {
-    let model = if path == Path::new("-") {
+pub fn read_model(path: &Path, question: &QuestionOptions, limits: &Limits) -> Result<Model> {
+    let mut model = if path == Path::new("-") {
         let bytes = text::read_bounded(std::io::stdin().lock());
         let model = bytes.and_then(|bytes| Model::parse(bytes, question.format));
         model.map_err(|error| error.in_file("standard input"))?
     } else {
         Model::load(path, question.format)?
     };
-    match question.init.is_empty() {
-        true => Ok(model),
-        false => model.with_init(&question.init.join(",")).map_err(|error| error.in_file("--init")),
+    if question.all_inputs {
+        model = model.with_all_inputs(limits).map_err(|error| error.in_file("--all-inputs"))?;
     }
+    if !question.init.is_empty() {
+        model =
+            model.with_init(&question.init.join(",")).map_err(|error| error.in_file("--init"))?;
+    }
+    if question.all_inputs && !model.has_several_starts() {
+        model
+            .warnings
+            .push("--all-inputs opens nothing: there is no input that --init leaves out".into());
+    }
+    Ok(model)
+}
+
+/// How to ask about all starts, if the start is all zeros for want of another.
+pub fn hint(model: &Model) -> Option<String> {
+    let text = "The file has no start. To ask about all starts, add --init '*' or --all-inputs.";
+    (model.start_basis == NO_START).then(|| text.into())
 }
 
 /// The display name of each id that has one.
@@ -56,7 +72,7 @@ impl Shared {
     }
 
     pub fn open_on(&self, clock: Clock, bad_states: BadStates) -> Result<Session<'_>> {
-        let model = read_model(&self.model, &self.question)?;
+        let model = read_model(&self.model, &self.question, &clock.left())?;
         model.warnings().iter().for_each(|warning| {
             terminal::tell("warning", format!("{}: {warning}", self.model.display()))
         });
@@ -83,7 +99,7 @@ pub struct Session<'a> {
 impl Session<'_> {
     fn start(&self) -> String {
         let model = self.analysis.question().model();
-        words::start(&model.start_origin(), &shown(&model.start(), &model.labels))
+        words::start(&model.start_origin(), &shown(&model.start_items(), &model.labels))
     }
 
     /// The JSON keys and the lines of text that say what was asked and how it was answered.
@@ -93,6 +109,7 @@ impl Session<'_> {
         let about = json!({
             "model": self.shared.model.to_string_lossy(),
             "start": model.start(),
+            "open": model.open_variables(),
             "start_origin": model.start_origin(),
             "lock": changes.lock,
             "block": changes.block,
@@ -105,7 +122,7 @@ impl Session<'_> {
             "warnings": ([model.warnings(), self.analysis.warnings()].concat()),
         });
         let start = Some(self.start());
-        let mut lines = Vec::new();
+        let mut lines = Vec::from_iter(hint(model));
         if changes != Mutant::default() {
             lines.push(format!("With: {}", words::change(&shown(&changes, &model.labels))));
         }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Engine, Escape, Fairness, Fate, Region};
+use super::{Engine, Escape, Fairness, Fate, Region, Status};
 use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -58,11 +58,11 @@ impl Landscape {
     pub fn new(model: &Model, listed: &Listed, rounds: usize, budget: &Budget) -> Result<Self> {
         let (space, ([bad, basin], remarks)) = Space::explore(model, rounds, budget, |space| {
             let (listed, mut remarks) = listed_markings(space, listed)?;
-            let is_start_listed = space.contains(&listed, &model.start);
+            let is_start_listed = space.starts.minus(&listed)?.is_empty();
             let bad =
                 if is_start_listed { space.reachable.clone() } else { space.forward(&listed)? };
             remarks.closure_adds = bad != listed;
-            remarks.start_is_bad = space.contains(&bad, &model.start);
+            remarks.start_is_bad = space.starts.minus(&bad)?.is_empty();
             space.strong_basin(&bad).map(|basin| ([bad, basin], remarks))
         })?;
         let doomed = RefCell::new(FxHashMap::from_iter([(Fairness::Situation, basin)]));
@@ -89,6 +89,9 @@ impl Landscape {
     fn doomed_by_parts(&self, fairness: Fairness) -> Result<Option<Bdd>> {
         let Space { model, diagrams, encoding, reachable, .. } = &*self.space;
         let Dynamics::Net(net) = &model.dynamics else { return Ok(None) };
+        if model.has_several_starts() {
+            return Ok(None);
+        }
         let is_live = Closed::of(net, &model.start).is_live;
         let parts = fairness.deciding_parts(net, &is_live, &self.listed).unwrap_or_default();
         if parts.len() < 2 {
@@ -106,6 +109,14 @@ impl Landscape {
             doomed.push(encoding.import(&decisions)?);
         }
         diagrams.any(doomed)?.and(reachable).map(Some)
+    }
+
+    pub fn status(&self, doomed: &Bdd, marking: &Marking) -> Status {
+        match (self.space.contains(&self.bad, marking), self.space.contains(doomed, marking)) {
+            (true, _) => Status::Bad,
+            (_, true) => Status::Doomed,
+            _ => Status::Free,
+        }
     }
 
     pub fn knows_doomed(&self, fairness: Fairness) -> bool {

@@ -114,6 +114,9 @@ pub enum Status {
     Doomed,
     /// Listed as bad, or reachable from a marking that is.
     Bad,
+    /// Of a set of starts: they differ. In JSON this is null.
+    #[serde(untagged)]
+    Mixed,
 }
 
 /// A set of markings that no step leaves.

@@ -134,7 +134,10 @@ impl Remarks {
         });
         let adds = "closing the bad set under firing adds markings that no line lists; \
                     --bad-phenotype asks instead for places that stay marked for ever";
-        let swallows = "the initial marking is bad itself, so every reachable marking is";
+        let swallows = match model.has_several_starts() {
+            true => "each start is bad itself, so every reachable marking is",
+            false => "the initial marking is bad itself, so every reachable marking is",
+        };
         let others = [
             (self.lacks_deadlock, "no reachable marking is a deadlock"),
             (self.closure_adds, adds),

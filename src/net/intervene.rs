@@ -109,7 +109,7 @@ impl Model {
         }
         self.complete(&mut start);
         let frozen = self.frozen(locks);
-        self.open.retain(|v| !frozen.contains(v));
+        self.open.retain(|open| !frozen.contains(&open.variable));
         self.free.retain(|v| !frozen.contains(v));
         self.start = start;
     }
@@ -122,6 +122,9 @@ impl Model {
                 &mut self.start,
                 variable.places[level.clamp(*range.start(), *range.end())],
             );
+            for open in self.open.iter_mut().filter(|open| open.variable == *v) {
+                open.levels = variable.places[range.clone()].to_vec();
+            }
         }
     }
 

@@ -6,16 +6,21 @@
 
 use std::sync::{Arc, OnceLock};
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Formulas};
 use super::perturbation::Perturbation;
+use super::starts::Open;
 use super::states::NamedState;
-use super::{Dynamics, Labels, Marking, Model, Place, PlaceId, RuleId, Source, Variable};
+use super::{Dynamics, Labels, Marking, Model, Net, Place, PlaceId, RuleId, Source, Variable};
 use crate::error::{Error, Result, excerpt};
 
 /// The most levels that one variable may have.
 pub const MAX_LEVELS: usize = 256;
+
+/// What a model starts at if its file does not say.
+pub const NO_START: &str = "all zeros";
 
 #[derive(Debug, Clone)]
 pub struct Move {
@@ -56,6 +61,20 @@ pub struct Logic {
 }
 
 impl Logic {
+    /// A move for each transition of a logical model's net, whose only helper places are copies.
+    pub fn of_net(model: &Model, net: &Net) -> Self {
+        let mut logic = Logic::default();
+        let level = |p: PlaceId| model.level_of(model.original(p));
+        for transition in net.transitions() {
+            let tests = transition.pre.iter().copied().filter_map(level).unique();
+            let tests = tests.map(|(v, k)| logic.formulas.level(v, k)).collect_vec();
+            let assigns = transition.added().filter_map(level).sorted().dedup().collect();
+            let condition = logic.formulas.all(tests);
+            logic.moves.push(Move { rule: transition.rule, label: None, condition, assigns });
+        }
+        logic
+    }
+
     fn derive_moves(&mut self) {
         let f = &mut self.formulas;
         let mut can_fire = Vec::new();
@@ -374,9 +393,14 @@ impl LogicBuilder {
         if !logic.reactions.is_empty() {
             logic.derive_moves();
         }
+        let open =
+            self.variables.iter().positions(|one| one.start.is_none() && one.levels.len() > 1);
+        let open =
+            open.map(|variable| Open { variable, levels: declared[variable].places.clone() });
         let model = Model {
             places: places.into(),
-            open: (0..declared.len()).filter(|&v| self.variables[v].start.is_none()).collect(),
+            open: open.collect(),
+            opens_inputs: false,
             declared,
             is_ecosystem: logic.is_ecosystem(),
             units: Arc::default(),
@@ -388,7 +412,7 @@ impl LogicBuilder {
             free: Vec::new(),
             perturbations: self.perturbations,
             labels: Arc::default(),
-            start_basis: self.origin.unwrap_or_else(|| "all zeros".into()),
+            start_basis: self.origin.unwrap_or_else(|| NO_START.into()),
             named_states,
             aliases: Vec::new(),
             warnings: self.warnings,

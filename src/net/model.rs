@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::logic::Logic;
 use super::perturbation::Perturbation;
+use super::starts::Open;
 use super::states::NamedState;
 use super::units::Unit;
 use super::{Labels, Marking, Meaning, Net, Place, PlaceId, Role, RuleId, cover, groups};
@@ -62,6 +63,7 @@ pub struct Model {
     /// The rules behind its places of [`Role::Idle`], if it has any.
     pub(crate) idle_logic: Option<Arc<Logic>>,
     pub(crate) source: Source,
+    /// One of the starts, if some variables are `open`.
     pub(crate) start: Marking,
     /// The net with only some transitions, and all that can fire, where the whole is too large.
     /// It holds for this start only.
@@ -70,8 +72,10 @@ pub struct Model {
     pub(crate) start_basis: String,
     /// Declared variables for which the stored state that is the start allows several levels.
     pub(crate) free: Vec<usize>,
-    /// Declared variables whose start the file leaves open.
-    pub(crate) open: Vec<usize>,
+    /// In order of variable.
+    pub(crate) open: Vec<Open>,
+    /// Whether the user asked about all inputs, even if there is none.
+    pub(crate) opens_inputs: bool,
     pub(crate) named_states: Vec<NamedState>,
     pub(crate) perturbations: Vec<Perturbation>,
     pub(crate) labels: Arc<Labels>,
@@ -97,16 +101,16 @@ impl Model {
             labels: Arc::default(),
             start_basis: "the file's initial marking".into(),
             open: Vec::new(),
+            opens_inputs: false,
             named_states: Vec::new(),
             aliases: Vec::new(),
             warnings: Vec::new(),
         }
     }
 
-    /// The places marked at the start, without those of variables that the file leaves open.
+    /// The places marked at the start, without those of variables that are left open.
     pub fn start(&self) -> Vec<String> {
-        let is_open = |p: &PlaceId| self.open.iter().any(|&v| self.declared[v].places.contains(p));
-        self.place_names(self.start.places().filter(|p| !is_open(p)))
+        self.place_names(self.start.places().filter(|&p| self.open_at(p).is_none()))
     }
 
     /// What the reader noticed and the user should know.
@@ -132,14 +136,15 @@ impl Model {
         !self.declared.is_empty()
     }
 
-    /// Fails if the start is not one marking.
-    pub(crate) fn require_start(&self) -> Result<()> {
-        let open: Vec<_> = self.open.iter().map(|&v| self.declared[v].name.as_str()).collect();
-        let Some(first) = open.first() else { return Ok(()) };
-        Err(Error::input(format!(
-            "the file leaves the start value of {} open; choose with --init, as in --init {first}=1",
-            open.join(", ")
-        )))
+    /// Rules with the same steps between the user's markings, if this is a logical model.
+    pub(crate) fn rules(&self) -> Option<Arc<Logic>> {
+        match (&self.dynamics, &self.idle_logic) {
+            (Dynamics::Logic(logic, _), _) | (_, Some(logic)) => Some(logic.clone()),
+            (Dynamics::Net(net), None) if self.is_logical() => {
+                Some(Logic::of_net(self, net).into())
+            }
+            _ => None,
+        }
     }
 
     /// The plain net with every transition, whether it can fire or not.
@@ -261,7 +266,7 @@ impl Model {
     }
 
     /// The user's place of which `place` is a copy, or `place` itself.
-    fn original(&self, place: PlaceId) -> PlaceId {
+    pub(crate) fn original(&self, place: PlaceId) -> PlaceId {
         match self.places[place.index()].role {
             Role::Copy(original) => original,
             _ => place,

@@ -3,7 +3,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Labels, Marking, Meaning, Model, Net, PlaceId, Role, Transition, TransitionId};
+use super::{
+    Labels, Marking, Meaning, Model, Net, PlaceId, Role, Transition, TransitionId, Variable,
+};
 use crate::error::{Error, Result, excerpt};
 
 /// Splits a comma-separated list whose entries may hold commas themselves: the longest run of
@@ -38,19 +40,65 @@ pub(crate) struct PlaceNames<'a> {
     exact: FxHashMap<&'a str, PlaceId>,
     /// The replicas `Wk-_1`, `Wk-_2` that a file holds, under `Wk-`.
     replicas: FxHashMap<&'a str, Vec<PlaceId>>,
+    /// The declared variables.
+    variables: FxHashMap<&'a str, usize>,
     has_commas: bool,
 }
 
+/// An entry of a line that describes a start.
+pub enum Item {
+    Place(PlaceId),
+    /// `x=*`, for a declared variable.
+    Open(usize),
+    /// `*`
+    AllOpen,
+}
+
 impl<'a> PlaceNames<'a> {
+    fn entries(&self, line: &str) -> Vec<String> {
+        let mut entries = match self.has_commas {
+            true => {
+                split_line(line, |name| self.entry(name).is_some() || self.opened(name).is_some())
+            }
+            false => line.split(',').map(|entry| entry.trim().to_string()).collect(),
+        };
+        entries.retain(|entry| !entry.is_empty());
+        entries
+    }
+
+    /// The entries of a start, in order.
+    pub fn items(&self, line: &str) -> Result<Vec<Item>> {
+        let mut items = Vec::new();
+        for entry in self.entries(line) {
+            if let Some(places) = self.entry(&entry) {
+                items.extend(places.into_iter().map(Item::Place));
+            } else if entry.ends_with('*') && !self.model.is_logical() {
+                return Err(self.model.nothing_to_open());
+            } else if entry == "*" {
+                items.push(Item::AllOpen);
+            } else {
+                items.push(Item::Open(self.opened(&entry).ok_or_else(|| self.unknown(&entry))?));
+            }
+        }
+        Ok(items)
+    }
+
+    /// The declared variable with this id or display name.
+    pub fn variable(&self, name: &str) -> Option<usize> {
+        self.variables.get(name.trim()).copied()
+    }
+
+    /// The variable of `x=*` or `x*`.
+    fn opened(&self, entry: &str) -> Option<usize> {
+        let stem = entry.strip_suffix('*')?.trim_end();
+        self.variable(stem.strip_suffix('=').unwrap_or(stem))
+    }
+
     /// The places of a line. Each entry is a place, `x+` or `x-` for `x=1` or `x=0`, a place
     /// that stands for its replicas, or `x*`, which leaves `x` open.
     pub fn line(&self, line: &str) -> Result<Vec<PlaceId>> {
-        let entries = match self.has_commas {
-            true => split_line(line, |name| self.entry(name).is_some()),
-            false => line.split(',').map(|entry| entry.trim().to_string()).collect(),
-        };
         let mut places = Vec::new();
-        for entry in entries.iter().filter(|entry| !entry.is_empty()) {
+        for entry in &self.entries(line) {
             if let Some(found) = self.entry(entry) {
                 places.extend(found);
             } else if !self.is_wildcard(entry) {
@@ -66,7 +114,23 @@ impl<'a> PlaceNames<'a> {
         let Model { labels, aliases, .. } = self.model;
         let names = self.model.user_places().map(|p| self.model.name(p));
         let known = names.chain(aliases.iter().map(|(alias, _)| alias.as_str()));
-        labels.ambiguity(entry).unwrap_or_else(|| Error::unknown("place", entry, known))
+        let explained = labels.ambiguity(entry).or_else(|| self.unknown_level(entry));
+        explained.unwrap_or_else(|| Error::unknown("place", entry, known))
+    }
+
+    /// The error for `x=k` if there is an `x`, and for `x=*` if there is none.
+    fn unknown_level(&self, entry: &str) -> Option<Error> {
+        let (name, level) = entry.rsplit_once('=').filter(|_| self.model.is_logical())?;
+        let Some(v) = self.variable(name) else {
+            let known = self.model.declared.iter().map(|variable| variable.name.as_str());
+            return (level.trim() == "*").then(|| Error::unknown("variable", name.trim(), known));
+        };
+        let variable = &self.model.declared[v];
+        let levels =
+            variable.places.iter().map(|&p| &self.model.name(p)[variable.name.len() + 1..]);
+        let (name, level) = (name.trim(), excerpt(level.trim()));
+        let levels = levels.format(", ");
+        Some(Error::input(format!("`{name}` has no level `{level}`; its levels are {levels}")))
     }
 
     fn entry(&self, entry: &str) -> Option<Vec<PlaceId>> {
@@ -100,6 +164,24 @@ impl<'a> PlaceNames<'a> {
 }
 
 impl Model {
+    /// Those of `variables` that a line names, by id or by display name, in its order.
+    pub(crate) fn variables_named(
+        &self,
+        variables: &[Variable],
+        line: &str,
+    ) -> Result<Vec<Variable>> {
+        let find = |name: &str| {
+            let by_label = || variables.iter().find(|one| self.labels.show(&one.name) == name);
+            variables.iter().find(|one| one.name == name).or_else(by_label)
+        };
+        let unknown = |name: &str| {
+            let known = variables.iter().map(|one| one.name.as_str());
+            self.labels.ambiguity(name).unwrap_or_else(|| Error::unknown("variable", name, known))
+        };
+        let names = split_line(line, |name| !name.is_empty() && find(name).is_some());
+        names.iter().unique().map(|name| find(name).cloned().ok_or_else(|| unknown(name))).collect()
+    }
+
     pub(crate) fn place_lookup(&self) -> PlaceNames<'_> {
         let mut replicas: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for p in self.user_places() {
@@ -114,7 +196,17 @@ impl Model {
         let exact: FxHashMap<_, _> =
             aliases.chain(self.user_places().map(|p| (self.name(p), p))).collect();
         let has_commas = exact.keys().any(|name| name.contains(','));
-        PlaceNames { model: self, exact, replicas, has_commas }
+        let aliases = self.aliases.iter();
+        let aliases = aliases
+            .filter_map(|(alias, p)| Some((alias.rsplit_once('=')?.0, self.level_of(*p)?.0)));
+        let ids = self.declared.iter().map(|one| one.name.as_str()).zip(0..);
+        PlaceNames {
+            model: self,
+            exact,
+            replicas,
+            variables: aliases.chain(ids).collect(),
+            has_commas,
+        }
     }
 }
 

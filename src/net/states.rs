@@ -1,13 +1,15 @@
 //! The start in the user's words: states that the file names, and single variables over them.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::names::Item;
 use super::{Marking, Model, PlaceId};
 use crate::error::{Error, Result};
 
-/// How many free variables a message names.
+/// How many variables a message names.
 const MOST_NAMED: usize = 6;
 
 #[derive(Debug, Clone)]
@@ -22,12 +24,16 @@ pub struct NamedState {
 }
 
 /// What a line says about a marking.
-pub struct Described {
-    pub marking: Marking,
+struct Described {
+    marking: Marking,
     /// The variables that it sets.
     settled: Vec<usize>,
     /// The variables that its states leave free.
     free: Vec<usize>,
+    /// The variables that it leaves open.
+    open: Vec<usize>,
+    /// Its places that a later item overrides.
+    overridden: Vec<PlaceId>,
     states: Vec<String>,
     has_whole_state: bool,
     has_places: bool,
@@ -35,8 +41,9 @@ pub struct Described {
 
 impl Model {
     /// Changes the start. For a logical model `line` overrides single variables (`x=1,y=0`), and
-    /// may begin with the names of a state and of input settings in the file. For a plain net it
-    /// replaces the marking.
+    /// may begin with the names of a state and of input settings in the file. `x=*` leaves a
+    /// variable open and `*` all of them, so that there is a set of starts. Later items override
+    /// earlier ones. For a plain net `line` replaces the marking.
     pub fn with_init(mut self, line: &str) -> Result<Self> {
         let described = self.describe(line)?;
         let (states, earlier) = (quoted(&described.states), &self.start_basis);
@@ -51,6 +58,10 @@ impl Model {
             }
             _ => format!("--init with the file's inputs {states} over {earlier}"),
         };
+        for &place in &described.overridden {
+            let name = self.labels.show(self.name(place));
+            self.warnings.push(format!("in the start, a later item overrides `{name}`"));
+        }
         self.start_at(described);
         Ok(self)
     }
@@ -64,24 +75,39 @@ impl Model {
         self.start_at(described);
     }
 
-    fn start_at(&mut self, Described { marking, settled, free, .. }: Described) {
+    fn start_at(&mut self, Described { marking, settled, free, open, .. }: Described) {
+        self.settle(&settled);
+        (self.start, self.trimmed) = (marking, Arc::default());
+        self.leave_open(&open);
+        self.change_free(|all| all.extend(free.iter().filter(|v| !open.contains(v))));
+    }
+
+    /// Makes these variables, which are in order, neither open nor free.
+    pub(super) fn settle(&mut self, variables: &[usize]) {
+        self.open.retain(|open| variables.binary_search(&open.variable).is_err());
+        self.change_free(|free| free.retain(|v| variables.binary_search(v).is_err()));
+    }
+
+    fn change_free(&mut self, change: impl FnOnce(&mut Vec<usize>)) {
         if let Some(outdated) = self.free_warning() {
             self.warnings.retain(|warning| *warning != outdated);
         }
-        self.open.retain(|v| !settled.contains(v));
-        self.free.retain(|v| !settled.contains(v));
-        self.free.extend(free);
+        change(&mut self.free);
         self.free.sort_unstable();
-        (self.start, self.trimmed) = (marking, Arc::default());
         self.warnings.extend(self.free_warning());
     }
 
-    fn free_names(&self) -> Option<String> {
-        let names =
-            self.free.iter().take(MOST_NAMED).map(|&v| self.labels.show(&self.declared[v].name));
-        let more = self.free.len().checked_sub(MOST_NAMED).filter(|&more| more > 0);
+    /// The first few of some variables, for a message.
+    pub(super) fn some_names(&self, variables: Vec<usize>) -> String {
+        let names = variables.iter().take(MOST_NAMED);
+        let names = names.map(|&v| self.labels.show(&self.declared[v].name));
+        let more = variables.len().checked_sub(MOST_NAMED).filter(|&more| more > 0);
         let more = more.map(|more| format!(" and {more} more")).unwrap_or_default();
-        (!self.free.is_empty()).then(|| format!("{}{more}", names.format(", ")))
+        format!("{}{more}", names.format(", "))
+    }
+
+    fn free_names(&self) -> Option<String> {
+        (!self.free.is_empty()).then(|| self.some_names(self.free.clone()))
     }
 
     fn free_warning(&self) -> Option<String> {
@@ -101,18 +127,46 @@ impl Model {
         }
     }
 
-    /// The marking that `line` describes. A logical model keeps its start for the variables that
-    /// the line leaves out.
-    pub(crate) fn describe(&self, line: &str) -> Result<Described> {
+    /// The one marking that `line` describes. A logical model keeps its start for the variables
+    /// that the line leaves out.
+    pub(crate) fn marking_at(&self, line: &str) -> Result<Marking> {
+        let Described { marking, settled, mut open, overridden, .. } = self.describe(line)?;
+        if let Some(&place) = overridden.first() {
+            let name = self.labels.show(self.name(place));
+            return Err(Error::input(format!("`{name}` and a later item contradict each other")));
+        }
+        open.extend(self.open.iter().map(|open| open.variable).filter(|v| !settled.contains(v)));
+        if open.is_empty() {
+            return Ok(marking);
+        }
+        let names = self.some_names(open.into_iter().sorted().dedup().collect());
+        Err(Error::input(format!("this must be one marking, but it leaves {names} open")))
+    }
+
+    fn describe(&self, line: &str) -> Result<Described> {
         let (states, rest) = self.leading_states(line)?;
-        let places = self.place_lookup().line(rest)?;
-        for (&p, &q) in places.iter().tuple_windows() {
-            if self.level_of(p).zip(self.level_of(q)).is_some_and(|((v, _), (w, _))| v == w) {
-                let [p, q] = [p, q].map(|place| self.labels.show(self.name(place)));
-                return Err(Error::input(format!("`{p}` and `{q}` contradict each other")));
+        // For each variable that the items name, its level, or `None` if it is open.
+        let mut levels = BTreeMap::new();
+        let (mut places, mut overridden) = (Vec::new(), Vec::new());
+        let mut set = |v: usize, level: Option<PlaceId>| {
+            let earlier = levels.insert(v, level).flatten();
+            overridden.extend(earlier.filter(|&earlier| Some(earlier) != level));
+        };
+        for item in self.place_lookup().items(rest)? {
+            match item {
+                Item::Place(place) => match self.level_of(place) {
+                    Some((v, _)) => set(v, Some(place)),
+                    None => places.push(place),
+                },
+                Item::Open(v) => set(v, None),
+                Item::AllOpen => (0..self.declared.len()).for_each(|v| set(v, None)),
             }
         }
-        Ok(self.over_states(states, &places))
+        places.extend(levels.values().flatten());
+        let open =
+            levels.iter().filter(|(_, level)| level.is_none()).map(|(&v, _)| v).collect_vec();
+        let has_places = !(places.is_empty() && open.is_empty());
+        Ok(Described { open, overridden, has_places, ..self.over_states(states, &places) })
     }
 
     /// The states whose names begin the line, and the rest of it.
@@ -169,6 +223,8 @@ impl Model {
             marking,
             settled: is_free.iter().positions(Option::is_some).collect(),
             free: is_free.iter().positions(|&is_free| is_free == Some(true)).collect(),
+            open: Vec::new(),
+            overridden: Vec::new(),
             has_whole_state: states
                 .iter()
                 .any(|state| !state.is_of_inputs && state.levels.len() == self.declared.len()),

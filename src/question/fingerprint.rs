@@ -54,6 +54,10 @@ impl Question {
             "count": options.counting,
             "encodings": own_solving,
         });
+        // A journal of one start knows nothing of the starts' fates.
+        if self.model.has_several_starts() || unchanged.opens_inputs {
+            description["open"] = json!(unchanged.open_variables());
+        }
         if listed.deadlocks {
             description["deadlocks"] = json!(true);
         }

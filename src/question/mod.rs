@@ -33,6 +33,7 @@ struct Given {
     model: Model,
     /// Those that can be locked.
     variables: Vec<Variable>,
+    read_outs: Vec<Variable>,
     listed: Listed,
 }
 
@@ -68,22 +69,21 @@ impl Question {
         check_solver(options, budget)?;
         let mut listed = Listed::resolve(model, bad)?;
         if !bad.attractors.is_empty() {
-            model.require_start()?;
             listed.attractors = Some(attractors::markings_of(model, &bad.attractors, budget)?);
         }
-        let question = Question::of_parts(model, listed, options, budget)?;
-        question.model.require_start()?;
-        Ok(question)
+        Question::of_parts(model, listed, options, budget)
     }
 
-    /// The start may still be open.
     pub(crate) fn of_parts(
         model: &Model,
         listed: Listed,
         options: &Options,
         budget: &Budget,
     ) -> Result<Self> {
-        let given = Given { variables: model.user_variables(), model: model.clone(), listed };
+        let variables = model.user_variables();
+        let read_outs = model.variables_named(&variables, &options.by.join(","));
+        let read_outs = read_outs.map_err(|error| error.in_file("--by"))?;
+        let given = Given { variables, read_outs, model: model.clone(), listed };
         let (block, lock) = (options.block.clone(), options.lock.clone());
         let named = Mutant { block, lock, stored: options.mutant.clone() };
         let interventions = given.resolve(&Interventions::default(), &named, budget)?;
@@ -162,6 +162,16 @@ impl Question {
 
     pub(crate) fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// Whether the user asked about a set of starts, though it may hold only one.
+    pub(crate) fn is_about_a_set(&self) -> bool {
+        self.given.model.opens_inputs || self.given.model.has_several_starts()
+    }
+
+    /// The variables by which attractors are grouped.
+    pub(crate) fn read_outs(&self) -> &[Variable] {
+        &self.given.read_outs
     }
 
     pub(crate) fn net(&self, budget: &Budget) -> Result<Arc<Net>> {

@@ -78,6 +78,8 @@ pub struct Options {
     pub lock: Vec<String>,
     /// The names of perturbations that the model's file stores, to apply.
     pub mutant: Vec<String>,
+    /// Lines of read-out variables, by whose levels the attractors are grouped into phenotypes.
+    pub by: Vec<String>,
     /// When to stop.
     pub limits: Limits,
     /// How many rounds of plans `auto` tries before it turns to the prefix. With any but 0, it
@@ -94,6 +96,7 @@ impl Options {
     /// The same without what a question resolves, or leaves to each call.
     pub(super) fn settings(&self) -> Options {
         Options {
+            by: Vec::new(),
             block: Vec::new(),
             mutant: Vec::new(),
             lock: Vec::new(),

@@ -13,6 +13,7 @@ use crate::fate::{Engine, Fairness, Route};
 use crate::formats::Format;
 use crate::limits::Budget;
 use crate::net::bad::Listed;
+use crate::net::starts::Open;
 use crate::net::{Marking, Model, PlaceId};
 use crate::solve::{Conflicts, Minimal, Solver};
 
@@ -21,6 +22,7 @@ use crate::solve::{Conflicts, Minimal, Solver};
 pub struct Portable {
     format: String,
     start: Vec<PlaceId>,
+    open: (Vec<Open>, bool),
     listed: Listed,
     named: Vec<Mutant>,
     asking: (Fairness, Reads, Counting),
@@ -36,6 +38,7 @@ impl Question {
         let portable = Portable {
             format: model.source.format.clone(),
             start: model.start.places().collect(),
+            open: (model.open.clone(), model.opens_inputs),
             listed: self.listed().clone(),
             named: self.named.to_vec(),
             asking: (options.fairness, options.reads, options.counting),
@@ -56,7 +59,8 @@ impl Question {
 impl Portable {
     pub fn resolve(self, bytes: &[u8], budget: &Budget) -> Result<Question> {
         let mut model = Model::parse(bytes, Format::from_str(&self.format, false).ok())?;
-        (model.start, model.open) = (Marking::new(model.places.len(), self.start), Vec::new());
+        model.start = Marking::new(model.places.len(), self.start);
+        (model.open, model.opens_inputs) = self.open;
 
         let (fairness, reads, counting) = self.asking;
         let (engine, solver, conflicts, minimal, directory) = self.solving;

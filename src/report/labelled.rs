@@ -1,8 +1,9 @@
 //! Answers under the names that people read. JSON and CSV keep the ids.
 
+use crate::analysis::attractors::environments::{Ending, Environment, Environments};
 use crate::analysis::{
     Attractor, Attractors, Avoidance, Basin, Check, Doom, DoomedConfiguration, Info, Intervention,
-    Protectedness, ProvenRidge, Ridge, Ridges, Tipping, VariableInfo, Witness,
+    Phenotype, Protectedness, ProvenRidge, Ridge, Ridges, Starts, Tipping, VariableInfo, Witness,
 };
 use crate::net::Labels;
 use crate::question::Mutant;
@@ -50,11 +51,17 @@ macro_rules! by_fields {
 pub(crate) use by_fields;
 
 by_fields! {
-    Attractors: attractors;
+    Attractors: attractors, phenotypes, starts;
+    Phenotype: levels;
+    Basin: starts;
+    Environments: fates, rows;
+    Environment: context;
+    Ending: levels;
+    Starts: doomed_when;
     Attractor: constant;
-    Avoidance: interventions;
+    Avoidance: interventions, starts;
     Intervention: block, lock;
-    Check: marking, witness;
+    Check: marking, witness, starts;
     Witness: stem, cycle, trap;
     Doom: minimal_doomed;
     DoomedConfiguration: transitions, crest, marking;
@@ -62,13 +69,11 @@ by_fields! {
     VariableInfo: name, places;
     Mutant: block, lock;
     Protectedness: witness;
-    Ridges: ridges, tipping, proven_ridges;
-    Ridge: transitions, context, run;
+    Ridges: ridges, tipping, proven_ridges, starts;
+    Ridge: transitions, context, run, start;
     ProvenRidge: transitions, run;
     Tipping: transition, context;
 }
-
-impl Labelled for Basin {}
 
 /// A copy for people to read.
 pub fn shown<T: Labelled + Clone>(ids: &T, labels: &Labels) -> T {

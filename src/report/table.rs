@@ -2,6 +2,9 @@
 
 use comfy_table::CellAlignment;
 
+use super::words;
+use crate::analysis::Starts;
+
 #[derive(Default)]
 pub struct Table {
     pub headers: Vec<&'static str>,
@@ -27,6 +30,27 @@ fn is_number(cell: &str) -> bool {
 impl Table {
     pub fn new(headers: &[&'static str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
         Table { headers: headers.to_vec(), rows: rows.into_iter().collect() }
+    }
+
+    /// Adds columns on the starts of each row, if any row has a set of them.
+    pub fn add_starts<'a>(&mut self, each: impl Iterator<Item = Option<&'a Starts>> + Clone) {
+        if each.clone().all(|starts| starts.is_none()) {
+            return;
+        }
+        self.headers.extend([
+            "starts",
+            "free_starts",
+            "doomed_starts",
+            "bad_starts",
+            "doomed_when",
+        ]);
+        for (row, starts) in self.rows.iter_mut().zip(each) {
+            row.extend(starts.map_or(vec![String::new(); 5], |starts| {
+                let [free, doomed, bad] =
+                    [&starts.free, &starts.doomed, &starts.bad].map(|count| cell(count.as_ref()));
+                row![starts.count, free, doomed, bad, cell(words::doomed_starts(starts))]
+            }));
+        }
     }
 
     /// Columns without any content are left out.

@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use itertools::Itertools;
 
 use crate::analysis::{
-    Count, Doom, DoomedConfiguration, Intervention, Margin, Protectedness, Ridge, Tipping,
+    Count, Doom, DoomedConfiguration, Intervention, Margin, Protectedness, Ridge, Starts, Tipping,
 };
 use crate::fate::{Fairness, Status};
 use crate::question::Mutant;
@@ -53,6 +53,7 @@ pub fn status(status: Status) -> &'static str {
         Status::Free => "free",
         Status::Doomed => "doomed",
         Status::Bad => "bad",
+        Status::Mixed => "mixed",
     }
 }
 
@@ -126,7 +127,45 @@ pub fn tipping_context(tipping: &Tipping) -> Option<String> {
     Some(condition(tipping.context.as_ref()?, tipping.context_covers_all))
 }
 
-fn condition(alternatives: &[Vec<String>], covers_all: bool) -> String {
+/// How the starts fare, in a sentence.
+pub fn starts(starts: &Starts) -> String {
+    let all = rounded(&starts.count);
+    let are = |count: &Count| if count.0 == 1u8.into() { "is" } else { "are" };
+    match (starts.status(), &starts.free, &starts.doomed, &starts.bad) {
+        (Some(Status::Mixed), Some(free), Some(doomed), Some(bad)) => format!(
+            "Of {all} starts, {} {} free and {} {} doomed ({} bad already).",
+            rounded(free),
+            are(free),
+            rounded(doomed),
+            are(doomed),
+            rounded(bad)
+        ),
+        (Some(fate), ..) => format!("All {all} starts are {}.", status(fate)),
+        (None, ..) => format!("The {all} starts have not been decided."),
+    }
+}
+
+/// Which starts are doomed, as a short condition.
+pub fn doomed_starts(starts: &Starts) -> Option<String> {
+    /// More are for JSON.
+    const MOST_ALTERNATIVES: usize = 8;
+    let all = starts.doomed_when.as_ref()?;
+    let shown = &all[..all.len().min(MOST_ALTERNATIVES)];
+    Some(match shown {
+        [] => "never".into(),
+        _ => condition(shown, starts.covers_all && shown.len() == all.len()),
+    })
+}
+
+/// The same as a sentence, if some starts are doomed and some are not.
+pub fn doomed_when(starts: &Starts) -> Option<String> {
+    let is_some = |count: &Option<Count>| count.as_ref().is_some_and(|count| count.0.bits() > 0);
+    let condition =
+        doomed_starts(starts).filter(|_| is_some(&starts.free) && is_some(&starts.doomed));
+    condition.map(|condition| format!("A start is doomed when {condition}."))
+}
+
+pub fn condition(alternatives: &[Vec<String>], covers_all: bool) -> String {
     let each = alternatives.iter().map(|tests| match &tests[..] {
         [] => "always".into(),
         [_, _, ..] if alternatives.len() > 1 => format!("({})", tests.join(" and ")),

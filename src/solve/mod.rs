@@ -17,7 +17,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use configurations::Configurations;
-pub use nets::{Ending, Refuges, Region, Runs, Staying};
+pub use nets::{Ending, Refuges, Region, Runs, Staying, Subspaces};
 
 use crate::error::Result;
 use crate::limits::Budget;
@@ -140,6 +140,7 @@ pub enum Problem<'a> {
     Runs(&'a Runs<'a>),
     /// `Resting` says that the marking is a deadlock.
     Refuges(&'a Refuges<'a>),
+    Subspaces(&'a Subspaces<'a>),
 }
 
 impl Problem<'_> {
@@ -152,6 +153,7 @@ impl Problem<'_> {
             Problem::Interventions { groups, .. } => ("pick", groups.len()),
             Problem::Runs(runs) => ("fired", runs.steps * runs.live.len()),
             Problem::Refuges(refuges) => ("marked", refuges.net.places.len()),
+            Problem::Subspaces(subspaces) => ("marked", subspaces.network.level_count()),
         }
     }
 }

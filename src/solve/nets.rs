@@ -3,6 +3,7 @@
 
 use super::Choice;
 use crate::net::closed::Closed;
+use crate::net::network::Network;
 use crate::net::{Marking, Net, PlaceId, TransitionId, Variable};
 
 /// The markings with all of some places, and none of some others.
@@ -59,4 +60,12 @@ pub struct Refuges<'a> {
     pub still: &'a [TransitionId],
     pub may_rest: bool,
     pub staying: Staying,
+}
+
+/// The problem of `encodings/subspace.lp`. A choice is a set of levels, by [`Network::number`].
+pub struct Subspaces<'a> {
+    pub network: &'a Network,
+    /// Without these, the models are the trap spaces. With them, they are the states that enable
+    /// none of the moves for which this is true.
+    pub still: Option<&'a [bool]>,
 }

@@ -65,7 +65,7 @@ fn logic_program(
             Problem::Runs(Runs { live, .. }) | Problem::Refuges(Refuges { live, .. }) => {
                 label_facts(labels.net, live.iter().copied())
             }
-            Problem::Interventions { .. } => String::new(),
+            Problem::Interventions { .. } | Problem::Subspaces(_) => String::new(),
         })
 }
 
@@ -113,6 +113,7 @@ fn legend(problem: &Problem, net: &Net) -> String {
             let names = net.places.iter().map(|place| place.name.clone());
             ("Variable P says that place P is marked.", "place", names.collect())
         }
+        Problem::Subspaces(_) => ("Variable P says that level P is chosen.", "", Vec::new()),
         Problem::Interventions { .. } => ("Variable I picks candidate I.", "", Vec::new()),
     };
     let each =

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 
 use itertools::Itertools;
 use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
 
 use super::Space;
 use crate::diagram::Bdd;
@@ -15,60 +16,87 @@ use crate::net::{Decisions, Marking, Model, PlaceId};
 /// More fixed points than this are counted, but not listed.
 pub const MOST_FIXED_POINTS: usize = 1_000_000;
 
-/// An attractor as a set. A fixed point is kept as its marking, since there can be very many.
+/// An attractor. A fixed point has no diagram, since there can be very many.
 pub struct Found {
-    pub size: BigUint,
+    pub member: Marking,
+    /// `None` until it is measured, or if that is too costly.
+    pub size: Option<BigUint>,
+    /// Until it is measured, only the places that the trap space around it fixes.
     pub constant: Marking,
     pub cyclic: Option<Bdd>,
-    tie_break: Vec<bool>,
 }
 
 impl Found {
+    pub fn fixed_point(member: Marking) -> Self {
+        Found { size: Some(1u8.into()), constant: member.clone(), cyclic: None, member }
+    }
+
+    pub fn of(space: &Space, set: Bdd) -> Self {
+        let member = space.encoding.pick(&set, &space.model.start).expect("it is not empty");
+        let (size, constant) = (Some(space.count(&set)), space.encoding.constant_places(&set));
+        Found { member, size, constant, cyclic: Some(set) }
+    }
+
+    /// The only attractor of a trap space that has these `constant` places.
+    pub fn unmeasured(member: Marking, constant: Marking) -> Self {
+        Found { member, size: None, constant, cyclic: None }
+    }
+
     pub fn set(&self, space: &Space) -> Result<Bdd> {
-        self.cyclic.clone().map_or_else(|| space.encoding.singleton(&self.constant), Ok)
+        self.cyclic.clone().map_or_else(|| space.encoding.singleton(&self.member), Ok)
+    }
+
+    /// For a marking that the start of `space` may rule out.
+    pub fn contains(&self, space: &Space, marking: &Marking) -> bool {
+        self.cyclic
+            .as_ref()
+            .map_or(self.member == *marking, |set| space.contains_foreign(set, marking))
     }
 }
 
-/// Collects the attractors and sorts them. Returns how many there are; at a limit, `found` holds
-/// some of them.
-pub fn find(space: &Space, found: &mut Vec<Found>) -> Result<BigUint> {
+/// Collects the attractors, with at `most` so many fixed points, and sorts them. Returns how many
+/// there are; at a limit, `found` holds some of them.
+pub fn find(space: &Space, most: usize, found: &mut Vec<Found>) -> Result<BigUint> {
     let fixed_points = space.fixed_points()?;
-    space.encoding.each_member(&fixed_points, &mut |constant| {
-        found.push(Found { size: 1u8.into(), constant, cyclic: None, tie_break: Vec::new() });
-        space.budget().check().map(|()| found.len() < MOST_FIXED_POINTS).map_err(Error::from)
+    space.encoding.each_member(&fixed_points, &mut |member| {
+        found.push(Found::fixed_point(member));
+        space.budget().check().map(|()| found.len() < most).map_err(Error::from)
     })?;
     let listed = found.len();
     space.cyclic_attractors(&fixed_points, |set| {
-        found.push(Found {
-            size: space.count(&set),
-            constant: space.encoding.constant_places(&set),
-            cyclic: Some(set),
-            tie_break: Vec::new(),
-        });
+        found.push(Found::of(space, set));
         space.budget().report("attractors", found.len());
     })?;
+    sort(&space.model, found, |one, places| first_marking(space, one.set(space)?, places))?;
+    Ok(space.count(&fixed_points) + (found.len() - listed))
+}
 
-    let by_name = space.model.user_places().sorted_by_key(|&p| space.model.name(p)).collect_vec();
+/// Those of unknown size come last. `first` is [`first_marking`] of an attractor.
+pub fn sort(
+    model: &Model,
+    found: &mut [Found],
+    first: impl Fn(&Found, &[PlaceId]) -> Result<Vec<bool>>,
+) -> Result<()> {
+    let by_name = model.user_places().sorted_by_key(|&p| model.name(p)).collect_vec();
     let compare = |a: &Marking, b: &Marking| {
         by_name.iter().map(|&p| b.contains(p).cmp(&a.contains(p))).find(|order| order.is_ne())
     };
     let order = |a: &Found, b: &Found| {
-        a.size
-            .cmp(&b.size)
-            .then_with(|| compare(&a.constant, &b.constant).unwrap_or(Ordering::Equal))
+        let by_size = (a.size.is_none(), &a.size).cmp(&(b.size.is_none(), &b.size));
+        by_size.then_with(|| compare(&a.constant, &b.constant).unwrap_or(Ordering::Equal))
     };
     found.sort_by(order);
-    for tied in found.chunk_by_mut(|a, b| order(a, b).is_eq()).filter(|tied| tied.len() > 1) {
-        for one in tied.iter_mut() {
-            one.tie_break = first_marking(space, one.set(space)?, &by_name)?;
-        }
-        tied.sort_by(|a, b| a.tie_break.cmp(&b.tie_break));
+    let ties = found.chunk_by_mut(|a, b| order(a, b).is_eq());
+    for tied in ties.filter(|tied| tied.len() > 1 && tied[0].size.is_some()) {
+        let key = |one: &Found| first(one, &by_name).map(|key| (one.member.clone(), key));
+        let keys: FxHashMap<_, _> = tied.iter().map(key).try_collect()?;
+        tied.sort_by_key(|one| &keys[&one.member]);
     }
-    Ok(space.count(&fixed_points) + (found.len() - listed))
+    Ok(())
 }
 
 /// Which of `places` are empty in the member that marks the earliest of them.
-fn first_marking(space: &Space, mut set: Bdd, places: &[PlaceId]) -> Result<Vec<bool>> {
+pub fn first_marking(space: &Space, mut set: Bdd, places: &[PlaceId]) -> Result<Vec<bool>> {
     let mut is_empty = Vec::new();
     for &p in places {
         let marked = set.and(&space.encoding.covering(&[p])?)?;
@@ -82,7 +110,7 @@ fn first_marking(space: &Space, mut set: Bdd, places: &[PlaceId]) -> Result<Vec<
 pub fn markings_of(model: &Model, numbers: &[usize], budget: &Budget) -> Result<Decisions> {
     let space = Space::of(model, budget)?;
     let mut found = Vec::new();
-    if find(&space, &mut found)? != found.len().into() {
+    if find(&space, MOST_FIXED_POINTS, &mut found)? != found.len().into() {
         return Err(Limit::Listing(MOST_FIXED_POINTS).into());
     }
     let set = |&number: &usize| match found.get(number.wrapping_sub(1)) {

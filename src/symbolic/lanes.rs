@@ -33,7 +33,7 @@ impl Space {
             space.diagrams.attempt(effort, || {
                 Need::new(
                     &space,
-                    &self.model.start,
+                    space.starts.clone(),
                     &space.encoding.import(&region)?.and(&space.reachable)?,
                 )
             })

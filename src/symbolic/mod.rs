@@ -23,8 +23,9 @@ mod plan;
 mod retreat;
 mod safety;
 #[cfg(test)]
-mod samples;
+pub mod samples;
 mod slots;
+mod starts;
 mod starving;
 mod steps;
 mod turn;
@@ -53,6 +54,7 @@ pub struct Space {
     pub diagrams: Diagrams,
     pub encoding: Encoding,
     pub steps: Vec<Step>,
+    pub starts: Bdd,
     pub reachable: Bdd,
     net: OnceCell<Result<Arc<Net>, Limit>>,
     forward: RefCell<Closure>,
@@ -68,14 +70,16 @@ pub fn on_a_deep_stack<T>(model: &Model, work: impl FnOnce() -> T) -> T {
 }
 
 impl Space {
-    /// A space whose `reachable` holds only the start as yet.
+    /// A space whose `reachable` holds only the starts as yet.
     fn at_start(model: &Model, plan: &Plan, budget: &Budget) -> Result<Self> {
         let encoding = Encoding::new(plan, budget);
         let steps = steps::of_model(model, &encoding)?;
+        let starts = starts::of_model(model, &encoding)?;
         Ok(Space {
             model: model.clone(),
             diagrams: encoding.diagrams.clone(),
-            reachable: encoding.singleton(&model.start)?,
+            reachable: starts.clone(),
+            starts,
             net: OnceCell::new(),
             forward: Closure::new(&encoding, &steps, Direction::Forward).into(),
             backward: Closure::new(&encoding, &steps, Direction::Backward).into(),

@@ -2,7 +2,7 @@
 //!
 //! `Need(M, L)` says that some configuration reaches `M` and each of its maximal events produced
 //! a token in `L`. Then a concurrent step that consumes `L` is the whole crest afterwards.
-//! It holds of the start with any `L`, and steps by `u` from `(M, L)` to `(M·u, L')` when `L'`
+//! It holds of a start with any `L`, and steps by `u` from `(M, L)` to `(M·u, L')` when `L'`
 //! meets `u•` and `L ⊆ (L' ∖ u•) ∪ •u`. Tokens are named by *lanes*: one for each variable, since
 //! the marking says which of its places holds the token.
 //!
@@ -23,7 +23,7 @@ use super::peel::Peeling;
 use super::retreat::{Memory, Retreat};
 use crate::diagram::{Bdd, Level, Rule, Saturation, with_stack};
 use crate::error::Result;
-use crate::net::{Marking, PlaceId, TransitionId};
+use crate::net::{PlaceId, TransitionId};
 
 /// A relation of fewer nodes is cheap in any variable order.
 const FIRST_SIFTING: usize = 300;
@@ -56,8 +56,8 @@ pub struct Need {
 }
 
 impl Need {
-    /// For the configurations from `start` that stay `within`.
-    pub fn new(space: &Rc<Space>, start: &Marking, within: &Bdd) -> Result<Self> {
+    /// For the configurations from a marking of `origin` that stay `within`.
+    pub fn new(space: &Rc<Space>, origin: Bdd, within: &Bdd) -> Result<Self> {
         let (encoding, diagrams) = (&space.encoding, &space.diagrams);
         let Lanes { live, kept: lanes } = Lanes::of(space, within)?;
         let kept = |places: &[PlaceId]| {
@@ -75,7 +75,6 @@ impl Need {
             moves.push(Move { effect, touched, produced: Some(post) });
         }
         let rules: Vec<_> = moves.iter().map(|one| one.rule(diagrams)).try_collect()?;
-        let origin = encoding.singleton(start)?;
         Ok(Need {
             space: space.clone(),
             lanes,

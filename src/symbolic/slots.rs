@@ -48,8 +48,8 @@ impl Slots {
     /// Whoever passes `claimed` units must check that they hold.
     pub fn new(model: &Model, claimed: &[Unit]) -> Self {
         let (may_mark, may_empty) = match &model.dynamics {
-            Dynamics::Net(net) => possible::in_net(net, &model.start),
-            Dynamics::Resets(folded, _) => possible::in_net(&folded.skeleton(), &model.start),
+            Dynamics::Net(net) => possible::in_net(model, net),
+            Dynamics::Resets(folded, _) => possible::in_net(model, &folded.skeleton()),
             Dynamics::Logic(logic, _) => (possible::in_logic(model, logic), Vec::new()),
         };
         let mut slots = Vec::new();

@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::draw::labelled_net;
+use crate::analysis::attractors::environments::environments;
 use crate::analysis::{
-    At, Engines, Extent, Goal, Histories, attractors, avoid, basin, check, doom, protectedness,
-    ridges,
+    At, Engines, Extent, Goal, Histories, Starts, attractors, avoid, basin, check, doom, info,
+    protectedness, ridges, starts,
 };
 use crate::error::{Result, until_limit};
 use crate::fate::{Fairness, Status};
@@ -17,7 +18,7 @@ use crate::limits::Limit;
 use crate::net::Transition;
 use crate::net::bad::Line;
 use crate::question::{Mutant, Question, Selection};
-use crate::report::html::{Page, Part};
+use crate::report::html::{MOST_ATTRACTORS, Page, Part};
 use crate::report::labelled::shown;
 use crate::report::words;
 
@@ -37,6 +38,9 @@ pub struct Report {
     pub verdict: String,
     /// The fate of the start, unless a limit came first.
     pub initial: Option<Status>,
+    /// The fates of a set of starts.
+    #[serde(flatten)]
+    pub starts: Option<Starts>,
     /// The parts that were not computed in full.
     pub missing: Vec<String>,
     /// The limit that the first of them reached.
@@ -85,18 +89,34 @@ pub fn report(
         ));
     }
     let decided = basins[0].1.clone().and_then(|basin| basin.limit.map_or(Ok(()), Err));
+    let starts = basins[0]
+        .1
+        .as_ref()
+        .map_or_else(|_| Starts::counted(question), |basin| basin.starts.clone());
     basins.sort_by_key(|&(notion, _)| notion as u8);
     // Without diagrams, the prefix engine may still decide the start.
-    let may_be_decided = if explored.is_ok() { decided } else { Ok(()) };
+    let may_be_decided =
+        if explored.is_ok() || model.has_several_starts() { decided } else { Ok(()) };
     let check =
         parts.after(&may_be_decided, |engines| check::check(question, engines, At::Start))?;
-    let protectedness =
-        parts.after(&decided, |engines| protectedness::at(question, engines, At::Start))?;
-    let attractors = parts.after(&explored, |engines| {
-        attractors::attractors(question, &*engines.landscape()?, true)
-    })?;
+    let has_one_start = !model.has_several_starts();
+    let protectedness = has_one_start
+        .then(|| parts.after(&decided, |engines| protectedness::at(question, engines, At::Start)));
+    let protectedness = protectedness.transpose()?;
+    let attractors = parts
+        .after(&explored, |engines| attractors::attractors(question, engines, MOST_ATTRACTORS))?;
+    let (mut allowed, mut one_start) = (Ok(None), None);
+    if !has_one_start {
+        let listed = attractors.as_ref().ok();
+        allowed = parts.after(&decided, |engines| environments(question, engines, listed))?;
+        let on_the_edge =
+            parts.after(&decided, |engines| starts::on_the_edge(question, engines))?;
+        one_start = on_the_edge.ok().flatten().map(|start| model.init_option(&start));
+    }
     let ridges = parts.after(&decided, |engines| ridges::ridges(question, engines, None))?;
-    let doom = parts.after(&check, |engines| doom::exact(question, engines, Extent::default()))?;
+    let doom = has_one_start
+        .then(|| parts.after(&check, |engines| doom::exact(question, engines, Extent::default())));
+    let doom = doom.transpose()?;
     let avoidance = interventions.map(|selection| {
         parts.compute(|engines| {
             avoid::avoid(question, engines, MOST_INTERVENTIONS, Goal::Unreachable, selection)
@@ -104,8 +124,8 @@ pub fn report(
     });
     let avoidance = avoidance.transpose()?;
 
-    let histories = match doom.as_ref().map(|doom| &doom.minimal_doomed[..]) {
-        Ok(listed @ [first, ..]) if first.size() > 0 => {
+    let histories = match doom.iter().flatten().next().map(|doom| &doom.minimal_doomed[..]) {
+        Some(listed @ [first, ..]) if first.size() > 0 => {
             Some((labelled_net(question, engines)?, Histories::of(question, engines, listed)?))
         }
         _ => None,
@@ -120,6 +140,10 @@ pub fn report(
         fairness,
         check: shown(&check, labels),
         protectedness: shown(&protectedness, labels),
+        starts: shown(&starts.clone().filter(|_| !has_one_start), labels),
+        one_start,
+        environments: shown(&allowed, labels),
+        variables: shown(&info::variables_of(question), labels),
         basins,
         attractors: shown(&attractors, labels),
         ridges: shown(&ridges, labels),
@@ -128,7 +152,7 @@ pub fn report(
     };
     let (missing, limits): (Vec<_>, Vec<_>) = page.gaps().into_iter().unzip();
     let (html, verdict, initial) = (page.to_html(), page.verdict(), page.status());
-    Ok(Report { html, verdict, initial, missing, limit: limits.first().copied() })
+    Ok(Report { html, verdict, initial, starts, missing, limit: limits.first().copied() })
 }
 
 /// Only plain nets have numbers for names, and a logical model's net may be too large to build.
@@ -163,7 +187,7 @@ fn in_words(question: &Question) -> Vec<(&'static str, String)> {
             "The start",
             format!(
                 "{} ({})",
-                shown(&model.start(), &model.labels).join(","),
+                shown(&model.start_items(), &model.labels).join(","),
                 model.start_origin()
             ),
         ),

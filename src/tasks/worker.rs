@@ -88,6 +88,7 @@ impl Task {
             }
             Task::Doom => {
                 let mut engines = Engines::new(&question, question.solvers(budget));
+                question.model().require_one_start("`compare`")?;
                 Ok(json!(doom::exact(&question, &mut engines, Extent::default())?))
             }
         });

@@ -20,36 +20,47 @@ pub enum Failure {
     /// A run reaches a listed marking, thanks to the tokens that its end has and lacks. A line or an
     /// attractor is listed in every mutant; a phenotype also depends on what can happen next.
     Run { downfall: Downfall, is_listed_everywhere: bool },
-    /// The start is not free.
+    /// Some start is not free.
     Doomed,
 }
 
 /// `None` if the mutant achieves the goal.
 pub fn failure(mutant: &Question, engines: &mut Engines, goal: Goal) -> Result<Option<Failure>> {
     let start = &mutant.model().start;
+    if goal == Goal::Free && mutant.model().has_several_starts() {
+        let (landscape, doomed) = engines.doomed_markings(mutant.options().fairness)?;
+        return Ok(landscape.space.starts.meets(&doomed)?.then_some(Failure::Doomed));
+    }
     if goal == Goal::Free {
         let is_free = engines.with_fate(|_, fate| fate.is_free(start))?;
         return Ok((!is_free).then_some(Failure::Doomed));
     }
-    let downfall = match engines.engine() {
+    let fall = match engines.engine() {
         // These engines have given no verdict, so the only bad markings that they know are listed.
-        Engine::Search => engines.with_fate(|_, fate| fate.downfall(start))?,
+        Engine::Search => {
+            engines.with_fate(|_, fate| fate.downfall(start))?.map(|found| (start.clone(), found))
+        }
         _ => {
             let net = engines.net()?;
+            let downfall = |start: &Marking, run| Downfall::of(&net, mutant.listed(), start, run);
             run_to_listed(mutant, engines)?
-                .map(|run| Downfall::of(&net, mutant.listed(), start, run))
+                .map(|(start, run)| (start.clone(), downfall(&start, run)))
         }
     };
-    let Some(downfall) = downfall else { return Ok(None) };
+    let Some((start, downfall)) = fall else { return Ok(None) };
     let (end, attractors) =
-        (engines.net()?.after(start, &downfall.run), &mutant.listed().attractors);
+        (engines.net()?.after(&start, &downfall.run), &mutant.listed().attractors);
     let is_whole_end = end.places().eq(downfall.marked.iter().copied());
     let is_in_attractor = is_whole_end && attractors.as_ref().is_some_and(|set| set.contains(&end));
     let is_listed_everywhere = downfall.is_by_a_line || is_in_attractor;
     Ok(Some(Failure::Run { downfall, is_listed_everywhere }))
 }
 
-fn run_to_listed(mutant: &Question, engines: &mut Engines) -> Result<Option<Vec<TransitionId>>> {
+/// A start, and a run from there.
+fn run_to_listed(
+    mutant: &Question,
+    engines: &mut Engines,
+) -> Result<Option<(Marking, Vec<TransitionId>)>> {
     let (model, listed) = (mutant.model(), mutant.listed());
     let has_no_phenotype = listed.phenotypes.is_empty() && listed.attractors.is_none();
     if engines.engine() == Engine::Prefix
@@ -64,7 +75,8 @@ fn run_to_listed(mutant: &Question, engines: &mut Engines) -> Result<Option<Vec<
         let lines = MarkingSet::Lines(listed.line_places());
         let set = if listed.deadlocks { lines.or_deadlocks(&net) } else { lines };
         let mut solver = Configurations::of_markings(&net, &prefix, &[&set], &engines.solvers)?;
-        return Ok(solver.find(&[(Atom::Inside(0), true)])?.map(|bad| bad.run(&solver.prefix)));
+        let bad = solver.find(&[(Atom::Inside(0), true)])?;
+        return Ok(bad.map(|bad| (model.start.clone(), bad.run(&solver.prefix))));
     }
     engines.used = Some(Engine::Bdd);
     let (space, ([listed], remarks)) =
@@ -72,7 +84,11 @@ fn run_to_listed(mutant: &Question, engines: &mut Engines) -> Result<Option<Vec<
             listed_markings(space, listed).map(|(set, remarks)| ([set], remarks))
         })?;
     engines.take_note(&remarks);
-    (!listed.is_empty()).then(|| space.run_to(&model.start, &listed, &space.reachable)).transpose()
+    if listed.is_empty() {
+        return Ok(None);
+    }
+    let start = space.start_towards(&listed)?;
+    space.run_to(&start, &listed, &space.reachable).map(|run| Some((start, run)))
 }
 
 /// What a failure relies on. Another set fails too unless it takes some of that away.
@@ -124,8 +140,8 @@ impl<'a> Reliance<'a> {
                 let matters = deciding_places(mutant, &net, is_local);
                 let mut live = live_transitions(mutant, engines)?;
                 live.retain(|&t| net[t].touched().all(|p| matters.contains(p)));
-                let filled =
-                    live.iter().flat_map(|&t| net[t].added()).chain(mutant.model().start.places());
+                let (_, at_a_start) = mutant.model().start_bounds();
+                let filled = live.iter().flat_map(|&t| net[t].added()).chain(at_a_start.places());
                 let ever_marked = Marking::new(net.places.len(), filled);
                 let (marked, empty): (Vec<_>, Vec<_>) =
                     matters.places().partition(|&p| ever_marked.contains(p));

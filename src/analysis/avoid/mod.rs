@@ -10,10 +10,10 @@ mod failure;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::Engines;
 use super::check::RIVALS;
 use super::engines::UNPROVED_SAFETY;
 use super::race::{Entry, Standing, race};
+use super::{Engines, Starts, starts};
 use crate::error::{Error, Result, until_limit};
 use crate::limits::Limit;
 use crate::net::PlaceId;
@@ -30,7 +30,7 @@ pub enum Goal {
     #[default]
     #[value(alias = "safe")]
     Unreachable,
-    /// The start is free
+    /// The start is free, or each of the starts
     Free,
 }
 
@@ -40,6 +40,9 @@ pub enum Goal {
 pub struct Avoidance {
     /// What was asked for.
     pub goal: Goal,
+    /// The fates of a set of starts, before any intervention.
+    #[serde(flatten)]
+    pub starts: Option<Starts>,
     /// The largest size asked for.
     pub max_size: usize,
     /// Every size up to this one has been searched in full.
@@ -80,10 +83,12 @@ pub fn avoid(
     let (originals, working) = (question.originals(), Vec::new());
     let mut search = Search { question, engines, candidates, originals, answer, working };
     let limit = until_limit(search.run())?.err();
+    let (starts, later_limit) = starts::compute(question, search.engines)?;
 
     let working = search.working.into_iter().sorted_by_key(|(set, _)| (set.len(), set.clone()));
     Ok(Avoidance {
-        limit,
+        limit: limit.or(later_limit),
+        starts,
         interventions: working.map(|(_, named)| named).collect(),
         ..search.answer
     })
@@ -153,8 +158,9 @@ impl Search<'_> {
         let trial = race(&mutant, &mut engines, &RIVALS, |engines| {
             let (failure, net) = (failure::failure(&mutant, engines, goal)?, engines.net()?);
             let Some(failure) = failure else {
+                let (_, at_a_start) = mutant.model().start_bounds();
                 return Ok(Trial::Works {
-                    freezes: !set.is_empty() && net.is_deadlock(&mutant.model().start),
+                    freezes: !set.is_empty() && net.is_deadlock(&at_a_start),
                 });
             };
             let reliance = Reliance::of(failure, question, originals, &mutant, engines)?;

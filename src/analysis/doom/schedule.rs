@@ -44,6 +44,7 @@ pub fn list(
         }
         match initial.insert(fate.status(&start)?) {
             Status::Bad => *listing = Listing::of_all(vec![Vec::new()], Some(1)),
+            Status::Mixed => unreachable!("there is one start"),
             Status::Doomed => *listing = Listing::of_all(vec![Vec::new()], None),
             _ if fate.is_nothing_bad() => *listing = Listing::of_all(Vec::new(), Some(0)),
             Status::Free => {}

@@ -65,7 +65,11 @@ impl Engines {
         let (lane, prefix, landscape, fate, used, proof) = Default::default();
         Engines {
             question: question.clone(),
-            engine: question.options().engine,
+            // Only the diagrams take a set of starts.
+            engine: match question.model().has_several_starts() {
+                true => Engine::Bdd,
+                false => question.options().engine,
+            },
             is_safety_proved: true,
             warnings: Vec::from_iter(question.model().translation_warning()),
             lane,

@@ -17,7 +17,7 @@ use serde::Serialize;
 use super::check::locate;
 use super::race::{Entry, Standing, race};
 use super::ridges::Edge;
-use super::{At, Engines, basin};
+use super::{At, Engines};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
 use crate::fate::bdd::Landscape;
@@ -181,7 +181,7 @@ fn by_diagrams(
 
 impl Gauge<'_> {
     fn measure(&mut self, marking: &Marking) -> Result<Protectedness> {
-        let status = basin::status(self.landscape, self.doomed, marking);
+        let status = self.landscape.status(self.doomed, marking);
         let mut bounds = Bounds::of(status);
         let outcome = until_limit(self.tighten(marking, &mut bounds))?;
         Ok(bounds.answer(status, outcome, self.net))

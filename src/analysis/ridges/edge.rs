@@ -61,12 +61,13 @@ fn approach(space: &Space, doomed: &Bdd) -> Result<Bdd> {
 impl<'a> Edge<'a> {
     /// The edge as seen from `start`, a free marking, in the variable order of `space`.
     pub fn at(space: &Rc<Space>, net: &'a Net, start: &Marking, doomed: &Bdd) -> Result<Self> {
-        let mut need = Need::new(space, start, &approach(space, doomed)?)?;
+        let mut need =
+            Need::new(space, space.encoding.singleton(start)?, &approach(space, doomed)?)?;
         need.saturate()?;
         Edge::new(need, net, doomed)
     }
 
-    /// The edge as seen from the model's start, in a variable order of its own.
+    /// The edge as seen from the model's starts, in a variable order of its own.
     pub fn reordered(space: &Space, net: &'a Net, doomed: &Bdd) -> Result<Self> {
         let need = space.with_need(&approach(space, doomed)?)?;
         let doomed =
@@ -238,13 +239,27 @@ impl<'a> Edge<'a> {
         markings.and(&self.free)
     }
 
-    pub fn shortest_run(&mut self, variants: &[Cliffs]) -> Result<Vec<TransitionId>> {
+    /// A shortest run to one of the cliffs, and a start from which it leads there.
+    pub fn shortest_run(&mut self, variants: &[Cliffs]) -> Result<(Marking, Vec<TransitionId>)> {
         let mut runs = Vec::new();
         for Cliffs { step, sources, .. } in variants {
             let before =
                 self.need.shortest_run(sources, &tokens(step.clone(), |t| &self.net[t].pre))?;
-            runs.push([&before[..], step].concat());
+            runs.push((self.start_of(&before, sources)?, [&before[..], step].concat()));
         }
-        Ok(runs.into_iter().min_by_key(Vec::len).unwrap_or_default())
+        Ok(runs.into_iter().min_by_key(|(_, run)| run.len()).expect("a ridge has a variant"))
+    }
+
+    fn start_of(&self, run: &[TransitionId], ends: &Bdd) -> Result<Marking> {
+        let Space { model, encoding, starts, .. } = &*self.space;
+        if !model.has_several_starts() {
+            return Ok(model.start.clone());
+        }
+        let mut before = ends.clone();
+        for &t in run.iter().rev() {
+            before =
+                encoding.rule_of(&self.net[t])?.expect("it fires").reversed().apply(&before)?;
+        }
+        Ok(encoding.pick(&before.and(starts)?, &model.start).expect("the run has a start"))
     }
 }

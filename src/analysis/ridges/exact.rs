@@ -43,6 +43,7 @@ pub fn map_edge(space: &Space, doomed: &Bdd, most: usize, ridges: &mut Vec<Ridge
             context: None,
             context_covers_all: false,
             run: None,
+            start: None,
         });
     }
     search?;
@@ -55,7 +56,9 @@ pub fn map_edge(space: &Space, doomed: &Bdd, most: usize, ridges: &mut Vec<Ridge
         (ridge.context, ridge.context_covers_all) = (Some(alternatives), covers_all);
     }
     for (ridge, variants) in ridges.iter_mut().zip(by_name.values()) {
-        ridge.run = Some(net.names(&edge.shortest_run(variants)?));
+        let (start, run) = edge.shortest_run(variants)?;
+        ridge.run = Some(net.names(&run));
+        ridge.start = space.model.open_levels(&start);
     }
     if is_cut { Err(Limit::Listing(most).into()) } else { Ok(()) }
 }

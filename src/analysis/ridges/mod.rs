@@ -16,7 +16,7 @@ pub use tipping::Tipping;
 
 use super::doom::{Extent, Listing, Search, crest_names};
 use super::mindoo::Judge;
-use super::{Count, Engines};
+use super::{Count, Engines, Starts, starts};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
@@ -41,8 +41,11 @@ const PROOFS: Extent = Extent { max_size: None, limit: Some(5_000) };
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Ridges {
-    /// The fate of the start. Unless it is free, the only ridge is the empty one.
+    /// The fate of the start. A start that is not free has only the empty ridge.
     pub initial: Status,
+    /// The fates of a set of starts.
+    #[serde(flatten)]
+    pub starts: Option<Starts>,
     /// The ridges, sorted by size and then by name.
     pub ridges: Vec<Ridge>,
     /// The transitions that lead from some free marking to a doomed one, sorted by name. Every
@@ -71,6 +74,9 @@ pub struct Ridge {
     pub context_covers_all: bool,
     /// A shortest run whose configuration is minimal doomed with this crest, which comes last.
     pub run: Option<Vec<String>>,
+    /// Of several starts, one from which the run fires, as the levels of the open variables.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<Vec<String>>,
 }
 
 /// A ridge whose cliffs are not known.
@@ -92,14 +98,17 @@ impl Ridges {
 }
 
 impl Ridge {
-    fn empty() -> Self {
-        Ridge {
+    /// The ridge of the starts that are doomed already, if there are any.
+    fn empty(space: &Space, doomed: &Bdd) -> Result<Option<Self>> {
+        let starts = space.starts.and(doomed)?;
+        Ok(space.encoding.pick(&starts, &space.model.start).map(|start| Ridge {
             transitions: Vec::new(),
-            cliffs: Count(1u8.into()),
+            cliffs: Count(space.count(&starts)),
+            start: space.model.open_levels(&start),
             context: Some(vec![Vec::new()]),
             context_covers_all: true,
             run: Some(Vec::new()),
-        }
+        }))
     }
 }
 
@@ -107,25 +116,36 @@ impl Ridge {
 /// transitions. Needs no complete prefix.
 pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -> Result<Ridges> {
     let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-    let initial = super::basin::status(&landscape, &doomed, &question.model().start);
+    let (space, budget) = (&landscape.space, engines.budget());
+    let initial = starts::status(&landscape, &doomed)?;
+    let (starts, limit) = starts::describe(question, &landscape, &doomed)?;
     let (ridges, proven_ridges) = (Vec::new(), Vec::new());
-    let mut answer = Ridges { initial, ridges, tipping: None, proven_ridges, limit: None };
-    if initial != Status::Free || doomed.is_empty() {
-        answer.ridges.extend((initial != Status::Free).then(Ridge::empty));
+    let mut answer = Ridges { initial, starts, ridges, tipping: None, proven_ridges, limit };
+    if limit.is_some() {
+        return Ok(answer);
+    }
+    let empty = Ridge::empty(space, &doomed)?;
+    if space.starts.minus(&doomed)?.is_empty() || doomed.is_empty() {
+        answer.ridges.extend(empty);
         answer.tipping = Some(Vec::new());
         return Ok(answer);
     }
-    let (space, budget) = (&landscape.space, engines.budget());
+    let most = most.map_or(usize::MAX, |most| most.saturating_sub(empty.iter().count()));
     let proof_time =
         budget.time_left().map_or(PROOF_TIME, |left| left.mul_f64(PROOF_SHARE).min(PROOF_TIME));
     let outcome = space.with_budget(budget.ending_early(proof_time), || {
-        map_edge(space, &doomed, most.unwrap_or(usize::MAX), &mut answer)
+        map_edge(space, &doomed, most, &mut answer)
     });
     answer.limit = until_limit(outcome)?.err();
+    answer.ridges.splice(..0, empty);
+    if let Some(Limit::Listing(listed)) = &mut answer.limit {
+        *listed = answer.ridges.len();
+    }
 
     let lacks_ridges =
         answer.ridges.is_empty() || answer.ridges.iter().any(|ridge| ridge.run.is_none());
     if lacks_ridges
+        && !question.model().has_several_starts()
         && !matches!(answer.limit, None | Some(Limit::Listing(_) | Limit::Transitions(_)))
     {
         let solvers = Solvers { budget: budget.afterwards(proof_time), ..engines.solvers.clone() };

@@ -7,14 +7,9 @@
 //! negative feedback vertex set move one way only (Trinh and Hiraishi 2020).
 
 use itertools::Itertools;
-use petgraph::Direction::{Incoming, Outgoing};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::NodeIndex;
-use petgraph::stable_graph::StableDiGraph;
-use petgraph::visit::EdgeRef;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::net::closed::Closed;
+use crate::net::influences::{Influence, without_negative_cycles};
 use crate::net::{Marking, Model, Net, TransitionId};
 
 /// A variable with more pairs of moves up and down than this is taken to turn back by itself.
@@ -85,71 +80,24 @@ fn turns_back(moves: &[Move]) -> bool {
 /// variables move towards their levels in `aim`.
 pub fn draining(model: &Model, net: &Net, closed: &Closed, aim: &Marking) -> Vec<TransitionId> {
     let moves = moves(model, net, closed);
-    // An edge is true if it activates.
-    let mut influences = StableDiGraph::<(), bool>::new();
-    let nodes = moves.iter().map(|_| influences.add_node(())).collect_vec();
-    for (v, own) in moves.iter().enumerate() {
-        let signs =
-            own.iter().flat_map(|one| one.reads.iter().map(|&(w, level)| (w, level == one.to)));
-        for (w, activates) in signs.unique() {
-            influences.add_edge(nodes[w], nodes[v], activates);
+    let mut influences = Vec::new();
+    for (target, own) in moves.iter().enumerate() {
+        for (one, &(source, level)) in
+            own.iter().flat_map(|one| one.reads.iter().map(move |read| (one, read)))
+        {
+            influences.push(Influence { source, target, activates: level == one.to });
         }
     }
-    for (v, own) in moves.iter().enumerate() {
-        if model.declared[v].places.len() > 2 || turns_back(own) {
-            influences.remove_node(nodes[v]);
-        }
-    }
-    break_negative_cycles(&mut influences);
+    let is_plain = model.declared.iter().zip(&moves);
+    let is_plain = is_plain.map(|(variable, own)| variable.places.len() <= 2 && !turns_back(own));
+    let is_free = without_negative_cycles(&is_plain.collect_vec(), &influences);
 
     let mut draining = Vec::new();
     for (v, own) in moves.iter().enumerate() {
         let level = model.declared[v].places.iter().position(|&p| aim.contains(p)).unwrap_or(0);
-        let is_free = influences.contains_node(nodes[v]);
-        let is_allowed = |one: &&Move| is_free || one.to.abs_diff(level) < one.from.abs_diff(level);
+        let is_allowed =
+            |one: &&Move| is_free[v] || one.to.abs_diff(level) < one.from.abs_diff(level);
         draining.extend(own.iter().filter(is_allowed).map(|one| one.transition));
     }
     draining
-}
-
-/// Removes the busiest node of each component with a negative cycle, until there is none.
-fn break_negative_cycles(graph: &mut StableDiGraph<(), bool>) {
-    loop {
-        let busiest = |component: &Vec<NodeIndex>| {
-            let members = FxHashSet::from_iter(component.iter().copied());
-            let degree = |node, way| {
-                graph.neighbors_directed(node, way).filter(|n| members.contains(n)).count()
-            };
-            let nodes = component.iter().copied();
-            let node = nodes.max_by_key(|&node| degree(node, Incoming) * degree(node, Outgoing))?;
-            has_negative_cycle(graph, node, &members).then_some(node)
-        };
-        let removed = kosaraju_scc(&*graph).iter().filter_map(busiest).collect_vec();
-        if removed.is_empty() {
-            return;
-        }
-        for node in removed {
-            graph.remove_node(node);
-        }
-    }
-}
-
-/// In a strongly connected graph, that is if two paths from one node to another differ in sign.
-fn has_negative_cycle(
-    graph: &StableDiGraph<(), bool>,
-    root: NodeIndex,
-    members: &FxHashSet<NodeIndex>,
-) -> bool {
-    let (mut sign, mut pending) = (FxHashMap::from_iter([(root, true)]), vec![root]);
-    while let Some(node) = pending.pop() {
-        for edge in graph.edges(node).filter(|edge| members.contains(&edge.target())) {
-            let along = sign[&node] == *edge.weight();
-            match sign.insert(edge.target(), along) {
-                None => pending.push(edge.target()),
-                Some(other) if other != along => return true,
-                Some(_) => {}
-            }
-        }
-    }
-    false
 }

@@ -21,12 +21,17 @@ const MOST_CONFIGURATIONS: usize = 2_000;
 const MOST_EVENTS: usize = 1_200;
 
 fn together(page: &Page, transitions: &[String]) -> String {
+    if transitions.is_empty() {
+        return "none: these starts are doomed already".into();
+    }
     transitions.iter().map(|name| page.transition(name)).join(" <span class=\"plus\">+</span> ")
 }
 
 /// The configurations that the picture has room for, smallest first, with their numbers.
 fn drawn<'a>(page: &'a Page) -> Vec<Drawn<'a>> {
-    let (Ok(doom), Some((_, histories))) = (&page.doom, page.histories) else { return Vec::new() };
+    let (Some(Ok(doom)), Some((_, histories))) = (&page.doom, page.histories) else {
+        return Vec::new();
+    };
     let mut events = FxHashSet::default();
     let fits = |drawn: &Drawn| {
         events.extend(drawn.configuration.events().iter().copied());
@@ -49,7 +54,7 @@ struct Drawn<'a> {
 pub fn ridges(page: &Page) -> String {
     match &page.ridges {
         Err(limit) => missing(*limit),
-        Ok(found) if found.initial != Status::Free => {
+        Ok(found) if matches!(found.initial, Status::Doomed | Status::Bad) => {
             "<p>Nothing has to happen: the start is past the edge already.</p>\n".into()
         }
         Ok(found) if found.ridges.is_empty() && found.limit.is_none() => {
@@ -148,7 +153,8 @@ fn tipping_table(page: &Page, found: &Ridges) -> String {
 }
 
 pub fn configurations(page: &Page) -> String {
-    let (doom, (net, histories)) = match (&page.doom, page.histories) {
+    let Some(doom) = &page.doom else { return String::new() };
+    let (doom, (net, histories)) = match (doom, page.histories) {
         _ if matches!(page.status(), Some(Status::Doomed | Status::Bad)) => return String::new(),
         (Err(limit), _) => return missing(*limit),
         (Ok(doom), Some(histories)) => (doom, histories),

@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::{Page, code, missing, shown};
+use super::{Page, code, fates, missing, shown};
 use crate::analysis::{Attractors, Basin, Count};
 use crate::report::words::{self, counted, percent, rounded};
 
-const MOST_ATTRACTORS: usize = 200;
+pub const MOST_ATTRACTORS: usize = 200;
 
 pub fn section(page: &Page) -> String {
     let mut out = String::new();
@@ -20,7 +20,7 @@ pub fn section(page: &Page) -> String {
             counted(rounded(&basin.markings), "state")
         );
     }
-    out += "<table id=\"shares\"><thead><tr><th>Fairness</th><th>The start</th><th class=\"wide\">States</th><th class=\"number\">Free</th><th class=\"number\">Doomed or bad</th></tr></thead><tbody>\n";
+    out += "<table id=\"shares\"><thead><tr><th>Fairness</th><th>Start</th><th class=\"wide\">States</th><th class=\"number\">Free</th><th class=\"number\">Doomed or bad</th></tr></thead><tbody>\n";
     for (fairness, basin) in &page.basins {
         let chosen = if *fairness == page.fairness { " class=\"chosen\"" } else { "" };
         let cells = basin
@@ -34,7 +34,10 @@ pub fn section(page: &Page) -> String {
         );
     }
     out + "</tbody></table>\n<h3>Attractors</h3>\n"
-        + &page.attractors.as_ref().map_or_else(|&limit| missing(limit), attractors)
+        + &page
+            .attractors
+            .as_ref()
+            .map_or_else(|&limit| missing(limit), |found| attractors(page, found))
 }
 
 fn shares(basin: &Basin) -> String {
@@ -62,7 +65,7 @@ fn shares(basin: &Basin) -> String {
     )
 }
 
-fn share(part: &Count, whole: &Count) -> String {
+pub fn share(part: &Count, whole: &Count) -> String {
     format!(
         "<td class=\"number\">{}<br><span class=\"quiet\">{}</span></td>",
         percent(part, whole).replace('<', "&lt;"),
@@ -70,7 +73,14 @@ fn share(part: &Count, whole: &Count) -> String {
     )
 }
 
-fn attractors(found: &Attractors) -> String {
+pub fn fate(is_bad: bool) -> &'static str {
+    match is_bad {
+        true => "<span class=\"swatch bad\"></span>bad",
+        false => "<span class=\"swatch free\"></span>not&nbsp;bad",
+    }
+}
+
+fn attractors(page: &Page, found: &Attractors) -> String {
     let all = &found.attractors;
     let is_shared =
         |place: &&String| all.len() > 1 && all.iter().all(|one| one.constant.contains(place));
@@ -79,20 +89,16 @@ fn attractors(found: &Attractors) -> String {
         .map(|first| first.constant.iter().filter(is_shared).collect_vec())
         .unwrap_or_default();
     let mut out = format!(
-        "<p>An attractor is a set of states that the system never leaves. Its basin is the states from which it is inevitable. Found: {}.</p>\n\
+        "<p>An attractor is a set of states that the system never leaves. Its basin is the states from which it is inevitable. Found: {}.</p>\n{}\
          <div class=\"scroll\"><table id=\"attractors\"><thead><tr><th class=\"number\">No.</th><th>Fate</th><th>Kind</th><th class=\"number\">Basin</th><th class=\"wide\">Constant throughout</th></tr></thead><tbody>\n",
-        all.len()
+        found.count.as_ref().map_or(all.len().to_string(), rounded),
+        fates::heat_map(all, &page.variables)
     );
     for one in all.iter().take(MOST_ATTRACTORS) {
         let kind = if one.size.0 == 1u8.into() {
             "steady state".into()
         } else {
             format!("cycles in {} states", rounded(&one.size))
-        };
-        let fate = if one.bad == Some(true) {
-            "<span class=\"swatch bad\"></span>bad"
-        } else {
-            "<span class=\"swatch free\"></span>not&nbsp;bad"
         };
         let basin =
             one.basin.as_ref().map_or("<td></td>".into(), |basin| share(basin, &found.markings));
@@ -105,7 +111,8 @@ fn attractors(found: &Attractors) -> String {
         let number = crate::report::table::cell(one.number);
         let _ = writeln!(
             out,
-            "<tr><td class=\"number\">{number}</td><td class=\"tight\">{fate}</td><td class=\"tight\">{kind}</td>{basin}<td>{own}</td></tr>"
+            "<tr><td class=\"number\">{number}</td><td class=\"tight\">{}</td><td class=\"tight\">{kind}</td>{basin}<td>{own}</td></tr>",
+            fate(one.bad == Some(true))
         );
     }
     out += "</tbody></table></div>\n";

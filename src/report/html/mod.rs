@@ -2,6 +2,7 @@
 //! filters and highlights. Every name passes through `escape`, and none enters the script.
 
 mod edge;
+mod fates;
 mod landscape;
 
 use std::fmt::Write;
@@ -9,9 +10,13 @@ use std::fmt::Write;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+pub use landscape::MOST_ATTRACTORS;
+
 use super::words::{self, counted};
+use crate::analysis::attractors::environments::Environments;
 use crate::analysis::{
-    Attractors, Avoidance, Basin, Check, Doom, Histories, Protectedness, Ridges,
+    Attractors, Avoidance, Basin, Check, Doom, Histories, Protectedness, Ridges, Starts,
+    VariableInfo,
 };
 use crate::fate::{Fairness, Status};
 use crate::formats::xml::escape;
@@ -28,11 +33,18 @@ pub struct Page<'a> {
     pub warnings: &'a [String],
     pub fairness: Fairness,
     pub check: Part<Check>,
-    pub protectedness: Part<Protectedness>,
+    /// This and `doom` need one start.
+    pub protectedness: Option<Part<Protectedness>>,
+    /// The fates of the starts, if there are several.
+    pub starts: Option<Starts>,
+    /// The option that chooses one of them which is free and can be doomed.
+    pub one_start: Option<String>,
+    pub environments: Part<Option<Environments>>,
+    pub variables: Vec<VariableInfo>,
     pub basins: Vec<(Fairness, Part<Basin>)>,
     pub attractors: Part<Attractors>,
     pub ridges: Part<Ridges>,
-    pub doom: Part<Doom>,
+    pub doom: Option<Part<Doom>>,
     /// What the transitions with uninformative names do.
     pub glosses: FxHashMap<String, String>,
     /// The configurations of `doom`, if it lists any.
@@ -60,9 +72,14 @@ impl Page<'_> {
         let others = [
             gap("The attractors and their basins", &self.attractors, |part| part.limit),
             gap("The witness of escape", &self.check, |part| part.limit),
-            gap("The exact number of decisions to doom", &self.protectedness, |part| part.limit),
+            gap("The fates that the inputs allow", &self.environments, |_| None),
+            self.protectedness.as_ref().and_then(|part| {
+                gap("The exact number of decisions to doom", part, |part| part.limit)
+            }),
             gap("The ridges", &self.ridges, |part| part.limit),
-            gap("The minimal doomed configurations", &self.doom, |part| part.limit),
+            self.doom
+                .as_ref()
+                .and_then(|part| gap("The minimal doomed configurations", part, |part| part.limit)),
             self.avoidance
                 .as_ref()
                 .and_then(|part| gap("The interventions", part, |part| part.limit)),
@@ -76,29 +93,36 @@ impl Page<'_> {
             .iter()
             .find(|(fairness, _)| *fairness == self.fairness)
             .and_then(|(_, basin)| basin.as_ref().ok()?.initial);
-        own.or(self.check.as_ref().ok().map(|check| check.status)).or(self
-            .doom
-            .as_ref()
-            .ok()
-            .and_then(|doom| doom.initial))
+        own.or(self.check.as_ref().ok().map(|check| check.status))
+            .or_else(|| self.doom.as_ref()?.as_ref().ok()?.initial)
     }
 
     /// The conclusion in one sentence.
     pub fn verdict(&self) -> String {
+        if let Some(starts) = &self.starts {
+            return words::starts(starts);
+        }
         match (self.status(), &self.protectedness) {
-            (Some(Status::Free), Ok(answer)) => {
+            (Some(Status::Free), Some(Ok(answer))) => {
                 format!("The start is free, and {}.", words::distance(answer))
             }
-            (Some(Status::Free), Err(_)) => "The start is free.".into(),
+            (Some(Status::Free), _) => "The start is free.".into(),
             (Some(Status::Doomed), _) => "The start is already doomed.".into(),
             (Some(Status::Bad), _) => "The start is already bad.".into(),
-            (None, _) => "The fate of the start could not be computed.".into(),
+            (Some(Status::Mixed) | None, _) => {
+                "The fate of the start could not be computed.".into()
+            }
         }
     }
 
     pub fn to_html(&self) -> String {
         let sections = [
             ("landscape", "The landscape", landscape::section(self)),
+            (
+                "environments",
+                "Which inputs allow which fates",
+                fates::environments(&self.environments),
+            ),
             ("ridges", "What tips it over", edge::ridges(self)),
             ("configurations", "The histories that end in doom", edge::configurations(self)),
             ("witnesses", "A way out and a way down", self.witnesses()),
@@ -138,10 +162,17 @@ impl Page<'_> {
                 "<em>Doomed</em> means that the system is not in a bad state yet, but will reach one whatever happens."
             }
             Some(Status::Bad) => "The start is one of the bad states, or can be reached from one.",
+            Some(Status::Mixed) => {
+                "<em>Free</em> means that the system can still stay clear of the bad states for good, and <em>doomed</em> that it cannot."
+            }
             None => "",
         };
+        let condition = self.starts.as_ref().and_then(words::doomed_when);
+        let condition = condition
+            .map(|text| format!("<p id=\"doomed-when\"><strong>{}</strong></p>\n", escape(&text)));
+        let condition = condition.unwrap_or_default();
         let mut out = format!(
-            "<div class=\"verdict {}\"><h1 id=\"verdict\">{}</h1>\n<p>{meaning}</p>\n<p>This assumes <strong>{}</strong> fairness: {}.</p></div>\n",
+            "<div class=\"verdict {}\"><h1 id=\"verdict\">{}</h1>\n{condition}<p>{meaning}</p>\n<p>This assumes <strong>{}</strong> fairness: {}.</p></div>\n",
             self.status().map_or("unknown", words::status),
             self.verdict(),
             words::name(self.fairness),
@@ -172,6 +203,15 @@ impl Page<'_> {
     }
 
     fn witnesses(&self) -> String {
+        let Some(protectedness) = &self.protectedness else {
+            let advice = |option| {
+                format!(
+                    "<p>Runs and histories need one start. For one that is free and can be doomed, add {}.</p>\n",
+                    code(option)
+                )
+            };
+            return self.one_start.as_deref().map(advice).unwrap_or_default();
+        };
         if self.status() != Some(Status::Free) {
             return String::new();
         }
@@ -194,7 +234,7 @@ impl Page<'_> {
             Ok((None, limit)) => limit.map(missing).unwrap_or_default(),
             Err(&limit) => missing(limit),
         };
-        let fall = match &self.protectedness {
+        let fall = match protectedness {
             Ok(Protectedness { witness: Some(run), decisions, .. }) => {
                 let step = |(i, name): (usize, &String)| {
                     self.transition(name)
@@ -210,7 +250,7 @@ impl Page<'_> {
             Ok(answer) => answer.limit.map_or("<p>No run leads to doom.</p>".into(), missing),
             Err(limit) => missing(*limit),
         };
-        let nearest = if self.protectedness.as_ref().is_ok_and(|answer| answer.limit.is_none()) {
+        let nearest = if protectedness.as_ref().is_ok_and(|answer| answer.limit.is_none()) {
             "The nearest doom"
         } else {
             "The nearest doom found"

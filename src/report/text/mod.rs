@@ -1,5 +1,6 @@
 //! Each answer as text that leads with its conclusion, and as a table.
 
+mod attractors;
 mod doom;
 mod ridges;
 mod screen;
@@ -10,7 +11,7 @@ pub use screen::Screen;
 
 use super::table::{Table, cell, row};
 use super::words::{self, counted, sequence};
-use crate::analysis::{Attractors, Avoidance, Basin, Check, Goal, Info, PrefixSize, Protectedness};
+use crate::analysis::{Avoidance, Basin, Check, Goal, Info, PrefixSize, Protectedness, Starts};
 use crate::fate::Status;
 
 /// An answer that a person can read.
@@ -34,8 +35,22 @@ fn verdict(subject: &str, status: Option<Status>) -> String {
         Some(Status::Free) => format!("{subject} is free."),
         Some(Status::Doomed) => format!("{subject} is doomed: every fair run from it turns bad."),
         Some(Status::Bad) => format!("{subject} is bad already."),
-        None => format!("{subject} has not been decided."),
+        Some(Status::Mixed) | None => format!("{subject} has not been decided."),
     }
+}
+
+/// The starts, if there is more than one.
+fn several(starts: &Option<Starts>) -> Option<&Starts> {
+    starts.as_ref().filter(|starts| starts.count.0 > 1u8.into())
+}
+
+fn fates(starts: &Starts) -> String {
+    [words::starts(starts)].into_iter().chain(words::doomed_when(starts)).join(" ")
+}
+
+/// The fate of the start or starts.
+fn opening(initial: Option<Status>, starts: &Option<Starts>) -> String {
+    several(starts).map_or_else(|| verdict("The start", initial), fates)
 }
 
 impl Readable for PrefixSize {
@@ -58,7 +73,10 @@ impl Readable for PrefixSize {
 
 impl Readable for Check {
     fn text(&self) -> String {
-        let mut out = vec![verdict("The marking", Some(self.status))];
+        let mut out = match several(&self.starts) {
+            Some(starts) => vec![fates(starts), "\nOne of them:".into()],
+            None => vec![verdict("The marking", Some(self.status))],
+        };
         if let Some(witness) = &self.witness {
             out.push(format!("  Escape: {}", sequence(&witness.stem)));
             out.extend(witness.has_loop.then(|| match &witness.cycle[..] {
@@ -90,6 +108,7 @@ impl Readable for Check {
             table.headers.push("trap");
             table.rows[0].push(trap.join("; "));
         }
+        table.add_starts([self.starts.as_ref()].into_iter());
         table
     }
 }
@@ -100,7 +119,7 @@ impl Readable for Basin {
         let doomed = self.doomed.as_ref().map_or("not known".into(), share);
         format!(
             "{}\n  Reachable markings: {}\n  Doomed, with the bad: {doomed}\n  Bad: {}\n",
-            verdict("The start", self.initial),
+            opening(self.initial, &self.starts),
             self.markings,
             share(&self.bad)
         )
@@ -113,36 +132,9 @@ impl Readable for Basin {
             cell(self.doomed.as_ref()),
             cell(self.initial.map(words::status))
         ];
-        Table::new(&["markings", "bad", "doomed", "initial"], [row])
-    }
-}
-
-impl Readable for Attractors {
-    fn text(&self) -> String {
-        let count = self
-            .count
-            .as_ref()
-            .map_or_else(|| format!("At least {}", self.attractors.len()), ToString::to_string);
-        format!(
-            "{} among {}.\n\n{}",
-            counted(count, "attractor"),
-            counted(&self.markings, "reachable marking"),
-            self.table().to_text()
-        )
-    }
-
-    fn table(&self) -> Table {
-        let rows = self.attractors.iter().map(|one| {
-            let bad = one.bad.map(|is_bad| if is_bad { "yes" } else { "no" });
-            row![
-                cell(one.number),
-                one.size,
-                cell(one.basin.as_ref()),
-                cell(bad),
-                one.constant.join(",")
-            ]
-        });
-        Table::new(&["number", "size", "basin", "bad", "constant"], rows)
+        let mut table = Table::new(&["markings", "bad", "doomed", "initial"], [row]);
+        table.add_starts([self.starts.as_ref()].into_iter());
+        table
     }
 }
 
@@ -186,6 +178,7 @@ impl Readable for Avoidance {
     fn text(&self) -> String {
         let aim = match self.goal {
             Goal::Unreachable => "no bad marking is reachable",
+            Goal::Free if several(&self.starts).is_some() => "each start is free",
             Goal::Free => "the start is free",
         };
         let sets = counted(self.interventions.len(), "minimal set");
@@ -217,7 +210,8 @@ impl Readable for Avoidance {
                 .chain(
                     self.interventions.iter().map(|set| format!("  {}", words::intervention(set))),
                 )
-                .chain([effort]),
+                .chain([effort])
+                .chain(several(&self.starts).map(|starts| format!("Unchanged: {}", fates(starts)))),
         )
     }
 
@@ -255,7 +249,7 @@ impl Readable for Info {
         let lists = [
             ("Variables", &variables.collect_vec()),
             ("Inputs", &self.inputs),
-            ("Start left open (give it with --init)", &self.open),
+            ("Left open at the start", &self.open),
             ("Named states (for --init)", &self.named_states),
             ("Of those, settings of the inputs (to put after a state)", &self.named_inputs),
             ("Stored perturbations (for --mutant)", &self.mutants),
@@ -266,7 +260,9 @@ impl Readable for Info {
                 .filter(|(_, names)| !names.is_empty())
                 .map(|(title, names)| format!("  {title}: {}", names.join(", "))),
         );
-        out.push(format!("  {}", words::start(&self.start_origin, &self.start)));
+        let open = self.open.iter().map(|name| format!("{name}=*"));
+        let start = self.start.iter().cloned().chain(open).collect_vec();
+        out.push(format!("  {}", words::start(&self.start_origin, &start)));
         lines(out)
     }
 

@@ -1,7 +1,7 @@
 //! The ridges and the tipping transitions as text.
 
 use super::screen::{Screen, the_rest};
-use super::{Readable, lines, verdict};
+use super::{Readable, lines, opening};
 use crate::analysis::{ProvenRidge, Ridge, Ridges, Tipping};
 use crate::fate::Status;
 use crate::report::table::{Table, cell, row};
@@ -29,11 +29,15 @@ fn when(condition: &str) -> String {
 }
 
 fn ridge(ridge: &Ridge) -> String {
+    if ridge.transitions.is_empty() {
+        return format!("\n(empty)  ({}, doomed already)", counted(&ridge.cliffs, "start"));
+    }
     let joint = if ridge.transitions.len() > 1 { ", fatal only together" } else { "" };
     let mut out =
         format!("\n{}  ({}{joint})", together(&ridge.transitions), counted(&ridge.cliffs, "cliff"));
     out.extend(words::context(ridge).map(|context| format!("\n  fatal: {}", when(&context))));
     out.extend(ridge.run.as_ref().map(|run| format!("\n  shortest run: {}", sequence(run))));
+    out.extend(ridge.start.as_ref().map(|levels| format!("\n  from: {}", levels.join(","))));
     out
 }
 
@@ -49,8 +53,8 @@ fn tipping(one: &Tipping) -> String {
 }
 
 fn text(answer: &Ridges, screen: Option<Screen>) -> String {
-    let start = verdict("The start", Some(answer.initial));
-    if answer.initial != Status::Free {
+    let start = opening(Some(answer.initial), &answer.starts);
+    if matches!(answer.initial, Status::Doomed | Status::Bad) {
         return format!("{start} The only ridge is the empty one.\n");
     }
     let tips = answer.tipping.as_deref().unwrap_or_default();

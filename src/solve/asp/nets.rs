@@ -2,8 +2,9 @@
 
 use super::program::Emit;
 use crate::error::Result;
+use crate::net::network::NEVER;
 use crate::net::{Net, PlaceId, TransitionId};
-use crate::solve::{Ending, Refuges, Runs};
+use crate::solve::{Ending, Refuges, Runs, Subspaces};
 
 /// A fact for each place, after the `leading` arguments.
 fn places(
@@ -59,4 +60,25 @@ pub fn refuges(refuges: &Refuges, emit: Emit) -> Result<()> {
         emit("may_rest", &[])?;
     }
     emit("fairness", &[refuges.staying as usize])
+}
+
+pub fn subspaces(Subspaces { network, still }: &Subspaces, emit: Emit) -> Result<()> {
+    let number = |literal| network.number(literal);
+    for variable in 0..network.variables.len() {
+        places(emit, "level", &[variable + 1], network.literals(variable).map(number))?;
+    }
+    for (node, test) in (2..).zip(&network.tests) {
+        let branches = network.literals(test.variable).zip(&test.branches);
+        for (literal, &branch) in branches.filter(|(_, branch)| **branch != NEVER) {
+            places(emit, "branch", &[node, branch], [number(literal)])?;
+        }
+    }
+    for (m, step) in network.moves.iter().enumerate() {
+        match still {
+            None => places(emit, "sets", &[step.guard], step.assigns.iter().copied().map(number))?,
+            Some(still) if still[m] => emit("still", &[step.guard])?,
+            Some(_) => {}
+        }
+    }
+    if still.is_some() { emit("single", &[]) } else { Ok(()) }
 }

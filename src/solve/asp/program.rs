@@ -13,7 +13,7 @@ macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../encodings/", $name)))),*] };
 }
 
-const EMBEDDED: [(&str, &str); 14] = embedded!(
+const EMBEDDED: [(&str, &str); 15] = embedded!(
     "configuration.lp",
     "conflict_pairwise.lp",
     "conflict_linear.lp",
@@ -27,7 +27,8 @@ const EMBEDDED: [(&str, &str); 14] = embedded!(
     "run.lp",
     "lasso.lp",
     "trap.lp",
-    "refuge.lp"
+    "refuge.lp",
+    "subspace.lp"
 );
 
 pub enum Source {
@@ -63,6 +64,7 @@ pub fn sources(problem: &Problem, options: &Solvers) -> Result<Vec<Source>> {
         Problem::Runs(Runs { ending: Ending::Trap, .. }) => vec!["run.lp", "trap.lp"],
         Problem::Runs(_) => vec!["run.lp", "lasso.lp"],
         Problem::Refuges(_) => vec!["refuge.lp"],
+        Problem::Subspaces(_) => vec!["subspace.lp"],
     };
     names.extend(uses_heuristics(problem, options).then_some("minimal.lp"));
     let has_deadlocks = matches!(problem, Problem::Configurations { sets, .. }
@@ -124,6 +126,7 @@ pub fn facts(problem: &Problem, emit: Emit) -> Result<()> {
         }
         Problem::Runs(runs) => nets::runs(runs, emit),
         Problem::Refuges(refuges) => nets::refuges(refuges, emit),
+        Problem::Subspaces(subspaces) => nets::subspaces(subspaces, emit),
         Problem::Interventions { groups, largest } => {
             (1..).zip(groups).try_for_each(|(i, &group)| emit("candidate", &[i, group]))?;
             (0..=largest).try_for_each(|k| emit("size", &[k]))

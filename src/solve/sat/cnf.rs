@@ -52,6 +52,10 @@ impl Cnf {
                 cnf.others.insert(Atom::Resting, resting);
                 cnf.marked = chosen;
             }
+            Problem::Subspaces(subspaces) => {
+                cnf.subspaces(subspaces, &chosen, budget)?;
+                cnf.marked = chosen;
+            }
             Problem::Interventions { groups, largest } => {
                 cnf.interventions(&chosen, groups, largest)
             }

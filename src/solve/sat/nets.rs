@@ -1,4 +1,5 @@
-//! The clauses of the problems on a net: what `run.lp`, `lasso.lp`, `trap.lp` and `refuge.lp` say.
+//! The clauses of the problems on a net: what `run.lp`, `lasso.lp`, `trap.lp`, `refuge.lp` and
+//! `subspace.lp` say.
 
 use itertools::Itertools;
 use varisat::{ExtendFormula, Lit};
@@ -7,7 +8,7 @@ use super::Cnf;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::{Net, PlaceId, Transition, TransitionId};
-use crate::solve::{Ending, Refuges, Runs, Staying};
+use crate::solve::{Ending, Refuges, Runs, Staying, Subspaces};
 
 /// For each place, the literals of the transitions that have it among their `places`.
 fn by_place<'n, I: Iterator<Item = PlaceId>>(
@@ -133,6 +134,41 @@ impl Cnf {
             }
         }
         regions.iter().for_each(|region| self.clause(of(&siphon, &region.kept)));
+    }
+
+    pub(super) fn subspaces(
+        &mut self,
+        Subspaces { network, still }: &Subspaces,
+        levels: &[Lit],
+        budget: &Budget,
+    ) -> Result<()> {
+        let has = |literal| levels[network.number(literal).index()];
+        for variable in 0..network.variables.len() {
+            let own = network.literals(variable).map(has).collect_vec();
+            if still.is_some() {
+                self.at_most_one(&own, budget)?;
+            }
+            self.clause(own);
+        }
+        let mut holds = vec![!self.truth, self.truth];
+        for test in &network.tests {
+            let here = self.formula.new_lit();
+            for (literal, &branch) in network.literals(test.variable).zip(&test.branches) {
+                if holds[branch] != !self.truth {
+                    self.clause([!has(literal), !holds[branch], here]);
+                }
+            }
+            holds.push(here);
+        }
+        for (m, step) in network.moves.iter().enumerate() {
+            let is_off = !holds[step.guard];
+            match still {
+                None => step.assigns.iter().for_each(|&level| self.clause([is_off, has(level)])),
+                Some(still) if still[m] => self.clause([is_off]),
+                Some(_) => {}
+            }
+        }
+        Ok(())
     }
 
     /// Returns the literal of a deadlock.

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::limits::{Budget, Limits};
-use crate::net::Net;
+use crate::net::{Marking, Net};
 use crate::symbolic::samples;
 
 type Crest = BTreeSet<TransitionId>;
@@ -39,7 +39,7 @@ fn check(seed: u64, prepare: fn(&mut Need) -> Result<()>) -> Result<()> {
     let space = Space::of(&model, &Budget::start(&Limits::default()))?;
     let (net, encoding) = (space.net()?, &space.encoding);
     let expected = configurations(&net, &model.start);
-    let mut need = Need::new(&space, &model.start, &space.reachable)?;
+    let mut need = Need::new(&space, space.starts.clone(), &space.reachable)?;
     prepare(&mut need)?;
     // So little patience has the bounds tightened at once.
     (need.turn, need.patience) = (2, 2);

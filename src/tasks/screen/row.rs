@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::Screen;
-use crate::analysis::{At, Count, Engines, Margin, basin, check, protectedness};
+use crate::analysis::{At, Count, Engines, Margin, Starts, basin, check, protectedness};
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::limits::{Budget, Limit};
@@ -29,15 +29,18 @@ pub struct ScreenRow {
     /// The stored perturbations.
     #[serde(rename = "mutant", skip_serializing_if = "Vec::is_empty")]
     pub stored: Vec<String>,
-    /// The fate of the start.
+    /// The fate of the start, or the one that all the starts have.
     pub status: Option<Status>,
+    /// The fates of a set of starts.
+    #[serde(flatten)]
+    pub starts: Option<Starts>,
     /// The reachable markings.
     pub markings: Option<Count>,
     /// The doomed ones, with the bad.
     pub doomed: Option<Count>,
     /// Their share.
     pub doomed_share: Option<f64>,
-    /// The protectedness of the start, if the bounds meet.
+    /// The protectedness of the start, if there is one start and the bounds meet.
     pub protectedness: Option<Margin>,
     /// A lower bound on it.
     pub lower: Option<Margin>,
@@ -81,20 +84,30 @@ impl ScreenRow {
 
     fn fill(&mut self, question: &Question, engines: &mut Engines) -> Result<()> {
         // The counts need the diagrams. On a large model, the verdict may not.
-        if engines.is_large() {
+        let has_one_start = !question.model().has_several_starts();
+        self.starts = Starts::counted(question);
+        if engines.is_large() && has_one_start {
             self.status = Some(check::initial(question, engines)?);
             let margin = (self.status != Some(Status::Free)).then_some(Margin::Finite(0));
             (self.protectedness, self.lower, self.upper) = (margin, margin, margin);
         }
         let basin = basin::basin(question, engines, question.options().fairness)?;
         self.doomed_share = basin.doomed.as_ref().map(|doomed| doomed.share_of(&basin.markings));
-        (self.status, self.markings, self.doomed) =
-            (basin.initial.or(self.status), Some(basin.markings), basin.doomed);
+        self.status = basin.initial.filter(|&status| status != Status::Mixed).or(self.status);
+        (self.starts, self.markings, self.doomed) =
+            (basin.starts, Some(basin.markings), basin.doomed);
         basin.limit.map_or(Ok(()), Err)?;
+        if !has_one_start {
+            return Ok(());
+        }
         let margin = protectedness::at(question, engines, At::Start)?;
         (self.protectedness, self.lower, self.upper) =
             (margin.protectedness, Some(margin.lower), margin.upper);
         Ok(margin.limit.filter(|&limit| limit != Limit::Effort).map_or(Ok(()), Err)?)
+    }
+
+    fn fate(&self) -> Option<Status> {
+        self.status.or_else(|| self.starts.as_ref()?.status())
     }
 
     fn note(&self) -> String {
@@ -104,28 +117,32 @@ impl ScreenRow {
 
 by_fields! {
     Screen: rows;
-    ScreenRow: block, lock;
+    ScreenRow: block, lock, starts;
 }
 
 impl Readable for Screen {
     fn text(&self) -> String {
-        let tally = self.rows.iter().counts_by(|row| row.status.map_or("undecided", words::status));
+        let tally = self.rows.iter().counts_by(|row| row.fate().map_or("undecided", words::status));
         let tally = tally.into_iter().sorted().map(|(status, count)| format!("{count} {status}"));
         let rows = self.rows.iter().map(|row| {
             let share = row.doomed_share.map(|share| match share {
                 0.0 => "0%".into(),
-                _ if row.status == Some(Status::Free) => words::fraction(share),
-                _ => "100%".into(),
+                _ if row.doomed == row.markings => "100%".into(),
+                _ => words::fraction(share),
             });
             row![
                 words::change(&row.mutant()),
-                cell(row.status.map(words::status)),
+                cell(row.fate().map(words::status)),
                 cell(share),
+                cell(row.starts.as_ref().and_then(words::doomed_starts)),
                 cell(row.lower.map(|lower| words::bounds(lower, row.upper))),
                 row.note()
             ]
         });
-        let table = Table::new(&["mutant", "status", "doomed", "protectedness", "note"], rows);
+        let table = Table::new(
+            &["mutant", "status", "doomed", "doomed_starts", "protectedness", "note"],
+            rows,
+        );
         let whole = words::counted(self.mutants, "row");
         format!("{} of {whole}: {}.\n\n{}", self.rows.len(), tally.format(", "), table.to_text())
     }
@@ -148,7 +165,7 @@ impl Readable for Screen {
             row![
                 row.lock.join("; "),
                 row.block.join("; "),
-                cell(row.status.map(words::status)),
+                cell(row.fate().map(words::status)),
                 cell(row.markings.as_ref()),
                 cell(row.doomed.as_ref()),
                 cell(row.doomed_share),
@@ -160,6 +177,7 @@ impl Readable for Screen {
             ]
         });
         let mut table = Table::new(&headers, rows);
+        table.add_starts(self.rows.iter().map(|row| row.starts.as_ref()));
         if self.rows.iter().any(|row| !row.stored.is_empty()) {
             table.headers.push("mutant");
             table

@@ -1,0 +1,107 @@
+//! Attractors in groups, by the levels of the user's read-out variables.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use num_bigint::BigUint;
+use serde::Serialize;
+
+use super::Attractor;
+use super::routes::Census;
+use crate::analysis::Count;
+use crate::error::{Result, until_limit};
+use crate::limits::Limit;
+use crate::net::{Marking, Model, PlaceId, Variable};
+use crate::question::Question;
+use crate::symbolic::Space;
+
+/// More groups than this are no summary.
+const MOST_PHENOTYPES: usize = 100_000;
+
+/// The attractors that agree on the read-outs.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Phenotype {
+    /// The level of each read-out, or `x=*` for one that keeps changing.
+    pub levels: Vec<String>,
+    /// How many attractors it has; at least so many, if a limit came before they were counted.
+    pub count: Count,
+    /// The numbers of those that have one.
+    pub attractors: Vec<usize>,
+}
+
+/// For each read-out, its level if that is constant.
+pub type Reading = Vec<Option<PlaceId>>;
+
+pub fn reading(read_outs: &[Variable], constant: &Marking) -> Reading {
+    read_outs.iter().map(|one| one.places.iter().copied().find(|&p| constant.contains(p))).collect()
+}
+
+pub fn in_words(model: &Model, read_outs: &[Variable], reading: &Reading) -> Vec<String> {
+    let word = |(variable, level): (&Variable, &Option<PlaceId>)| match level {
+        Some(place) => model.name(*place).into(),
+        None => format!("{}=*", variable.name),
+    };
+    read_outs.iter().zip(reading).map(word).collect()
+}
+
+/// The groups if the question has read-outs, and a limit if that left them without the fixed
+/// points that are not listed.
+pub fn of(
+    question: &Question,
+    census: &Census,
+    attractors: &[Attractor],
+) -> Result<(Option<Vec<Phenotype>>, Option<Limit>)> {
+    let read_outs = question.read_outs();
+    if read_outs.is_empty() {
+        return Ok((None, None));
+    }
+    let is_cut = census.count.as_ref().is_some_and(|count| *count != attractors.len().into());
+    let counted = census.landscape.as_ref().filter(|_| is_cut);
+    let counted =
+        counted.map(|all| until_limit(fixed_points(&all.space, read_outs))).transpose()?;
+    let limit = counted.as_ref().and_then(|counts| counts.as_ref().err().copied());
+    let counted = counted.and_then(Result::ok);
+    let has_fixed_points = counted.is_some();
+
+    let with_numbers = |(reading, count)| (reading, (count, Vec::new()));
+    let mut groups: BTreeMap<_, _> = counted.into_iter().flatten().map(with_numbers).collect();
+    for one in attractors {
+        let is_counted = has_fixed_points && one.size.0 == 1u8.into();
+        // Where a limit came before its size, a read-out may be constant without that being known.
+        let reading = reading(read_outs, &one.constant_places);
+        if census.limit.is_some() && one.known_size().is_none() && reading.contains(&None) {
+            continue;
+        }
+        let (count, numbers): &mut (BigUint, _) = groups.entry(reading).or_default();
+        *count += u8::from(!is_counted);
+        numbers.extend(one.number);
+    }
+    let phenotype = |(reading, (count, attractors))| Phenotype {
+        levels: in_words(question.model(), read_outs, &reading),
+        count: Count(count),
+        attractors,
+    };
+    let all = groups.into_iter().map(phenotype).sorted_by_key(|one| Reverse(one.count.clone()));
+    Ok((Some(all.collect()), limit))
+}
+
+/// How many fixed points have each reading.
+fn fixed_points(space: &Space, read_outs: &[Variable]) -> Result<Vec<(Reading, BigUint)>> {
+    let mut groups = vec![(Reading::new(), space.fixed_points()?)];
+    for variable in read_outs {
+        let mut finer = Vec::new();
+        for ((reading, set), &level) in groups.iter().cartesian_product(&variable.places) {
+            let part = set.and(&space.encoding.covering(&[level])?)?;
+            finer.extend(
+                (!part.is_empty()).then(|| ([&reading[..], &[Some(level)]].concat(), part)),
+            );
+        }
+        if finer.len() > MOST_PHENOTYPES {
+            return Err(Limit::Listing(MOST_PHENOTYPES).into());
+        }
+        groups = finer;
+    }
+    Ok(groups.into_iter().map(|(reading, set)| (reading, space.count(&set))).collect())
+}

@@ -1,0 +1,139 @@
+//! The two routes to the attractors: the diagram of the reachable markings, and the survey of the
+//! trap spaces.
+//!
+//! From starts that no step leaves, the survey goes first, unless the attractors prove to be very
+//! many. From any others the diagrams do, since only they count the markings, and only they can
+//! always show that an attractor is out of reach.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use num_bigint::BigUint;
+
+use crate::analysis::{Engines, Starts};
+use crate::error::{Result, until_limit};
+use crate::fate::Engine;
+use crate::fate::bdd::Landscape;
+use crate::limits::Limit;
+use crate::question::Question;
+use crate::survey::{Survey, has_closed_starts};
+use crate::symbolic::attractors::{Found, MOST_FIXED_POINTS, find, first_marking, sort};
+
+/// How long the diagrams may hold up the survey; with a timeout, at most half of what is left.
+const TIME_OF_THE_DIAGRAMS: Duration = Duration::from_secs(10);
+/// The solver finds so many trap spaces in about a second. Diagrams count fixed points all at once.
+const MANY_SPACES: usize = 1_000;
+/// A set of starts can have more fixed points than memory has room for. Its list names at most so
+/// many levels.
+const MOST_LEVELS_LISTED: usize = 5_000_000;
+
+#[derive(Default)]
+pub struct Census {
+    pub found: Vec<Found>,
+    pub count: Option<BigUint>,
+    pub markings: Option<BigUint>,
+    /// The diagrams, if those found the attractors.
+    pub landscape: Option<Rc<Landscape>>,
+    pub limit: Option<Limit>,
+}
+
+fn most_listed(question: &Question) -> usize {
+    let model = question.model();
+    match model.has_several_starts() {
+        true => (MOST_LEVELS_LISTED / model.declared.len()).clamp(MANY_SPACES, MOST_FIXED_POINTS),
+        false => MOST_FIXED_POINTS,
+    }
+}
+
+pub fn by_diagrams(question: &Question, engines: &mut Engines) -> Result<Census> {
+    let (landscape, most, mut found) = (engines.landscape()?, most_listed(question), Vec::new());
+    let (count, limit) = match until_limit(find(&landscape.space, most, &mut found))? {
+        Ok(count) if count == found.len().into() => (Some(count), None),
+        Ok(count) => (Some(count), Some(Limit::Listing(most))),
+        Err(limit) => (None, Some(limit)),
+    };
+    let markings = Some(landscape.space.count(&landscape.space.reachable));
+    Ok(Census { found, count, markings, landscape: Some(landscape), limit })
+}
+
+/// For a logical model.
+pub fn by_any(question: &Question, engines: &mut Engines) -> Result<Census> {
+    if question.options().engine == Engine::Bdd {
+        return by_diagrams(question, engines);
+    }
+    let (solvers, is_closed) = (engines.solvers.clone(), has_closed_starts(question.model()));
+    let mut best = Census::default();
+    let mut survey = is_closed.then(|| Survey::new(question.model(), &solvers)).transpose()?;
+    let mut has_few_spaces = false;
+    if let Some(survey) = &mut survey {
+        match until_limit(survey.find_spaces(MANY_SPACES))? {
+            Ok(is_all) => has_few_spaces = is_all,
+            Err(limit) => return Ok(fixed_starts(question, survey, limit)),
+        }
+    }
+    if !has_few_spaces && question.options().auto_attempts != Some(0) {
+        let half = solvers.budget.time_left().map_or(Duration::MAX, |left| left / 2);
+        let time = half.min(TIME_OF_THE_DIAGRAMS);
+        best.improve(engines.within(time, |engines| by_diagrams(question, engines)))?;
+    }
+    if best.count.is_none() {
+        let survey = survey.map_or_else(|| Survey::new(question.model(), &solvers), Ok);
+        best.improve(survey.and_then(|survey| by_survey(question, survey)))?;
+    }
+    if best.count.is_none() && best.limit == Some(Limit::Effort) {
+        best.improve(by_diagrams(question, engines))?;
+    }
+    match best.limit {
+        Some(limit) if best.found.is_empty() && best.markings.is_none() => Err(limit.into()),
+        _ => Ok(best),
+    }
+}
+
+impl Census {
+    /// Takes the outcome of a later route, unless that knows less.
+    fn improve(&mut self, outcome: Result<Census>) -> Result<()> {
+        let stopped = |limit| Census { limit: Some(limit), ..Census::default() };
+        let mut later = until_limit(outcome)?.unwrap_or_else(stopped);
+        later.markings = later.markings.or(self.markings.take());
+        if later.count.is_none() && later.found.len() < self.found.len() {
+            (later.found, later.landscape) =
+                (std::mem::take(&mut self.found), self.landscape.take());
+        }
+        *self = later;
+        Ok(())
+    }
+}
+
+/// What is known before the survey has found an attractor.
+fn unsurveyed(question: &Question) -> Census {
+    let starts = Starts::counted(question).filter(|_| has_closed_starts(question.model()));
+    Census { markings: starts.map(|starts| starts.count.0), ..Census::default() }
+}
+
+/// What is known if a limit has come before all the trap spaces.
+fn fixed_starts(question: &Question, survey: &Survey, limit: Limit) -> Census {
+    let found = survey.fixed_starts().take(most_listed(question)).collect();
+    Census { found, limit: Some(limit), ..unsurveyed(question) }
+}
+
+fn by_survey(question: &Question, mut survey: Survey) -> Result<Census> {
+    let most = most_listed(question);
+    match until_limit(survey.find_spaces(most + 1))? {
+        Ok(true) => {}
+        Ok(false) => return Ok(fixed_starts(question, &survey, Limit::Listing(most))),
+        Err(limit) => return Ok(fixed_starts(question, &survey, limit)),
+    }
+    let mut census = unsurveyed(question);
+    let mut finish = || {
+        let is_decided = survey.add_attractors(&mut census.found)?;
+        census.count = is_decided.then(|| census.found.len().into());
+        survey.measure(&mut census.found)?;
+        sort(question.model(), &mut census.found, |one, places| {
+            let space = survey.diagram(one)?;
+            first_marking(&space, space.reachable.clone(), places)
+        })?;
+        if is_decided { Ok(()) } else { Err(Limit::Effort.into()) }
+    };
+    census.limit = until_limit(finish())?.err();
+    Ok(census)
+}

@@ -1,0 +1,192 @@
+//! The fates of a set of starts.
+
+use std::time::Duration;
+
+use num_bigint::BigUint;
+use serde::Serialize;
+use serde::ser::SerializeMap;
+use serde_json::json;
+
+use super::{Count, Engines, context};
+use crate::diagram::Bdd;
+use crate::error::{Result, until_limit};
+use crate::fate::Status;
+use crate::fate::bdd::{Landscape, listed_markings};
+use crate::limits::Limit;
+use crate::net::Marking;
+use crate::question::Question;
+
+/// Enough for every combination of six inputs, however they fall.
+const MOST_ALTERNATIVES: usize = 32;
+/// How long a refusal may take to find a start worth offering.
+const TIME_FOR_AN_OFFER: Duration = Duration::from_secs(10);
+
+/// What becomes of the starts, if the question has a set of them. What a limit left unknown is
+/// `None`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Starts {
+    /// How many there are.
+    pub count: Count,
+    /// The free ones.
+    pub free: Option<Count>,
+    /// The doomed ones, which include the bad.
+    pub doomed: Option<Count>,
+    /// The bad ones.
+    pub bad: Option<Count>,
+    /// A start is doomed if it meets one of these alternatives, each a list of levels of open
+    /// variables. An empty alternative always holds.
+    pub doomed_when: Option<Vec<Vec<String>>>,
+    /// Whether the alternatives cover all the doomed starts.
+    pub covers_all: bool,
+}
+
+/// Three keys of the answer that holds it.
+impl Serialize for Starts {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Starts { count, free, doomed, bad, .. } = self;
+        let counts = json!({ "count": count, "free": free, "doomed": doomed, "bad": bad });
+        let mut keys = serializer.serialize_map(None)?;
+        keys.serialize_entry("starts", &counts)?;
+        keys.serialize_entry("doomed_starts", &self.doomed_when)?;
+        keys.serialize_entry("doomed_starts_covers_all", &self.covers_all)?;
+        keys.end()
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Starts {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(serde::Deserialize)]
+        struct Counts {
+            count: Count,
+            free: Option<Count>,
+            doomed: Option<Count>,
+            bad: Option<Count>,
+        }
+        #[derive(serde::Deserialize)]
+        struct Keys {
+            starts: Counts,
+            doomed_starts: Option<Vec<Vec<String>>>,
+            doomed_starts_covers_all: bool,
+        }
+        let keys = Keys::deserialize(deserializer)?;
+        let Counts { count, free, doomed, bad } = keys.starts;
+        let (doomed_when, covers_all) = (keys.doomed_starts, keys.doomed_starts_covers_all);
+        Ok(Starts { count, free, doomed, bad, doomed_when, covers_all })
+    }
+}
+
+impl Starts {
+    /// Their number alone, if the question is about a set.
+    pub(crate) fn counted(question: &Question) -> Option<Self> {
+        let levels = question.model().open.iter().map(|open| BigUint::from(open.levels.len()));
+        let (free, doomed, bad, doomed_when) = Default::default();
+        let count = Count(levels.product());
+        let starts = Starts { count, free, doomed, bad, doomed_when, covers_all: false };
+        question.is_about_a_set().then_some(starts)
+    }
+
+    /// Where all the starts have one fate.
+    pub(crate) fn all(question: &Question, status: Status) -> Option<Self> {
+        let count = Starts::counted(question)?.count;
+        let all_if = |holds: bool| Some(if holds { count.clone() } else { Count(BigUint::ZERO) });
+        Some(Starts {
+            free: all_if(status == Status::Free),
+            doomed: all_if(status != Status::Free),
+            bad: all_if(status == Status::Bad),
+            doomed_when: Some(Vec::from_iter((status != Status::Free).then(Vec::new))),
+            covers_all: true,
+            count,
+        })
+    }
+
+    /// Their fate, if it is known.
+    pub(crate) fn status(&self) -> Option<Status> {
+        let (doomed, bad) = (&self.doomed.as_ref()?.0, &self.bad.as_ref()?.0);
+        Some(match (doomed, bad) {
+            _ if *doomed == BigUint::ZERO => Status::Free,
+            _ if *bad == self.count.0 => Status::Bad,
+            _ if *doomed == self.count.0 && *bad == BigUint::ZERO => Status::Doomed,
+            _ => Status::Mixed,
+        })
+    }
+}
+
+/// The fate of the start or starts.
+pub fn status(landscape: &Landscape, doomed: &Bdd) -> Result<Status> {
+    let starts = &landscape.space.starts;
+    let holds_all = |set: &Bdd| starts.minus(set).map(|rest| rest.is_empty());
+    Ok(if !starts.meets(doomed)? {
+        Status::Free
+    } else if holds_all(&landscape.bad)? {
+        Status::Bad
+    } else if holds_all(doomed)? && !starts.meets(&landscape.bad)? {
+        Status::Doomed
+    } else {
+        Status::Mixed
+    })
+}
+
+/// The counts and the condition, or the limit that came before the condition.
+pub fn describe(
+    question: &Question,
+    landscape: &Landscape,
+    doomed: &Bdd,
+) -> Result<(Option<Starts>, Option<Limit>)> {
+    let Some(mut starts) = Starts::counted(question) else { return Ok((None, None)) };
+    let limit = until_limit(fill(&mut starts, landscape, doomed))?.err();
+    Ok((Some(starts), limit))
+}
+
+fn fill(starts: &mut Starts, landscape: &Landscape, doomed: &Bdd) -> Result<()> {
+    let space = &landscape.space;
+    let (doomed, free) = (space.starts.and(doomed)?, space.starts.minus(doomed)?);
+    let bad = space.starts.and(&landscape.bad)?;
+    [starts.free, starts.doomed, starts.bad] =
+        [&free, &doomed, &bad].map(|set| Some(Count(space.count(set))));
+    let (alternatives, covers_all) =
+        context::alternatives(space, &doomed, &free, MOST_ALTERNATIVES)?;
+    (starts.doomed_when, starts.covers_all) = (Some(alternatives), covers_all);
+    Ok(())
+}
+
+/// The same for an answer that has no need of the doomed markings itself.
+pub fn compute(
+    question: &Question,
+    engines: &mut Engines,
+) -> Result<(Option<Starts>, Option<Limit>)> {
+    if !question.is_about_a_set() {
+        return Ok((None, None));
+    }
+    match until_limit(engines.doomed_markings(question.options().fairness))? {
+        Ok((landscape, doomed)) => describe(question, &landscape, &doomed),
+        Err(limit) => Ok((Starts::counted(question), Some(limit))),
+    }
+}
+
+/// A free start that can be doomed, in its own question too: it reaches a listed marking.
+pub fn on_the_edge(question: &Question, engines: &mut Engines) -> Result<Option<Marking>> {
+    let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
+    let space = &landscape.space;
+    let exposed =
+        space.backward(&listed_markings(space, question.listed())?.0, &space.reachable)?;
+    let starts = space.starts.and(&exposed)?.minus(&doomed)?;
+    Ok(space.encoding.pick(&starts, &question.model().start))
+}
+
+/// Fails if there are several starts, and offers one.
+pub fn require_one(question: &Question, engines: &mut Engines, what: &str) -> Result<()> {
+    let model = question.model();
+    if !model.has_several_starts() || question.listed().is_empty() {
+        return model.require_one_start(what);
+    }
+    let found = engines.within(TIME_FOR_AN_OFFER, |engines| on_the_edge(question, engines));
+    let (offer, start) = match &until_limit(found)? {
+        Ok(Some(start)) => ("this one is free, and can be doomed", start.clone()),
+        Ok(None) => {
+            ("none of them is free and can be doomed, but this is one", model.start.clone())
+        }
+        Err(_) => return model.require_one_start(what),
+    };
+    Err(model.needs_one_start(what, offer, &start))
+}

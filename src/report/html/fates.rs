@@ -1,0 +1,105 @@
+//! The report's two grids: the attractors as a heat map, and the inputs against the fates.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::landscape::{MOST_ATTRACTORS, fate, share};
+use super::{code, missing};
+use crate::analysis::attractors::environments::{Ending, Environment, Environments};
+use crate::analysis::{Attractor, VariableInfo};
+use crate::formats::xml::escape;
+use crate::limits::Limit;
+use crate::report::table::cell;
+use crate::report::words::{self, counted, rounded};
+
+/// With the rows of the attractors, a browser stays quick up to about so many columns.
+const MOST_COLUMNS: usize = 150;
+/// The shades of `page.css`, from the lowest level to the highest.
+const SHADES: usize = 5;
+
+/// The level of a variable in each attractor, if it is constant there.
+type Column<'a> = (&'a VariableInfo, Vec<Option<usize>>);
+
+fn tile(variable: &VariableInfo, level: Option<usize>) -> String {
+    let Some(level) = level else {
+        return format!(
+            "<td class=\"varies\" title=\"{} keeps changing\">~</td>",
+            escape(&variable.name)
+        );
+    };
+    let shade = level * (SHADES - 1) / (variable.places.len() - 1).max(1);
+    format!("<td class=\"shade{shade}\" title=\"{}\">{level}</td>", escape(&variable.places[level]))
+}
+
+/// Nothing unless some variable tells the attractors apart.
+pub fn heat_map(attractors: &[Attractor], variables: &[VariableInfo]) -> String {
+    let attractors = &attractors[..attractors.len().min(MOST_ATTRACTORS)];
+    let constant = attractors.iter().map(|one| FxHashSet::from_iter(&one.constant)).collect_vec();
+    let levels = |variable: &VariableInfo| {
+        let level = |own: &FxHashSet<&String>| variable.places.iter().position(|p| own.contains(p));
+        constant.iter().map(level).collect_vec()
+    };
+    let mut columns: Vec<Column> = variables.iter().map(|one| (one, levels(one))).collect();
+    columns.retain(|(_, levels)| attractors.len() == 1 || !levels.iter().all_equal());
+    if columns.is_empty() || attractors.is_empty() {
+        return String::new();
+    }
+    // Variables that behave alike then stand side by side.
+    columns.sort_by(|a, b| b.1.cmp(&a.1));
+    let (same, cut) = (variables.len() - columns.len(), columns.len().saturating_sub(MOST_COLUMNS));
+    columns.truncate(MOST_COLUMNS);
+
+    let heads =
+        columns.iter().map(|(one, _)| format!("<th><span>{}</span></th>", escape(&one.name)));
+    let row = |(i, one): (usize, &Attractor)| {
+        let tiles = columns.iter().map(|(variable, levels)| tile(variable, levels[i])).join("");
+        format!(
+            "<tr><th>{}</th><th>{}</th>{tiles}</tr>\n",
+            cell(one.number),
+            fate(one.bad == Some(true))
+        )
+    };
+    let left_out = [(same, "the same in all of these"), (cut, "more than there is room for")];
+    let left_out = left_out.iter().filter(|(count, _)| *count > 0);
+    let left_out =
+        left_out.map(|(count, why)| format!(" Left out: {}, {why}.", counted(count, "variable")));
+    format!(
+        "<p>Each row is an attractor. A darker tile is a higher level, and ~ marks a variable that keeps changing.{}</p>\n\
+         <div class=\"scroll\"><table id=\"heat-map\"><thead><tr><th>No.</th><th>Fate</th>{}</tr></thead><tbody>\n{}</tbody></table></div>\n",
+        left_out.format(""),
+        heads.format(""),
+        attractors.iter().enumerate().map(row).format("")
+    )
+}
+
+pub fn environments(part: &Result<Option<Environments>, Limit>) -> String {
+    let Environments { fates, rows } = match part {
+        Ok(Some(table)) => table,
+        Ok(None) => return String::new(),
+        Err(limit) => return missing(*limit),
+    };
+    let head = |Ending { is_bad, levels }: &Ending| {
+        let levels = levels.iter().map(|level| format!("<br>{}", code(level)));
+        format!("<th>{}{}</th>", fate(*is_bad), levels.format(""))
+    };
+    let row = |one: &Environment| {
+        let mark = |(ending, &is_allowed): (&Ending, &bool)| match (is_allowed, ending.is_bad) {
+            (false, _) => "<td></td>",
+            (true, true) => "<td class=\"allowed bad\">possible</td>",
+            (true, false) => "<td class=\"allowed free\">possible</td>",
+        };
+        format!(
+            "<tr><td>{}</td><td class=\"number\">{}</td>{}{}</tr>\n",
+            escape(&words::condition(&one.context, one.context_covers_all)),
+            rounded(&one.starts),
+            share(&one.doomed, &one.starts),
+            fates.iter().zip(&one.allows).map(mark).format("")
+        )
+    };
+    format!(
+        "<p>Nothing changes an input. Each row holds the inputs that allow the same fates, which are kinds of attractors.</p>\n\
+         <div class=\"scroll\"><table id=\"environment-table\"><thead><tr><th>Inputs</th><th class=\"number\">Starts</th><th class=\"number\">Doomed or bad</th>{}</tr></thead><tbody>\n{}</tbody></table></div>\n",
+        fates.iter().map(head).format(""),
+        rows.iter().map(row).format("")
+    )
+}

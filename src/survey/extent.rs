@@ -1,0 +1,104 @@
+//! The size of an attractor and its constant places, from one of its markings.
+//!
+//! The diagram of all that the marking reaches gives both. Where that is too costly, walks can still
+//! show that each variable changes which the trap space around the attractor leaves open.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::walk::Walker;
+use crate::error::{Error, Result};
+use crate::limits::{Budget, Limit};
+use crate::net::logic::Logic;
+use crate::net::network::Network;
+use crate::net::{Marking, Model, PlaceId};
+use crate::symbolic::Space;
+use crate::symbolic::attractors::Found;
+
+/// The rounds of plans that a size is worth, a tenth of a second or two. Once an attractor has
+/// failed in them, the others of its model get only the first.
+const ROUNDS_FOR_A_SIZE: usize = 3;
+/// The walks that are first spent on variables that have not been seen to change.
+const FIRST_TRIES: usize = 2_000;
+/// So many walks in a row pursue one variable, each from where the last got stuck.
+const TRIES_PER_VARIABLE: usize = 6;
+
+fn unless_too_costly<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(Error::Limit(Limit::Effort)) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+/// An attractor that a marking reaches, unless that takes more than some rounds of plans.
+pub fn attractor_ahead(
+    model: &Model,
+    marking: &Marking,
+    rounds: usize,
+    budget: &Budget,
+) -> Result<Option<(Rc<Space>, Found)>> {
+    let work = |space: &Rc<Space>| Ok(([space.terminal_component(marking, &space.reachable)?], ()));
+    let explored = Space::explore(&model.starting_at(marking.clone()), rounds, budget, work);
+    Ok(unless_too_costly(explored)?
+        .map(|(space, ([set], ()))| (space.clone(), Found::of(&space, set))))
+}
+
+pub fn measure(model: &Model, logic: &Logic, found: &mut [Found], budget: &Budget) -> Result<()> {
+    let mut rounds = ROUNDS_FOR_A_SIZE;
+    for (done, one) in found.iter_mut().enumerate().filter(|(_, one)| one.size.is_none()) {
+        budget.report("attractors measured", done);
+        measure_one(model, logic, one, rounds, budget)?;
+        rounds = if one.size.is_some() { rounds } else { 1 };
+    }
+    Ok(())
+}
+
+pub fn measure_one(
+    model: &Model,
+    logic: &Logic,
+    one: &mut Found,
+    mut rounds: usize,
+    budget: &Budget,
+) -> Result<()> {
+    let inside = model.starting_at(one.member.clone());
+    let mut tries = FIRST_TRIES;
+    loop {
+        let explored = Space::explore(&inside, rounds, budget, |_| Ok(([], ())));
+        if let Some((space, _)) = unless_too_costly(explored)? {
+            *one = Found { cyclic: None, ..Found::of(&space, space.reachable.clone()) };
+            return Ok(());
+        }
+        let may_mark = crate::net::possible::in_logic(&inside, logic);
+        let mut region = super::places_of(&may_mark);
+        for level in one.constant.places() {
+            let (v, _) = model.level_of(level).expect("it is a level");
+            model.declared[v].places.iter().for_each(|&p: &PlaceId| region.set(p, p == level));
+        }
+        let network = Network::new(model, logic, &region, budget)?;
+        if all_change(&mut Walker::at(&network, network.state(&one.member)), tries, budget)? {
+            one.constant = network.places(|_| false);
+            return Ok(());
+        }
+        (rounds, tries) = (rounds + 2, tries.saturating_mul(3));
+    }
+}
+
+/// Whether so many walks change every variable.
+fn all_change(walker: &mut Walker, tries: usize, budget: &Budget) -> Result<bool> {
+    for _ in 0..tries / TRIES_PER_VARIABLE {
+        budget.check()?;
+        walker.place(walker.state.clone());
+        walker.wander();
+        let unchanged = walker.has_changed.iter().positions(|&has| !has).collect_vec();
+        let Some(v) = walker.random.choice(unchanged) else { return Ok(true) };
+        let others = walker.network.literals(v).filter(|&(_, level)| level != walker.state[v]);
+        let goal = walker.random.choice(others.collect_vec()).expect("a variable has two levels");
+        for _ in 0..TRIES_PER_VARIABLE {
+            if !walker.has_changed[v] {
+                walker.pursue(&[goal]);
+            }
+        }
+    }
+    Ok(walker.has_changed.iter().all(|&has| has))
+}

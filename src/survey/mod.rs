@@ -1,0 +1,250 @@
+//! The attractors of a logical model, without its reachable markings.
+//!
+//! Every minimal trap space holds an attractor, and mostly just one, but others may lie outside them
+//! all. So each space is [drained](drain), and so is the rest. That leaves a few states which meet
+//! every attractor. If a space has just one, so it has one attractor. Wherever more are left,
+//! diagrams of what they reach tell the attractors apart.
+
+mod drain;
+mod extent;
+mod retrace;
+mod spaces;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::error::Result;
+use crate::net::logic::Logic;
+use crate::net::network::{Network, State};
+use crate::net::{Dynamics, Marking, Model, PlaceId, possible};
+use crate::solve::Solvers;
+use crate::symbolic::Space;
+use crate::symbolic::attractors::Found;
+use drain::Drain;
+use spaces::{Spaces, Subspace};
+use walk::Walker;
+
+/// The tries that an anchor first gets to prove needless. They double with each round of diagrams.
+const FIRST_TRIES: usize = 64;
+/// The tries to reach an attractor from a start. What they miss is left to the diagrams.
+const TRIES_FROM_A_START: usize = 2_000;
+/// A walk that has gone on for so many tries may be trapped elsewhere, and starts anew.
+const TRIES_OF_ONE_WALK: usize = 10;
+
+pub struct Survey<'a> {
+    /// As rules, and without helper places.
+    model: Model,
+    logic: Arc<Logic>,
+    solvers: &'a Solvers,
+    /// The places that may ever be marked.
+    region: Marking,
+    /// The part of that in which the attractors lie.
+    network: Network,
+    spaces: Spaces,
+}
+
+fn places_of(is_marked: &[bool]) -> Marking {
+    Marking::new(is_marked.len(), is_marked.iter().positions(|&is| is).map(PlaceId::new))
+}
+
+/// Whether no step leaves the starts, so that they are the reachable markings.
+pub fn has_closed_starts(model: &Model) -> bool {
+    let is_closed =
+        |logic: Arc<Logic>| places_of(&possible::in_logic(model, &logic)) == model.start_levels();
+    model.has_several_starts() && model.rules().is_some_and(is_closed)
+}
+
+impl<'a> Survey<'a> {
+    /// The model must be a logical one.
+    pub fn new(model: &Model, solvers: &'a Solvers) -> Result<Self> {
+        let logic = model.rules().expect("the model is logical");
+        let places: Arc<[_]> =
+            model.user_places().map(|p| model.places[p.index()].clone()).collect();
+        let model = Model {
+            start: Marking::new(places.len(), model.start.places().filter(|&p| model.is_user(p))),
+            dynamics: Dynamics::Logic(logic.clone(), Default::default()),
+            idle_logic: None,
+            trimmed: Arc::default(),
+            places,
+            ..model.clone()
+        };
+        let region = places_of(&possible::in_logic(&model, &logic));
+        let lasting = possible::lasting(&model, &logic, region.clone());
+        let network = Network::new(&model, &logic, &lasting, &solvers.budget)?;
+        let spaces = Spaces::new(&network, solvers)?;
+        Ok(Survey { model, logic, solvers, region, network, spaces })
+    }
+
+    /// Finds minimal trap spaces until there are `most`. Returns whether those are all.
+    pub fn find_spaces(&mut self, most: usize) -> Result<bool> {
+        self.spaces.extend(&self.network, most, self.solvers)
+    }
+
+    /// Those of the spaces found that are fixed points, and starts themselves.
+    pub fn fixed_starts(&self) -> impl Iterator<Item = Found> {
+        let starts = self.model.start_levels();
+        let points = self.spaces.found.iter().filter(|space| self.is_one_state(space));
+        let points = points.map(|space| self.places(space));
+        points.filter(move |point| point.is_subset(&starts)).map(Found::fixed_point)
+    }
+
+    /// Adds the reachable attractors, those of several markings still to be measured. Returns
+    /// false if some attractor may be reachable or not. All the spaces must be found.
+    pub fn add_attractors(&self, found: &mut Vec<Found>) -> Result<bool> {
+        let (starts, budget) = (self.model.start_levels(), &self.solvers.budget);
+        let around = (self.region != starts)
+            .then(|| Network::new(&self.model, &self.logic, &self.region, budget));
+        let around = around.transpose()?;
+        let mut is_decided = true;
+        let mut add = |attractors: Vec<Found>, space: Option<&Marking>| -> Result<()> {
+            let space = space.filter(|_| attractors.len() == 1);
+            for one in attractors {
+                match around
+                    .as_ref()
+                    .map_or(Ok(Some(true)), |around| self.reaches(around, &one, space))?
+                {
+                    Some(true) => found.push(one),
+                    Some(false) => {}
+                    None => is_decided = false,
+                }
+                budget.report("attractors", found.len());
+            }
+            Ok(())
+        };
+        let (points, wider): (Vec<_>, Vec<_>) =
+            self.spaces.found.iter().partition(|space| self.is_one_state(space));
+        add(
+            points.into_iter().map(|space| Found::fixed_point(self.places(space))).collect(),
+            None,
+        )?;
+        for space in wider {
+            let inside = Network::new(&self.model, &self.logic, &self.places(space), budget)?;
+            add(self.attractors_outside(&inside, &[])?, Some(&inside.region))?;
+        }
+        add(self.attractors_outside(&self.network, &self.spaces.found)?, None)?;
+        Ok(is_decided)
+    }
+
+    fn is_one_state(&self, space: &Subspace) -> bool {
+        space.tokens() == self.network.variables.len()
+    }
+
+    fn places(&self, space: &Subspace) -> Marking {
+        self.network.places(|level| space.contains(self.network.number(level)))
+    }
+
+    /// The attractors of a network that lie in none of these trap spaces.
+    fn attractors_outside(&self, network: &Network, spaces: &[Subspace]) -> Result<Vec<Found>> {
+        if matches!(spaces, [only] if only.tokens() == network.level_count()) {
+            return Ok(Vec::new());
+        }
+        let is_in_a_space =
+            |member: &Marking| spaces.iter().any(|space| member.is_subset(&self.places(space)));
+        let mut drain = Drain::new(network, spaces, self.solvers)?;
+        let mut open = drain.anchors().map(|(n, state)| (n, network.marking(state))).collect_vec();
+        let mut known: Vec<(Rc<Space>, Found)> = Vec::new();
+        for round in 0.. {
+            let mut left = Vec::new();
+            while let Some((number, anchor)) = open.pop() {
+                let is_known = |marking: &Marking| {
+                    known.iter().any(|(space, one)| one.contains(space, marking))
+                };
+                if spaces.is_empty() && known.is_empty() && open.is_empty() && left.is_empty() {
+                    return Ok(vec![Found::unmeasured(anchor, network.places(|_| false))]);
+                }
+                if is_known(&anchor) || drain.weigh(number, FIRST_TRIES << round.min(20))? {
+                    continue;
+                }
+                match extent::attractor_ahead(
+                    &self.model,
+                    &anchor,
+                    1 + round,
+                    &self.solvers.budget,
+                )? {
+                    Some((_, one)) if is_known(&one.member) || is_in_a_space(&one.member) => {}
+                    Some(new) => known.push(new),
+                    None => left.push((number, anchor)),
+                }
+            }
+            open = left;
+            if open.is_empty() {
+                break;
+            }
+        }
+        Ok(known.into_iter().map(|(_, one)| Found { cyclic: None, ..one }).collect())
+    }
+
+    /// Whether a start can reach an attractor, if a walk or a trap space shows it. `around` is the
+    /// network of all that may be reachable, and `space` a trap space with no other attractor.
+    fn reaches(
+        &self,
+        around: &Network,
+        attractor: &Found,
+        space: Option<&Marking>,
+    ) -> Result<Option<bool>> {
+        // An input keeps its level, so only the starts that share the attractor's count.
+        let mut starts = self.model.start_levels();
+        for &level in around.inputs().flatten() {
+            starts.set(level, starts.contains(level) && attractor.member.contains(level));
+        }
+        if !attractor.member.is_subset(&places_of(&possible::from_levels(
+            &self.model,
+            &self.logic,
+            &starts,
+        ))) {
+            return Ok(Some(false));
+        }
+        let member = around.state(&attractor.member);
+        let is_constant = |&(v, k): &(usize, u8)| {
+            attractor.constant.contains(around.variables[v][usize::from(k)])
+        };
+        let whole = member.iter().copied().enumerate().collect_vec();
+        let constant = whole.iter().copied().filter(is_constant).collect_vec();
+        let mut walker = Walker::at(around, member.clone());
+        for attempt in 0..TRIES_FROM_A_START {
+            self.solvers.budget.check()?;
+            if attempt % TRIES_OF_ONE_WALK == 0 {
+                let start = some_start(&mut walker, &starts, &member);
+                walker.place(start);
+            } else {
+                walker.wander();
+            }
+            walker.pursue(&constant);
+            walker.pursue(&whole);
+            if walker.state == member
+                || space.is_some_and(|space| around.marking(&walker.state).is_subset(space))
+            {
+                return Ok(Some(true));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Finds the constant places of each attractor that is not measured yet, and its size if that
+    /// comes cheaply.
+    pub fn measure(&self, found: &mut [Found]) -> Result<()> {
+        extent::measure(&self.model, &self.logic, found, &self.solvers.budget)
+    }
+
+    /// The diagram of an attractor whose size is known.
+    pub fn diagram(&self, attractor: &Found) -> Result<Rc<Space>> {
+        Space::of(&self.model.starting_at(attractor.member.clone()), &self.solvers.budget)
+    }
+}
+
+/// A state with levels among `starts`, which agrees with `aim` more often than by chance.
+fn some_start(walker: &mut Walker, starts: &Marking, aim: &State) -> State {
+    let mut start = Vec::new();
+    for (levels, &wanted) in walker.network.variables.iter().zip(aim) {
+        let allowed = levels.iter().positions(|&level| starts.contains(level)).collect_vec();
+        let any = walker.random.choice(&allowed).copied().expect("each variable has a start");
+        let keeps = allowed.contains(&usize::from(wanted)) && walker.random.bool();
+        start.push(if keeps { wanted } else { any as u8 });
+    }
+    start
+}

@@ -1,0 +1,119 @@
+//! From one run into a goal, a whole cube of states that can reach it.
+//!
+//! Going back along the run, keep the variables whose levels are *needed*. A move that sets none of
+//! them can be left out. One that does needs, in their place, enough for its guard to hold. A
+//! variable of two levels is then no longer needed: it has the right one, or the move gives it that.
+
+use itertools::Itertools;
+
+use super::walk::Walker;
+use crate::net::network::{Guard, Literal, Move, NEVER, Network, State};
+
+pub struct Retracer<'a> {
+    network: &'a Network,
+    /// The moves that set one variable of two levels, those that others read last.
+    downstream_first: Vec<&'a Move>,
+    state: State,
+    is_needed: Vec<bool>,
+    /// By guard, the number of the last search that visited it.
+    visits: Vec<u64>,
+    searches: u64,
+}
+
+/// For a move of one variable of two levels, the guard without its test of that variable.
+fn pull(network: &Network, step: &Move) -> Option<Guard> {
+    let (&[(v, level)], test) = (&step.assigns[..], network.test(step.guard)?) else { return None };
+    (test.variable == v && test.branches.len() == 2).then(|| test.branches[usize::from(1 - level)])
+}
+
+impl<'a> Retracer<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        let mut graph = petgraph::graphmap::DiGraphMap::<usize, ()>::new();
+        let mut pulls = vec![Vec::new(); network.variables.len()];
+        for step in network.moves.iter().filter(|step| pull(network, step).is_some()) {
+            graph.extend(step.reads.iter().map(|&read| (read, step.assigns[0].0)));
+            pulls[step.assigns[0].0].push(step);
+        }
+        let mut search = petgraph::visit::DfsPostOrder::empty(&graph);
+        let mut downstream_first = Vec::new();
+        for root in graph.nodes() {
+            search.move_to(root);
+            while let Some(v) = search.next(&graph) {
+                downstream_first.append(&mut pulls[v]);
+            }
+        }
+        let (state, is_needed, visits) = (Vec::new(), Vec::new(), vec![0; network.tests.len() + 2]);
+        Retracer { network, downstream_first, state, is_needed, visits, searches: 0 }
+    }
+
+    /// A cube around where the walker was placed. Each of its states can reach one that agrees with
+    /// the walker's on the variables of `goal`.
+    pub fn cube(&mut self, walker: &Walker, goal: impl Iterator<Item = usize>) -> Vec<Literal> {
+        self.state = walker.state.clone();
+        self.is_needed = vec![false; self.state.len()];
+        goal.for_each(|v| self.is_needed[v] = true);
+        self.drop_what_follows();
+        let mut levels = walker.trail.levels.iter().rev();
+        for step in walker.trail.moves.iter().rev().map(|&m| &self.network.moves[m as usize]) {
+            let mut matters = false;
+            for (&(v, _), &before) in step.assigns.iter().rev().zip(&mut levels) {
+                self.state[v] = before;
+                matters |= std::mem::take(&mut self.is_needed[v]);
+            }
+            if matters {
+                self.require(pull(self.network, step).unwrap_or(step.guard));
+            }
+        }
+        self.drop_what_follows();
+        self.is_needed
+            .iter()
+            .positions(|&is_needed| is_needed)
+            .map(|v| (v, self.state[v]))
+            .collect()
+    }
+
+    /// Drops the variables that a move would give their level anyway.
+    fn drop_what_follows(&mut self) {
+        for i in 0..self.downstream_first.len() {
+            let step = self.downstream_first[i];
+            let (v, level) = step.assigns[0];
+            if self.is_needed[v] && self.state[v] == level {
+                self.is_needed[v] = !self.is_sure(pull(self.network, step).expect("it has one"));
+            }
+        }
+    }
+
+    /// Needs few more variables, so that a guard which holds in the state is sure to.
+    fn require(&mut self, guard: Guard) {
+        let (mut rest, mut added) = (guard, Vec::new());
+        while let Some(test) = self.network.test(rest) {
+            let was_needed = std::mem::replace(&mut self.is_needed[test.variable], true);
+            added.extend((!was_needed).then_some(test.variable));
+            rest = test.branches[usize::from(self.state[test.variable])];
+        }
+        for v in added {
+            self.is_needed[v] = false;
+            self.is_needed[v] = !self.is_sure(guard);
+        }
+    }
+
+    /// Whether a guard holds at any levels of the variables that are not needed.
+    fn is_sure(&mut self, guard: Guard) -> bool {
+        self.searches += 1;
+        let mut pending = vec![guard];
+        while let Some(guard) = pending.pop() {
+            if guard == NEVER {
+                return false;
+            }
+            let is_new = std::mem::replace(&mut self.visits[guard], self.searches) != self.searches;
+            match self.network.test(guard).filter(|_| is_new) {
+                Some(test) if self.is_needed[test.variable] => {
+                    pending.push(test.branches[usize::from(self.state[test.variable])])
+                }
+                Some(test) => pending.extend(&test.branches),
+                None => {}
+            }
+        }
+        true
+    }
+}
