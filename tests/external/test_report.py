@@ -103,3 +103,27 @@ def test_a_partial_report_names_its_gaps(open_report):
     assert labels(page, ".node") and "whole up to size" in page.inner_text("#configurations")
     page.click("#ridge-table tbody tr")
     assert "Shortest run: " in page.inner_text("#ridge-run")
+
+
+def test_a_set_of_starts_gets_a_heat_map_and_the_fates_of_its_inputs(open_report, cliffedge):
+    start = ["cell_fate.bnet", "--init", "ATP=1", "--all-inputs", "--by", "C3,ATP"]
+    question = [*start, "--bad-phenotype", "C3=1", "--bad-phenotype", "ATP=0"]
+    attractors = cliffedge.json("attractors", *question)["attractors"]
+    page = open_report(*question)
+    assert page.inner_text("#verdict") == "Of 4 starts, 1 is free and 3 are doomed (0 bad already)."
+    assert page.inner_text("#doomed-when") == "A start is doomed when TNF=1 or FAS=1."
+
+    rows = page.locator("#heat-map tbody tr").all()
+    for row, attractor in zip(rows, attractors, strict=True):
+        tiles = [tile.get_attribute("title") for tile in row.locator("td").all()]
+        assert tiles and set(tiles) <= set(attractor["constant"])
+
+    fates = page.locator("#environment-table thead th").all_inner_texts()[3:]
+    allowed = {}
+    for row in page.locator("#environment-table tbody tr").all():
+        inputs, _, _, *marks = row.locator("td").all_inner_texts()
+        allowed[inputs] = [fate.split()[-2:] for fate, mark in zip(fates, marks, strict=True) if mark]
+    assert allowed == {
+        "TNF=0 and FAS=0": [["C3=0", "ATP=1"]],
+        "TNF=1 or FAS=1": [["C3=0", "ATP=0"], ["C3=1", "ATP=1"]],
+    }

@@ -137,7 +137,9 @@ fn unknown_names_get_a_suggestion() {
     folder.run(&format!("doom {model} --bad-marking ''")).refuses(&["names no place"]);
     folder.run(&format!("doom {model}")).refuses(&["--bad-phenotype", "attractors"]);
     folder.run(&format!("basin {model} --bad-attractor 3")).refuses(&["numbered 1 to 2"]);
-    folder.run(&format!("attractors {model} --init CI=1,CI=2")).refuses(&["--init", "contradict"]);
+    folder
+        .run(&format!("check {model} --bad-marking CI=0 --at CI=1,CI=2"))
+        .refuses(&["--at", "contradict"]);
 }
 
 #[test]

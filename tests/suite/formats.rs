@@ -174,10 +174,11 @@ fn automata_synchronise_jump_and_name_their_states() {
 }
 
 #[test]
-fn constraints_come_first_and_an_open_start_needs_init() {
+fn constraints_come_first_and_an_open_start_is_a_set() {
     let model = "v:\n a*: open\n b-: b\n c-: c\nconstraints:\n a+ >> a-, b+\nrules:\n b- >> c+\n";
     let folder = Folder::new();
-    folder.pipe("attractors -", model).refuses(&["start value of a open", "--init"]);
+    assert_eq!(folder.pipe("attractors - --json", model).json()["starts"]["count"], "2");
+    folder.pipe("unfold -", model).refuses(&["leaves a open", "--init"]);
     assert_eq!(folder.pipe("info - --json", model).json()["open"], json!(["a"]));
     let found = folder.pipe("attractors - --init a+ --json", model).json();
     assert_eq!(

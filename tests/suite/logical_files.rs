@@ -228,7 +228,7 @@ fn maboss_takes_rates_and_start_from_its_configuration() {
     ]);
     let start = "[stress, death].istate = 0.3 [0, 0], 0.7 [0, 0], 0 [1, 1];\nmax_time = 5;\ndeath.is_internal = TRUE;\n";
     folder.write("m.cfg", format!("$leak = 0;\n{start}"));
-    folder.run("attractors m.bnd").refuses(&["start value of drug open"]);
+    assert_eq!(folder.json("attractors m.bnd")["open"], json!(["drug"]));
     let end = |init| {
         folder.json(&format!("attractors m.bnd --init {init}"))["attractors"][0]["constant"].clone()
     };

@@ -29,4 +29,5 @@ mod search;
 mod semantics;
 mod shared;
 mod smallest;
+mod starts;
 mod stored;

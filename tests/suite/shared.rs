@@ -479,3 +479,15 @@ fn counts_and_deadlocks_match_the_contest() {
     }
     assert!(answered >= 30, "{answered}");
 }
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_attractors_of_all_starts_match_the_atlas() {
+    for (name, known) in read_json("atlas/attractors.json").as_object().unwrap() {
+        let Some(count) = known["attractors"].as_u64() else { continue };
+        let model = Model::load(shared(&format!("atlas/{name}.bnet")), None).unwrap();
+        let model = model.with_init(&format!("*,{}", known["inputs"].as_str().unwrap())).unwrap();
+        let found = plain(&model).attractors(false).unwrap();
+        assert_eq!((found.attractors.len() as u64, found.limit), (count, None), "{name}");
+    }
+}

@@ -115,7 +115,7 @@ impl Case {
     }
 }
 
-fn draw_changes(subject: &Subject, random: &mut Rng) -> Changes {
+pub fn draw_changes(subject: &Subject, random: &mut Rng) -> Changes {
     let [lock_count, block_count] = [(); 2].map(|()| random.choice([0, 0, 0, 1, 1, 2]).unwrap());
     let locked = random.choose_multiple(&subject.variables, lock_count).into_iter();
     let locks = locked.map(|&levels| 1 << random.choice(bits(levels).collect_vec()).unwrap()).sum();
@@ -129,7 +129,7 @@ fn draw_changes(subject: &Subject, random: &mut Rng) -> Changes {
     Changes { locks, blocks: blocks.into_iter().map(String::from).collect() }
 }
 
-fn draw_options(mut options: Options, random: &mut Rng) -> Options {
+pub fn draw_options(mut options: Options, random: &mut Rng) -> Options {
     let engines = [
         (Engine::Bdd, None),
         (Engine::Prefix, None),

@@ -9,6 +9,7 @@ mod doom;
 mod mutants;
 mod ridges;
 mod routes;
+mod starts;
 mod states;
 mod structure;
 mod subject;

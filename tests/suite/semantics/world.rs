@@ -32,6 +32,24 @@ impl World {
         Ok(World { graph: Graph::new(&net), user_places: subject.user_places() })
     }
 
+    /// The same from each of some starts, which it returns with their helper places.
+    pub fn from_starts(
+        subject: &Subject,
+        changes: &Changes,
+        reads: Reads,
+        starts: &Set,
+    ) -> Option<(Self, Set)> {
+        let (plain, frozen) = (subject.tokens(changes), changes.frozen(&subject.variables));
+        let net_from = |start: &Marking| {
+            let net = Net { start: start & !frozen | changes.locks, ..plain.clone() };
+            if reads == Reads::Replicate { net.with_replicas() } else { Some(net) }
+        };
+        let nets: Vec<_> = starts.iter().map(net_from).collect::<Option<_>>()?;
+        let (net, starts) = (nets[0].clone(), Set::from_iter(nets.iter().map(|net| net.start)));
+        let futures = net.reach(starts.clone()).into_iter().map(|m| (m, net.reach([m]))).collect();
+        Some((World { graph: Graph { net, futures }, user_places: subject.user_places() }, starts))
+    }
+
     pub fn net(&self) -> &Net {
         &self.graph.net
     }
