@@ -15,6 +15,7 @@ import cases
 import contest
 import growth
 import smallest
+import starts
 import verdicts
 from measure import Setup
 
@@ -29,6 +30,8 @@ SUITES: dict[str, tuple[Callable[[Setup], dict[str, str]], str | None]] = {
     "growth": (growth.families, None),
     "loading": (growth.loading, None),
     "basins": (atlas.basins, "aeon_python"),
+    "attractors": (starts.attractors, "aeon_python"),
+    "inputs": (starts.all_inputs, None),
     "verdicts": (verdicts.verdicts, None),
     "smallest": (smallest.on_the_atlas, None),
     "contest": (smallest.on_the_contest, None),
@@ -56,7 +59,7 @@ def main() -> None:
     parser.add_argument("--program", type=path, help="a cliffedge binary (default: build it)")
     parser.add_argument("--shared", type=path, default=ROOT.parent / "shared", help="the models")
     parser.add_argument("--jobs", type=int, default=2, help="long questions to run at once")
-    parser.add_argument("--aeon-python", type=path, help="a Python that has biodivine-aeon")
+    parser.add_argument("--aeon-python", type=path, help="a Python with biodivine-aeon and biobalm")
     parser.add_argument("--cunf", type=path, help="a cunf binary")
     parser.add_argument("--ecofolder", type=path, help="a built, writable Ecofolder checkout")
     given = parser.parse_args()
