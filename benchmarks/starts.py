@@ -73,7 +73,9 @@ def all_inputs(setup: Setup) -> dict[str, str]:
     def ask(item: tuple[str, Any]) -> Run:
         name, question = item
         inputs = {entry.split("=")[0] for entry in known[name]["inputs"].split(",")}
-        others = [entry for entry in question["init"].split(",") if entry.split("=")[0] not in inputs]
+        others = [
+            entry for entry in question["init"].split(",") if entry.split("=")[0] not in inputs
+        ]
         opened = (name, question | {"init": ",".join(others)})
         return atlas.ask(setup, "basin", "situation", opened, "--all-inputs", "--jobs", "1")
 

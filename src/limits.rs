@@ -260,11 +260,12 @@ impl Budget {
 
     /// Fails if `bytes` more would pass the memory limit.
     pub fn reserve(&self, bytes: usize) -> Result<(), Limit> {
-        if memory::resident() + bytes as u64 > self.memory - self.headroom {
-            Err(Limit::Memory(self.memory))
-        } else {
-            Ok(())
+        let fits = || memory::resident() + bytes as u64 <= self.memory - self.headroom;
+        if fits() {
+            return Ok(());
         }
+        memory::release();
+        if fits() { Ok(()) } else { Err(Limit::Memory(self.memory)) }
     }
 
     pub fn check_events(&self, events: usize) -> Result<(), Limit> {

@@ -12,6 +12,15 @@ pub fn resident() -> u64 {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }
 
+/// Returns freed pages to the system. glibc keeps them, and so they count as resident.
+pub fn release() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes no pointer, and any thread may call it at any time.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// The limit on resident memory, given what the user asked for.
 pub fn limit(requested: Option<u64>) -> u64 {
     requested.unwrap_or_else(|| with_margin(available())).min(ceiling())

@@ -122,7 +122,9 @@ def test_a_set_of_starts_gets_a_heat_map_and_the_fates_of_its_inputs(open_report
     allowed = {}
     for row in page.locator("#environment-table tbody tr").all():
         inputs, _, _, *marks = row.locator("td").all_inner_texts()
-        allowed[inputs] = [fate.split()[-2:] for fate, mark in zip(fates, marks, strict=True) if mark]
+        allowed[inputs] = [
+            fate.split()[-2:] for fate, mark in zip(fates, marks, strict=True) if mark
+        ]
     assert allowed == {
         "TNF=0 and FAS=0": [["C3=0", "ATP=1"]],
         "TNF=1 or FAS=1": [["C3=0", "ATP=0"], ["C3=1", "ATP=1"]],
