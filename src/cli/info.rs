@@ -25,10 +25,11 @@ impl Arguments {
         }
         let info = model.info(&shared.question.options(&shared.solving, clock.left()))?;
         let about = json!({ "model": shared.model.to_string_lossy(), "labels": session::labels(&model), "warnings": model.warnings() });
+        let others = Vec::from_iter(session::hint(&model));
         shared.output.answer(
             &info,
             output::object(about),
-            &Footer { labels: model.labels.clone(), ..Footer::default() },
+            &Footer { start: None, others, labels: model.labels.clone() },
             None,
         )
     }

@@ -151,9 +151,9 @@ pub struct Footer {
 
 impl Footer {
     fn text(&self, screen: Option<Screen>) -> String {
-        let Some(start) = &self.start else { return String::new() };
-        let start = screen.map_or_else(|| start.clone(), |screen| screen.shorten(start));
-        format!("\n{}\n", [&[start], &self.others[..]].concat().join("\n"))
+        let shortened = |line: &String| screen.map_or_else(|| line.clone(), |s| s.shorten(line));
+        let lines: Vec<_> = self.start.iter().map(shortened).chain(self.others.clone()).collect();
+        if lines.is_empty() { String::new() } else { format!("\n{}\n", lines.join("\n")) }
     }
 }
 

@@ -74,6 +74,8 @@ struct RidgeRow<'a> {
     cliffs: Option<&'a Count>,
     context: Option<String>,
     run: Option<&'a [String]>,
+    /// Of several starts, the one from which the run fires.
+    start: Option<&'a [String]>,
 }
 
 fn ridge_rows(found: &Ridges) -> Vec<RidgeRow<'_>> {
@@ -83,12 +85,14 @@ fn ridge_rows(found: &Ridges) -> Vec<RidgeRow<'_>> {
         cliffs: Some(&ridge.cliffs),
         context: words::context(ridge),
         run: ridge.run.as_deref(),
+        start: ridge.start.as_deref(),
     });
     let proven = found.proven_only().map(|ridge| RidgeRow {
         transitions: &ridge.transitions,
         cliffs: None,
         context: None,
         run: Some(&ridge.run),
+        start: None,
     });
     exact.chain(proven).collect()
 }
@@ -109,15 +113,16 @@ fn ridge_table(page: &Page, found: &Ridges) -> String {
         counted(rows.len(), "ridge")
     );
     let histories = drawn(page).into_iter().into_group_map_by(|drawn| &drawn.listed.crest[..]);
-    for RidgeRow { transitions, cliffs, context, run } in rows.iter().take(MOST_RIDGES) {
+    for RidgeRow { transitions, cliffs, context, run, start } in rows.iter().take(MOST_RIDGES) {
         let own = histories.get(transitions).map_or(&[][..], Vec::as_slice);
         let at_most = if cliffs.is_some() { "" } else { "≤ " };
+        let from = cell(start.map(|levels| format!(", from {}", levels.join(","))));
         let _ = writeln!(
             out,
             "<tr tabindex=\"0\" data-configurations=\"{}\" data-run=\"{}\"><td>{}</td><td class=\"number\">{}</td><td class=\"number\" data-value=\"{}\">{}</td>\
              <td>{}</td><td class=\"number\">{}</td><td class=\"number\">{}</td></tr>",
             own.iter().map(|drawn| drawn.number).format(" "),
-            escape(&cell(run.map(words::sequence))),
+            escape(&cell(run.map(|run| words::sequence(run) + &from))),
             together(page, transitions),
             transitions.len(),
             cell(*cliffs),
@@ -127,7 +132,11 @@ fn ridge_table(page: &Page, found: &Ridges) -> String {
             cell((!histories.is_empty()).then_some(own.len())),
         );
     }
-    out += "</tbody></table></div>\n<p id=\"ridge-run\" class=\"quiet\" aria-live=\"polite\">Choose a ridge to see its shortest run and light up its histories. Choose a heading to sort.</p>\n";
+    let lighting = if histories.is_empty() { "" } else { " and light up its histories" };
+    let _ = writeln!(
+        out,
+        "</tbody></table></div>\n<p id=\"ridge-run\" class=\"quiet\" aria-live=\"polite\">Choose a ridge to see its shortest run{lighting}. Choose a heading to sort.</p>"
+    );
     out + &shown(MOST_RIDGES, rows.len(), "ridges")
 }
 

@@ -33,7 +33,9 @@ fn tile(variable: &VariableInfo, level: Option<usize>) -> String {
 
 /// Nothing unless some variable tells the attractors apart.
 pub fn heat_map(attractors: &[Attractor], variables: &[VariableInfo]) -> String {
-    let attractors = &attractors[..attractors.len().min(MOST_ATTRACTORS)];
+    // The first ones alone would be alike, since they are sorted by their levels.
+    let stride = attractors.len().div_ceil(MOST_ATTRACTORS).max(1);
+    let attractors = attractors.iter().step_by(stride).collect_vec();
     let constant = attractors.iter().map(|one| FxHashSet::from_iter(&one.constant)).collect_vec();
     let levels = |variable: &VariableInfo| {
         let level = |own: &FxHashSet<&String>| variable.places.iter().position(|p| own.contains(p));
@@ -63,12 +65,13 @@ pub fn heat_map(attractors: &[Attractor], variables: &[VariableInfo]) -> String 
     let left_out = left_out.iter().filter(|(count, _)| *count > 0);
     let left_out =
         left_out.map(|(count, why)| format!(" Left out: {}, {why}.", counted(count, "variable")));
+    let sample = if stride > 1 { format!(", one of every {stride}") } else { String::new() };
     format!(
-        "<p>Each row is an attractor. A darker tile is a higher level, and ~ marks a variable that keeps changing.{}</p>\n\
-         <div class=\"scroll\"><table id=\"heat-map\"><thead><tr><th>No.</th><th>Fate</th>{}</tr></thead><tbody>\n{}</tbody></table></div>\n",
+        "<p>Each row is an attractor{sample}. A darker tile is a higher level, and ~ marks a variable that keeps changing.{}</p>\n\
+         <div class=\"scroll above\"><table id=\"heat-map\"><thead><tr><th>No.</th><th>Fate</th>{}</tr></thead><tbody>\n{}</tbody></table></div>\n",
         left_out.format(""),
         heads.format(""),
-        attractors.iter().enumerate().map(row).format("")
+        attractors.into_iter().enumerate().map(row).format("")
     )
 }
 
