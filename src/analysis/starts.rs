@@ -13,7 +13,6 @@ use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::fate::bdd::{Landscape, listed_markings};
 use crate::limits::Limit;
-use crate::net::Marking;
 use crate::question::Question;
 
 /// Enough for every combination of six inputs, however they fall.
@@ -164,14 +163,16 @@ pub fn compute(
     }
 }
 
-/// A free start that can be doomed, in its own question too: it reaches a listed marking.
-pub fn on_the_edge(question: &Question, engines: &mut Engines) -> Result<Option<Marking>> {
+/// The options that choose a free start that can be doomed, in its own question too: it reaches a
+/// listed marking.
+pub fn on_the_edge(question: &Question, engines: &mut Engines) -> Result<Option<String>> {
     let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
     let space = &landscape.space;
     let exposed =
         space.backward(&listed_markings(space, question.listed())?.0, &space.reachable)?;
     let starts = space.starts.and(&exposed)?.minus(&doomed)?;
-    Ok(space.encoding.pick(&starts, &question.model().start))
+    let start = space.encoding.pick(&starts, &question.model().start);
+    start.map(|start| question.options_from(&start, engines.budget())).transpose()
 }
 
 /// Fails if there are several starts, and offers one.
@@ -181,12 +182,13 @@ pub fn require_one(question: &Question, engines: &mut Engines, what: &str) -> Re
         return model.require_one_start(what);
     }
     let found = engines.within(TIME_FOR_AN_OFFER, |engines| on_the_edge(question, engines));
-    let (offer, start) = match &until_limit(found)? {
-        Ok(Some(start)) => ("this one is free, and can be doomed", start.clone()),
-        Ok(None) => {
-            ("none of them is free and can be doomed, but this is one", model.start.clone())
-        }
+    let offer = match until_limit(found)? {
+        Ok(Some(options)) => format!("this one is free, and can be doomed: {options}"),
+        Ok(None) => format!(
+            "none of them is free and can be doomed, but this is one: {}",
+            question.options_from(&model.start, engines.budget())?
+        ),
         Err(_) => return model.require_one_start(what),
     };
-    Err(model.needs_one_start(what, offer, &start))
+    Err(model.needs_one_start(what, &offer))
 }

@@ -113,21 +113,21 @@ impl Model {
         format!("--init '{}'", self.marking_names(marking).join(",").replace('\'', r"'\''"))
     }
 
-    /// The error for `what` cannot take a set of starts. `offer` says what is known of `start`.
-    pub(crate) fn needs_one_start(&self, what: &str, offer: &str, start: &Marking) -> Error {
+    /// The error for `what` cannot take a set of starts. `offer` names one of them.
+    pub(crate) fn needs_one_start(&self, what: &str, offer: &str) -> Error {
         Error::input(format!(
-            "{what} needs one start, but the start leaves {} open; {offer}: {}",
-            self.some_names(self.open.iter().map(|open| open.variable).collect()),
-            self.init_option(start)
+            "{what} needs one start, but the start leaves {} open; {offer}",
+            self.some_names(self.open.iter().map(|open| open.variable).collect())
         ))
     }
 
     /// Fails if there are several starts.
     pub(crate) fn require_one_start(&self, what: &str) -> Result<()> {
-        match self.has_several_starts() {
-            true => Err(self.needs_one_start(what, "this is one of them", &self.start)),
-            false => Ok(()),
+        if !self.has_several_starts() {
+            return Ok(());
         }
+        let offer = format!("this is one of them: {}", self.init_option(&self.start));
+        Err(self.needs_one_start(what, &offer))
     }
 
     pub(super) fn nothing_to_open(&self) -> Error {

@@ -13,6 +13,8 @@ mod portable;
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 pub use candidates::{Candidate, CandidateKind, Selection};
 pub use interventions::Mutant;
 pub use options::{Counting, Options, Reads};
@@ -22,7 +24,7 @@ use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 use crate::net::bad::{Bad, Listed};
 use crate::net::parts::Part;
-use crate::net::{Dynamics, Interventions, Model, Net, PlaceId, Variable};
+use crate::net::{Dynamics, Interventions, Marking, Model, Net, PlaceId, Variable};
 use crate::solve::{Solver, Solvers, asp};
 use crate::symbolic::{self, attractors};
 
@@ -167,6 +169,20 @@ impl Question {
     /// Whether the user asked about a set of starts, though it may hold only one.
     pub(crate) fn is_about_a_set(&self) -> bool {
         self.given.model.opens_inputs || self.given.model.has_several_starts()
+    }
+
+    /// The options that ask the same about one of the starts, from which the attractors have other
+    /// numbers.
+    pub(crate) fn options_from(&self, start: &Marking, budget: &Budget) -> Result<String> {
+        let init = self.model.init_option(start);
+        let Some(bad) = &self.listed().attractors else { return Ok(init) };
+        let line = self.model.marking_names(start).join(",");
+        let numbers =
+            attractors::numbers_of(&self.given.model.clone().with_init(&line)?, bad, budget)?;
+        Ok(match numbers[..] {
+            [] => format!("{init}, from which the unchanged model reaches no bad attractor"),
+            _ => format!("{init} --bad-attractor {}", numbers.iter().format(",")),
+        })
     }
 
     /// The variables by which attractors are grouped.

@@ -106,13 +106,25 @@ pub fn first_marking(space: &Space, mut set: Bdd, places: &[PlaceId]) -> Result<
     Ok(is_empty)
 }
 
+/// All of them, in the order of their numbers.
+fn numbered(space: &Space) -> Result<Vec<Found>> {
+    let mut found = Vec::new();
+    if find(space, MOST_FIXED_POINTS, &mut found)? != found.len().into() {
+        return Err(Limit::Listing(MOST_FIXED_POINTS).into());
+    }
+    Ok(found)
+}
+
+/// The numbers of the attractors that lie in `markings`.
+pub fn numbers_of(model: &Model, markings: &Decisions, budget: &Budget) -> Result<Vec<usize>> {
+    let found = numbered(&*Space::of(model, budget)?)?;
+    Ok(found.iter().positions(|one| markings.contains(&one.member)).map(|i| i + 1).collect())
+}
+
 /// The markings of the attractors with these numbers.
 pub fn markings_of(model: &Model, numbers: &[usize], budget: &Budget) -> Result<Decisions> {
     let space = Space::of(model, budget)?;
-    let mut found = Vec::new();
-    if find(&space, MOST_FIXED_POINTS, &mut found)? != found.len().into() {
-        return Err(Limit::Listing(MOST_FIXED_POINTS).into());
-    }
+    let found = numbered(&space)?;
     let set = |&number: &usize| match found.get(number.wrapping_sub(1)) {
         Some(attractor) => attractor.set(&space),
         None => Err(Error::input(format!(

@@ -111,7 +111,7 @@ pub fn report(
         allowed = parts.after(&decided, |engines| environments(question, engines, listed))?;
         let on_the_edge =
             parts.after(&decided, |engines| starts::on_the_edge(question, engines))?;
-        one_start = on_the_edge.ok().flatten().map(|start| model.init_option(&start));
+        one_start = on_the_edge.ok().flatten();
     }
     let ridges = parts.after(&decided, |engines| ridges::ridges(question, engines, None))?;
     let doom = has_one_start

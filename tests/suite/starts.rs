@@ -78,6 +78,41 @@ fn what_needs_one_start_says_so() {
 }
 
 #[test]
+fn an_offered_start_comes_with_its_own_numbers_of_the_bad_attractors() {
+    let folder = Folder::new();
+    folder.write("m.bnet", "on, on\na, on & !b\nb, on & !a\n");
+    let all = folder.json("attractors m.bnet --all-inputs");
+    assert_eq!(all["attractors"][2]["constant"], json!(["on=1", "a=1", "b=0"]));
+    let offer = "--init 'on=1,a=0,b=0' --bad-attractor 2";
+    folder.run("doom m.bnet --all-inputs --bad-attractor 3").refuses(&[offer]);
+    let doom = folder.json(&format!("doom m.bnet {offer}"));
+    assert_eq!(doom["minimal_doomed"][0]["marking"], all["attractors"][2]["constant"]);
+}
+
+#[test]
+fn a_lock_helps_by_taking_away_the_starts_at_a_level_that_nothing_reads() {
+    let folder = Folder::new();
+    folder.write("m.bnet", "drug, drug\nalive, alive | drug\n");
+    let answer = folder.json("avoid m.bnet --all-inputs --bad-phenotype alive=0 --goal free");
+    assert_eq!(answer["interventions"][0]["lock"], json!(["drug=1"]));
+}
+
+#[test]
+fn a_joint_start_that_is_no_product_is_widened_with_a_warning() {
+    let warnings = |starts: &str| {
+        let text =
+            format!("Node a {{ logic = a; }}\nNode b {{ logic = b; }}\n[a, b].istate = {starts};");
+        let model = Model::parse(text, None).unwrap();
+        (
+            model.open_variables().len(),
+            model.warnings().iter().filter(|w| w.contains("joint")).count(),
+        )
+    };
+    assert_eq!(warnings("1 [0, 1], 1 [1, 0]"), (2, 1));
+    assert_eq!(warnings("1 [0, 1], 1 [1, 1], 0 [0, 0]"), (1, 0));
+}
+
+#[test]
 fn only_a_start_for_want_of_another_gets_the_hint() {
     let hints = |line: &str| folder().run(&format!("attractors {line}")).out.contains("--init '*'");
     assert!(hints("m.bnet"));

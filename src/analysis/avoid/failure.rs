@@ -11,7 +11,7 @@ use crate::fate::{Downfall, Engine, Fairness};
 use crate::limits::Limit;
 use crate::net::closed::Closed;
 use crate::net::parts::Part;
-use crate::net::{Lock, Marking, Meaning, Net, PlaceId, TransitionId, Variable};
+use crate::net::{Lock, Marking, Meaning, Model, Net, PlaceId, TransitionId, Variable};
 use crate::question::{Candidate, Question};
 use crate::solve::{Atom, Configurations, Literal, MarkingSet};
 use crate::symbolic::Space;
@@ -147,6 +147,7 @@ impl<'a> Reliance<'a> {
                     matters.places().partition(|&p| ever_marked.contains(p));
                 reliance.rely_on(&net, marked, true);
                 reliance.rely_on(&net, empty, false);
+                reliance.rely_on_every_start(mutant.model(), &matters);
                 reliance.fired = live;
             }
         }
@@ -164,6 +165,13 @@ impl<'a> Reliance<'a> {
             let known = if is_marked { &mut self.marked } else { &mut self.empty };
             known.insert(self.originals[place.index()]);
         }
+    }
+
+    /// A lock on an open variable takes starts away, even those at a level that nothing reads.
+    fn rely_on_every_start(&mut self, model: &Model, matters: &Marking) {
+        let open =
+            model.open.iter().filter(|open| open.levels.iter().any(|&p| matters.contains(p)));
+        self.marked.extend(open.flat_map(|open| &open.levels));
     }
 
     /// A lock drops the moves that change its variable alone, and the rest of the run is none the

@@ -8,6 +8,7 @@
 mod tokens;
 mod value;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
@@ -259,10 +260,10 @@ fn joint_start<'a>(scope: &mut Scope<'a>, at: &mut Cursor<'a>) -> Result<()> {
     for token in [".", "istate", "="] {
         at.require(token)?;
     }
-    let mut agreed: Option<Vec<Option<usize>>> = None;
+    let mut starts = BTreeSet::new();
     loop {
         let weight = scope.constant(at)?;
-        let levels = bracketed(at, |at| Ok(Some(usize::from(scope.constant(at)? != 0.0))))?;
+        let levels = bracketed(at, |at| Ok(usize::from(scope.constant(at)? != 0.0)))?;
         if levels.len() != nodes.len() {
             return Err(at.error(format!(
                 "{} nodes are given {} values",
@@ -270,19 +271,27 @@ fn joint_start<'a>(scope: &mut Scope<'a>, at: &mut Cursor<'a>) -> Result<()> {
                 levels.len()
             )));
         }
-        if weight > 0.0 {
-            for (so_far, level) in
-                agreed.get_or_insert_with(|| levels.clone()).iter_mut().zip(levels)
-            {
-                so_far.take_if(|so_far| Some(*so_far) != level);
-            }
-        }
+        starts.extend((weight > 0.0).then_some(levels));
         if !at.eat(",") {
             break;
         }
     }
-    let agreed = agreed.ok_or_else(|| at.error("no start has a positive probability"))?;
-    nodes.into_iter().zip(agreed).for_each(|(v, level)| scope.logic.start(v, level));
+    if starts.is_empty() {
+        return Err(at.error("no start has a positive probability"));
+    }
+    let mut open = 0;
+    for (i, v) in nodes.into_iter().enumerate() {
+        let agreed = starts.iter().map(|levels| levels[i]).all_equal_value().ok();
+        open += u32::from(agreed.is_none());
+        scope.logic.start(v, agreed);
+    }
+    if 2usize.checked_pow(open) != Some(starts.len()) {
+        scope.logic.warnings.push(format!(
+            "a joint `istate` has {} starts, but every combination of the {open} nodes in which they \
+             differ is analysed; to ask about one of them, set those nodes with --init",
+            starts.len()
+        ));
+    }
     Ok(())
 }
 
