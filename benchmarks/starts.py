@@ -57,7 +57,7 @@ def attractors(setup: Setup) -> dict[str, str]:
         rows.append([label, sum(peer in one for one in results), len(both), *costs])
     headers = ["", f"Solved of {len(results)}", "Also by us", "Its time on those", "Ours", "Ratio"]
     sizes = [[attractor["size"] for attractor in one.answer["attractors"]] for one in own]
-    note = f"In {sum(None in some for some in sizes)} of our answers, a size is left out."
+    note = f"{sum(None not in some for some in sizes)} of our answers have every size."
     return {
         "attractors": f"{table(headers, rows)}\n\n{note}",
         "attractors-headline": (
