@@ -120,6 +120,9 @@ pub fn reach(doom: &Doom) -> String {
 }
 
 pub fn context(ridge: &Ridge) -> Option<String> {
+    if ridge.transitions.is_empty() && ridge.start.is_some() {
+        return Some("the start is doomed".into());
+    }
     Some(condition(ridge.context.as_ref()?, ridge.context_covers_all))
 }
 

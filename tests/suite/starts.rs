@@ -35,6 +35,21 @@ fn the_doomed_starts_come_as_a_condition() {
 }
 
 #[test]
+fn tables_name_the_start_of_a_ridge_and_the_fate_of_a_phenotype() {
+    let (folder, question) = (folder(), "m.bnet --all-inputs --bad-phenotype death=1");
+    let ridges = folder.run(&format!("ridges {question} --csv")).expect(0).out;
+    assert!(
+        ridges.contains("run,start\n,0,1,the start is doomed,,\"stress=1,drug=0\""),
+        "{ridges}"
+    );
+    let groups = folder.run(&format!("attractors {question} --by stress --csv")).expect(0).out;
+    let fates = groups.lines().skip(1).filter_map(|row| row.rsplit(',').next());
+    assert_eq!(fates.collect_vec(), ["no", "some"]);
+    let replaced = folder.run(&format!("basin {question} --engine prefix")).expect(0).err;
+    assert!(replaced.contains("only the `bdd` engine"), "{replaced}");
+}
+
+#[test]
 fn a_screen_of_a_set_resumes_and_is_not_that_of_one_start() {
     let (folder, screen) = (folder(), "screen m.bnet --bad-phenotype death=1 --journal j");
     let first = folder.json(&format!("{screen} --all-inputs"));

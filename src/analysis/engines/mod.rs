@@ -60,6 +60,15 @@ pub struct Engines {
     pub warnings: Vec<String>,
 }
 
+/// Those that no analysis has to find out.
+fn standing_warnings(question: &Question) -> Vec<String> {
+    let is_engine_replaced = question.model().has_several_starts()
+        && matches!(question.options().engine, Engine::Prefix | Engine::Search);
+    let replaced = is_engine_replaced
+        .then(|| "only the `bdd` engine takes a set of starts, so it is used".into());
+    question.model().translation_warning().into_iter().chain(replaced).collect()
+}
+
 impl Engines {
     pub fn new(question: &Question, solvers: Solvers) -> Self {
         let (lane, prefix, landscape, fate, used, proof) = Default::default();
@@ -71,7 +80,7 @@ impl Engines {
                 false => question.options().engine,
             },
             is_safety_proved: true,
-            warnings: Vec::from_iter(question.model().translation_warning()),
+            warnings: standing_warnings(question),
             lane,
             solvers,
             prefix,
@@ -106,7 +115,7 @@ impl Engines {
 
     pub fn take_note(&mut self, remarks: &Remarks) {
         self.warnings = remarks.warnings(self.question.model());
-        self.warnings.extend(self.question.model().translation_warning());
+        self.warnings.extend(standing_warnings(&self.question));
     }
 
     pub fn net(&self) -> Result<Arc<Net>> {

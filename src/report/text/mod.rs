@@ -74,7 +74,11 @@ impl Readable for PrefixSize {
 impl Readable for Check {
     fn text(&self) -> String {
         let mut out = match several(&self.starts) {
-            Some(starts) => vec![fates(starts), "\nOne of them:".into()],
+            Some(starts) => {
+                let is_free = self.witness.is_some();
+                let example = if is_free { "One free start:" } else { "One of the starts:" };
+                vec![fates(starts), format!("\n{example}")]
+            }
             None => vec![verdict("The marking", Some(self.status))],
         };
         if let Some(witness) = &self.witness {

@@ -117,6 +117,15 @@ impl Readable for Ridges {
         let proven = self.proven_only().map(|ProvenRidge { transitions, run }| {
             row![transitions.join("; "), transitions.len(), "", "", run.join("; ")]
         });
-        Table::new(&["transitions", "events", "cliffs", "context", "run"], exact.chain(proven))
+        let headers = ["transitions", "events", "cliffs", "context", "run"];
+        let mut table = Table::new(&headers, exact.chain(proven));
+        // No ridge of a set of starts is only proven.
+        if self.ridges.iter().any(|ridge| ridge.start.is_some()) {
+            table.headers.push("start");
+            for (row, ridge) in table.rows.iter_mut().zip(&self.ridges) {
+                row.push(cell(ridge.start.as_ref().map(|levels| levels.join(","))));
+            }
+        }
+        table
     }
 }
