@@ -99,6 +99,16 @@ impl Analysis {
         self.engines.set_budget(Budget::start(limits));
     }
 
+    /// The same for a further command, with its read-outs. It is told nothing of how the last one
+    /// was answered.
+    pub(crate) fn resume(&mut self, by: &[String], limits: &Limits) -> Result<()> {
+        self.question = self.question.grouped_by(by)?;
+        self.set_limits(limits);
+        self.engines.proof = None;
+        self.engines.solvers.tally = Default::default();
+        Ok(())
+    }
+
     /// The engine that has decided doom so far, if any has.
     pub fn engine(&self) -> Option<Engine> {
         self.engines.used

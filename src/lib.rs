@@ -90,6 +90,8 @@ pub use analysis::{
     Goal, Info, Intervention, Margin, Method, Phenotype, PrefixOrder, PrefixSize, Protectedness,
     ProvenRidge, Ridge, Ridges, SolverProblem, Starts, Stats, Tipping, VariableInfo, Witness,
 };
+#[doc(hidden)]
+pub use cli::guest;
 /// The entry point of the `cliffedge` binary; not part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as run_command_line;

@@ -12,7 +12,7 @@ use bytesize::ByteSize;
 use serde::ser::SerializeStruct;
 
 use crate::lanes::Lane;
-use crate::memory;
+use crate::memory::{self, Room};
 
 /// The limit that ended a computation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -92,9 +92,15 @@ pub struct Limits {
     pub cancel: Arc<AtomicBool>,
     /// Who is told how the work is going.
     pub progress: Option<Progress>,
+    /// What a program around us has left of the memory, if the process is not all ours.
+    pub(crate) room: Option<Room>,
 }
 
 impl Limits {
+    pub(crate) fn room(&self) -> Room {
+        self.room.unwrap_or_else(Room::of_the_process)
+    }
+
     /// Progress on work of a known amount.
     pub(crate) fn report(&self, phase: &str, done: usize, total: usize) {
         self.progress.iter().for_each(|progress| progress.tell(phase, done, Some(total)));
@@ -130,6 +136,8 @@ pub(crate) struct Budget {
     started: Instant,
     deadline: Option<Instant>,
     memory: u64,
+    /// Resident bytes that are not ours.
+    foreign: u64,
     max_events: Option<usize>,
     cancel: Arc<AtomicBool>,
     /// Milliseconds after the start at which memory is next read, since that costs a system call.
@@ -149,7 +157,8 @@ impl Budget {
         Budget {
             started,
             deadline: limits.timeout.and_then(|timeout| started.checked_add(timeout)),
-            memory: memory::limit(limits.max_memory),
+            memory: limits.room().limit(limits.max_memory),
+            foreign: limits.room().foreign,
             max_events: limits.max_events,
             cancel: limits.cancel.clone(),
             next_poll: Arc::default(),
@@ -260,7 +269,8 @@ impl Budget {
 
     /// Fails if `bytes` more would pass the memory limit.
     pub fn reserve(&self, bytes: usize) -> Result<(), Limit> {
-        let fits = || memory::resident() + bytes as u64 <= self.memory - self.headroom;
+        let ours = || memory::resident().saturating_sub(self.foreign);
+        let fits = || ours() + bytes as u64 <= self.memory - self.headroom;
         if fits() {
             return Ok(());
         }

@@ -1,15 +1,26 @@
 //! How much memory the process has, and how much its host lets it have.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
 /// For a system that does not say how much is available.
 const ASSUMED_AVAILABLE: u64 = 4 << 30;
 /// Tables and the allocator reserve this many times the address space that they touch.
 const RESERVED_PER_USED: u64 = 3;
+/// Measuring the room reads several files, which takes as long as a small analysis.
+const SHELF_LIFE: Duration = Duration::from_secs(1);
+/// Less than this is within the margin of any limit.
+pub const NOTABLE_BYTES: u64 = 32 << 20;
+
+/// The bytes of the process that are resident, and those that are reserved.
+fn usage() -> (u64, u64) {
+    let stats = memory_stats::memory_stats();
+    stats.map_or((0, 0), |stats| (stats.physical_mem as u64, stats.virtual_mem as u64))
+}
 
 pub fn resident() -> u64 {
-    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
+    usage().0
 }
 
 /// Returns freed pages to the system. glibc keeps them, and so they count as resident.
@@ -21,18 +32,53 @@ pub fn release() {
     }
 }
 
-/// The limit on resident memory, given what the user asked for.
-pub fn limit(requested: Option<u64>) -> u64 {
-    requested.unwrap_or_else(|| with_margin(available())).min(ceiling())
+/// The memory that our work can count on.
+#[derive(Debug, Clone, Copy)]
+pub struct Room {
+    /// The resident bytes that are not ours, and count against no limit.
+    pub foreign: u64,
+    available: u64,
+    /// Past this, the host may refuse memory or kill the process.
+    ceiling: u64,
 }
 
-/// Past this, the host may refuse memory or kill the process.
-fn ceiling() -> u64 {
-    static CEILING: OnceLock<u64> = OnceLock::new();
-    *CEILING.get_or_init(|| {
-        let in_group = room_in_groups(Path::new("/")).map(|room| with_margin(room + resident()));
-        in_group.unwrap_or(u64::MAX).min(reservable() / RESERVED_PER_USED)
-    })
+impl Room {
+    /// For a process that is all ours. It is measured once, before the work has taken any.
+    pub fn of_the_process() -> Room {
+        static ROOM: OnceLock<Room> = OnceLock::new();
+        *ROOM.get_or_init(|| Room::measure(0, 0))
+    }
+
+    /// What is left now, beside all that the process holds already.
+    pub fn beside_the_process() -> Room {
+        static LATEST: Mutex<Option<(Instant, Room)>> = Mutex::new(None);
+        let (foreign, reserved) = usage();
+        let still_holds = |(measured, room): &(Instant, Room)| {
+            measured.elapsed() < SHELF_LIFE && room.foreign.abs_diff(foreign) < NOTABLE_BYTES
+        };
+        // Never waits, since in a forked process the holder of the lock may be gone.
+        let Ok(mut latest) = LATEST.try_lock() else { return Room::measure(foreign, reserved) };
+        let fresh = || (Instant::now(), Room::measure(foreign, reserved));
+        let (measured, room) = latest.filter(still_holds).unwrap_or_else(fresh);
+        *latest = Some((measured, room));
+        Room { foreign, ..room }
+    }
+
+    fn measure(foreign: u64, reserved_by_others: u64) -> Room {
+        let ours = resident().saturating_sub(foreign);
+        let in_group = room_in_groups(Path::new("/")).map(|room| with_margin(room + ours));
+        let addressable = reservable().saturating_sub(reserved_by_others) / RESERVED_PER_USED;
+        Room {
+            foreign,
+            available: available(),
+            ceiling: addressable.min(in_group.unwrap_or(u64::MAX)),
+        }
+    }
+
+    /// The limit on our resident memory, given what the user asked for.
+    pub fn limit(&self, requested: Option<u64>) -> u64 {
+        requested.unwrap_or(with_margin(self.available)).min(self.ceiling)
+    }
 }
 
 /// Leaves a quarter for other programs, and for what is allocated between two polls.
@@ -41,12 +87,9 @@ fn with_margin(bytes: u64) -> u64 {
 }
 
 fn available() -> u64 {
-    static AVAILABLE: OnceLock<u64> = OnceLock::new();
-    *AVAILABLE.get_or_init(|| {
-        let mut system = sysinfo::System::new();
-        system.refresh_memory();
-        Some(system.available_memory()).filter(|&bytes| bytes > 0).unwrap_or(ASSUMED_AVAILABLE)
-    })
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    Some(system.available_memory()).filter(|&bytes| bytes > 0).unwrap_or(ASSUMED_AVAILABLE)
 }
 
 /// The lower of `ulimit -v` and `ulimit -d`.

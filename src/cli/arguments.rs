@@ -27,7 +27,7 @@ pub struct Shared {
     pub output: OutputOptions,
 }
 
-#[derive(Args, Clone, Default)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "The question")]
 pub struct QuestionOptions {
     /// A file of bad markings, one per line
@@ -78,7 +78,7 @@ pub struct QuestionOptions {
     pub format: Option<Format>,
 }
 
-#[derive(Args, Clone, Default)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "How it is solved")]
 pub struct Solving {
     /// What decides doom
@@ -216,6 +216,19 @@ impl QuestionOptions {
             limits,
             ..Options::default()
         }
+    }
+}
+
+impl LimitOptions {
+    /// Without the means to cancel or to show progress, which the host adds.
+    pub fn bare(&self) -> Limits {
+        let LimitOptions { timeout, max_memory, max_events, jobs } = *self;
+        Limits { timeout, max_memory, max_events, jobs, ..Limits::default() }
+    }
+
+    /// For a command whose time and memory limits hold for each row, not for itself.
+    pub fn around_rows(&self) -> Self {
+        LimitOptions { timeout: None, max_memory: None, ..self.clone() }
     }
 }
 

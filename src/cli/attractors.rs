@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::arguments::{ReadOuts, Shared};
+use super::host::Context;
 use super::session::BadStates;
 use crate::error::Result;
 
@@ -19,10 +20,11 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(mut self) -> Result<Exit> {
+    pub fn run(mut self, context: Context) -> Result<Exit> {
         self.shared.question.by = self.read_outs.by;
-        let mut session = self.shared.open(BadStates::Optional)?;
+        let session = self.shared.open(context, BadStates::Optional)?;
         let attractors = session.analysis.attractors(self.basins)?;
-        session.answer(&attractors, attractors.limit)
+        let limit = attractors.limit;
+        session.answer(attractors, limit)
     }
 }

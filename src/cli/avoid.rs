@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::arguments::{Candidates, Shared};
+use super::host::Context;
 use super::session::BadStates;
 use crate::analysis::Goal;
 use crate::error::Result;
@@ -25,10 +26,11 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
-        let mut session = self.shared.open(BadStates::Required)?;
+    pub fn run(self, context: Context) -> Result<Exit> {
+        let session = self.shared.open(context, BadStates::Required)?;
         let avoidance =
             session.analysis.avoid(self.max_size, self.goal, &self.candidates.selection())?;
-        session.answer(&avoidance, avoidance.limit)
+        let limit = avoidance.limit;
+        session.answer(avoidance, limit)
     }
 }

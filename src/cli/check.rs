@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::arguments::{Shared, Where};
+use super::host::Context;
 use super::session::BadStates;
 use crate::error::Result;
 
@@ -18,9 +19,10 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
-        let mut session = self.shared.open(BadStates::Required)?;
+    pub fn run(self, context: Context) -> Result<Exit> {
+        let session = self.shared.open(context, BadStates::Required)?;
         let check = session.analysis.check(self.place.at())?;
-        session.answer(&check, check.limit)
+        let limit = check.limit;
+        session.answer(check, limit)
     }
 }

@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use serde_json::Map;
 
 use super::arguments::{LimitOptions, OutputOptions, QuestionOptions, Solving};
-use super::guard::Clock;
-use super::output::{self, Footer};
-use super::{Exit, session, terminal, worker};
+use super::host::{Context, Host};
+use super::reply::Reply;
+use super::{Exit, output, session};
 use crate::tasks::worker::RowLimits;
 use crate::{
     Bad, Comparing, Conflicts, Engine, Error, Minimal, Outcome, Question, Result, Route, Solver,
@@ -54,18 +53,21 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
-        let bad_files = self.models.iter().map(|model| model.with_extension("bad")).collect_vec();
-        let inputs = self.models.iter().chain(&bad_files).chain(&self.question.bad).collect_vec();
+    pub fn run(self, context: Context) -> Result<Exit> {
+        let host = context.host;
+        let files = self.models.iter().map(|name| host.file_of(name)).collect_vec();
+        let bad_files = files.iter().map(|model| model.with_extension("bad")).collect_vec();
+        let inputs = files.iter().chain(&bad_files).chain(&self.question.bad).collect_vec();
         for path in self.plot.as_deref().into_iter().chain(self.output.file()) {
             output::require_writable(path, &inputs)?;
         }
         let bad = self.question.bad()?;
-        Clock::start(self.limits.around_rows(), self.output.json);
+        host.start(&self.limits.around_rows(), self.output.json);
         let named = |(model, bad_file): (&PathBuf, &PathBuf)| {
-            (model.to_string_lossy().into_owned(), self.put(model, &bad, bad_file))
+            (model.to_string_lossy().into_owned(), self.put(host, model, &bad, bad_file))
         };
         let questions = self.models.iter().zip(&bad_files).map(named).collect_vec();
+        let (worker, worker_arguments) = host.worker()?;
         let how = Comparing {
             engines: self.engine,
             route: self.route,
@@ -73,33 +75,34 @@ impl Arguments {
             conflicts: self.conflicts,
             minimal: self.minimal,
             encoding_dirs: self.encoding_dir,
-            worker: Some(worker::program()?),
+            worker: Some(worker),
+            worker_arguments,
         };
-        let comparison = crate::compare(&questions, &how, &self.limits.limits())?;
+        let comparison = crate::compare(&questions, &how, &host.limits(&self.limits))?;
 
         let mut output = self.output;
         let plot_as_output = output.output.take_if(|path| output::extension(path) == "svg");
         for path in self.plot.iter().chain(&plot_as_output) {
             output::write_file(path, comparison.plot().as_bytes())?;
         }
-        let exit = output.answer(&comparison, Map::new(), &Footer::default(), comparison.limit)?;
-        if !comparison.agree {
-            terminal::tell(
-                "error",
-                "THE ANSWERS DISAGREE; at least one of the rows marked `disagrees` is wrong",
-            );
+        let (agree, limit) = (comparison.agree, comparison.limit);
+        let failed = comparison.rows.iter().find(|row| row.outcome == Outcome::Error);
+        let failure = failed.map(|row| Error::input(row.detail.clone().unwrap_or_default()));
+        let exit = host.deliver(Reply::bare(comparison, limit), &output)?;
+        if !agree {
+            let alarm =
+                "THE ANSWERS DISAGREE; at least one of the rows marked `disagrees` is wrong";
+            host.tell("error", alarm.into());
             return Ok(Exit::Failed);
         }
-        match comparison.rows.iter().find(|row| row.outcome == Outcome::Error) {
-            Some(row) => Err(Error::input(row.detail.clone().unwrap_or_default())),
-            None => Ok(exit),
-        }
+        failure.map_or(Ok(exit), Err)
     }
 
-    fn put(&self, path: &Path, bad: &Bad, bad_file: &Path) -> Result<Question> {
+    fn put(&self, host: &dyn Host, path: &Path, bad: &Bad, bad_file: &Path) -> Result<Question> {
         let bad = if bad.is_empty() { Bad::new().file(bad_file)? } else { bad.clone() };
-        let limits = RowLimits::of(&self.limits.limits()).within(&self.limits.limits());
-        let model = session::read_model(path, &self.question, &limits)?;
+        let outer = host.limits(&self.limits);
+        let limits = RowLimits::of(&outer).within(&outer);
+        let model = session::read_model(host, path, &self.question, &limits)?;
         Question::new(&model, &bad, &self.question.options(&Solving::default(), limits))
             .map_err(|error| error.in_file(path.display()))
     }

@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::arguments::Shared;
+use super::host::Context;
 use super::session::BadStates;
 use crate::{NetFormat, Result};
 
@@ -17,9 +18,9 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, context: Context) -> Result<Exit> {
         let format = self.shared.output.format(self.to)?.unwrap_or_default();
-        let session = self.shared.open(BadStates::Optional)?;
+        let session = self.shared.open(context, BadStates::Optional)?;
         let text = session.analysis.question().convert(format, &session.clock.left())?;
         session.deliver("the net", text.as_bytes())
     }

@@ -2,8 +2,8 @@
 
 use super::Exit;
 use super::arguments::{HowMany, Shared};
+use super::host::Context;
 use super::session::BadStates;
-use super::terminal;
 use crate::analysis::{Extent, Method};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
@@ -26,32 +26,31 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, context: Context) -> Result<Exit> {
         let extent = self.how_many.extent();
         if self.method == Method::Published && extent != Extent::default() {
             return Err(Error::input("the published method takes neither --max-size nor --limit"));
         }
-        let mut session = self.shared.open(BadStates::Required)?;
+        let session = self.shared.open(context, BadStates::Required)?;
         let doom = match self.method {
             Method::Complete => session.analysis.smallest_doom(extent)?,
             Method::Published => {
                 let doom = session.analysis.doom(Method::Published)?;
-                terminal::tell(
+                session.host.tell(
                     "warning",
-                    "the published method is not exact: it misses some configurations and lists others wrongly",
+                    "the published method is not exact: it misses some configurations and lists others wrongly".into(),
                 );
                 doom
             }
         };
-        let exit = session.answer(&doom, doom.limit);
-        if extent == Extent::default() && matches!(doom.limit, Some(Limit::Events(_))) {
-            terminal::tell(
+        let (host, limit) = (session.host, doom.limit);
+        let exit = session.answer(doom, limit);
+        if extent == Extent::default() && matches!(limit, Some(Limit::Events(_))) {
+            host.tell(
                 "note",
-                "the prefix is too large to list whole; --max-size K and --limit N search for longer, and `ridges` needs no prefix",
+                "the prefix is too large to list whole; --max-size K and --limit N search for longer, and `ridges` needs no prefix".into(),
             );
         }
-        // The process is about to end, and a long list takes a while to free.
-        std::mem::forget(doom);
         exit
     }
 }

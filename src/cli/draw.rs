@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::arguments::{HowMany, Shared};
+use super::host::Context;
 use super::session::BadStates;
 use crate::{Error, Extent, PictureFormat, Result, Subject};
 
@@ -30,7 +31,7 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, context: Context) -> Result<Exit> {
         let format = self.shared.output.format(self.to)?.unwrap_or_default();
         let extent = self.how_many.extent();
         let (subject, bad_states) = match self.configuration {
@@ -44,7 +45,7 @@ impl Arguments {
             None if self.prefix => (Subject::Prefix, BadStates::Optional),
             None => (Subject::Net, BadStates::Optional),
         };
-        let mut session = self.shared.open(bad_states)?;
+        let session = self.shared.open(context, bad_states)?;
         let drawing = session.analysis.draw(subject, format)?;
         session.deliver_part("the picture", drawing.content.as_bytes(), drawing.limit)
     }

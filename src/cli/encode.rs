@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::arguments::{Shared, Where};
+use super::host::Context;
 use super::session::BadStates;
 use crate::SolverProblem;
 use crate::analysis::encode::STEPS;
@@ -30,14 +31,14 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(mut self) -> Result<Exit> {
+    pub fn run(mut self, context: Context) -> Result<Exit> {
         let by_name = self
             .shared
             .output
             .format(self.to)?
             .map(|language| if language == Language::Lp { Solver::Asp } else { Solver::Sat });
         self.shared.solving.solver = by_name.or(self.shared.solving.solver).or(Some(Solver::Asp));
-        let mut session = self.shared.open(BadStates::Required)?;
+        let session = self.shared.open(context, BadStates::Required)?;
         let text =
             session.analysis.encode_runs(self.problem, self.place.at(), self.steps.into())?;
         session.deliver("the problem", text.as_bytes())

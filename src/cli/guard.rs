@@ -8,10 +8,9 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::arguments::LimitOptions;
-use super::terminal::{self, Unfinished};
+use super::terminal::Unfinished;
 use super::{Exit, output};
-use crate::limits::{Budget, Limit, Limits};
+use crate::limits::{Budget, Limit};
 use crate::memory;
 
 /// How long a spent budget may go unnoticed before the process ends without partial results.
@@ -31,45 +30,14 @@ static CANCEL: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     cancel
 });
 
-impl LimitOptions {
-    pub fn limits(&self) -> Limits {
-        Limits {
-            timeout: self.timeout,
-            max_memory: self.max_memory,
-            max_events: self.max_events,
-            jobs: self.jobs,
-            cancel: CANCEL.clone(),
-            progress: terminal::progress(),
-        }
-    }
-
-    /// The limits of a command whose time and memory limits hold for each row, not for itself.
-    pub fn around_rows(&self) -> Limits {
-        Limits { timeout: None, max_memory: None, ..self.limits() }
-    }
+/// Set by Ctrl-C and by a request to terminate.
+pub fn cancel() -> Arc<AtomicBool> {
+    CANCEL.clone()
 }
 
-/// The limits of a whole command, which may make several calls to the library.
-pub struct Clock {
-    limits: Limits,
-    budget: Budget,
-}
-
-impl Clock {
-    /// Starts the clock, and a thread that turns the spinner and watches the limits.
-    pub fn start(limits: Limits, wants_json: bool) -> Self {
-        output::expect_json(wants_json);
-        let budget = Budget::start(&limits);
-        let watched = budget.clone();
-        let _ =
-            std::thread::Builder::new().stack_size(WATCHER_STACK).spawn(move || watch(&watched));
-        Clock { limits, budget }
-    }
-
-    /// What is left for the next call.
-    pub fn left(&self) -> Limits {
-        Limits { timeout: self.budget.time_left(), ..self.limits.clone() }
-    }
+/// Starts a thread that turns the spinner and watches the limits.
+pub fn start_watching(budget: Budget) {
+    let _ = std::thread::Builder::new().stack_size(WATCHER_STACK).spawn(move || watch(&budget));
 }
 
 fn watch(budget: &Budget) {

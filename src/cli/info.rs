@@ -3,8 +3,9 @@
 use serde_json::json;
 
 use super::arguments::Shared;
-use super::output::{self, Footer};
-use super::{Exit, session, terminal};
+use super::host::Context;
+use super::reply::{self, Footer, Reply};
+use super::{Exit, session};
 use crate::Result;
 
 /// Show a model's variables, inputs, size and start
@@ -16,21 +17,19 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, context: Context) -> Result<Exit> {
         // Not a session, since it takes no bad states.
-        let (shared, clock) = (&self.shared, self.shared.begin()?);
-        let model = session::read_model(&shared.model, &shared.question, &clock.left())?;
-        for warning in model.warnings() {
-            terminal::tell("warning", format!("{}: {warning}", shared.model.display()));
-        }
+        let (shared, host) = (&self.shared, context.host);
+        let clock = shared.begin(host)?;
+        let model = shared.read_model(host, &clock)?;
         let info = model.info(&shared.question.options(&shared.solving, clock.left()))?;
-        let about = json!({ "model": shared.model.to_string_lossy(), "labels": session::labels(&model), "warnings": model.warnings() });
+        let about = reply::object(json!({
+            "model": shared.model.to_string_lossy(),
+            "labels": session::labels(&model),
+            "warnings": model.warnings(),
+        }));
         let others = Vec::from_iter(session::hint(&model));
-        shared.output.answer(
-            &info,
-            output::object(about),
-            &Footer { start: None, others, labels: model.labels.clone() },
-            None,
-        )
+        let footer = Footer { start: None, others, labels: model.labels.clone() };
+        host.deliver(Reply { about, footer, ..Reply::bare(info, None) }, &shared.output)
     }
 }

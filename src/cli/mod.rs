@@ -11,9 +11,14 @@ mod doom;
 mod draw;
 mod encode;
 mod guard;
+pub mod guest;
+mod host;
 mod info;
+mod kept;
 mod output;
+mod process;
 mod protectedness;
+mod reply;
 mod report;
 mod reproduce;
 mod ridges;
@@ -23,11 +28,16 @@ mod terminal;
 mod unfold;
 mod worker;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::Result;
+use crate::limits::Limit;
+use host::Context;
+use kept::Kept;
+use process::Process;
 
 /// The exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,6 +47,13 @@ enum Exit {
     Failed = 1,
     BadInput = 2,
     Incomplete = 3,
+}
+
+impl Exit {
+    /// Of an answer that this limit may have left incomplete.
+    fn after(limit: Option<Limit>) -> Exit {
+        if limit.is_some() { Exit::Incomplete } else { Exit::Answered }
+    }
 }
 
 /// Finds the points of no return in a Petri net, gene network or ecosystem model.
@@ -87,25 +104,25 @@ enum Command {
 }
 
 impl Command {
-    fn run(self) -> Result<Exit> {
+    fn run(self, context: Context) -> Result<Exit> {
         match self {
-            Command::Info(arguments) => arguments.run(),
-            Command::Attractors(arguments) => arguments.run(),
-            Command::Basin(arguments) => arguments.run(),
-            Command::Check(arguments) => arguments.run(),
-            Command::Doom(arguments) => arguments.run(),
-            Command::Ridges(arguments) => arguments.run(),
-            Command::Protectedness(arguments) => arguments.run(),
-            Command::Avoid(arguments) => arguments.run(),
-            Command::Screen(arguments) => arguments.run(),
-            Command::Report(arguments) => arguments.run(),
-            Command::Draw(arguments) => arguments.run(),
-            Command::Convert(arguments) => arguments.run(),
-            Command::Unfold(arguments) => arguments.run(),
-            Command::Encode(arguments) => arguments.run(),
-            Command::Compare(arguments) => arguments.run(),
-            Command::Reproduce(arguments) => arguments.run(),
-            Command::Worker => worker::run(),
+            Command::Info(arguments) => arguments.run(context),
+            Command::Attractors(arguments) => arguments.run(context),
+            Command::Basin(arguments) => arguments.run(context),
+            Command::Check(arguments) => arguments.run(context),
+            Command::Doom(arguments) => arguments.run(context),
+            Command::Ridges(arguments) => arguments.run(context),
+            Command::Protectedness(arguments) => arguments.run(context),
+            Command::Avoid(arguments) => arguments.run(context),
+            Command::Screen(arguments) => arguments.run(context),
+            Command::Report(arguments) => arguments.run(context),
+            Command::Draw(arguments) => arguments.run(context),
+            Command::Convert(arguments) => arguments.run(context),
+            Command::Unfold(arguments) => arguments.run(context),
+            Command::Encode(arguments) => arguments.run(context),
+            Command::Compare(arguments) => arguments.run(context),
+            Command::Reproduce(arguments) => arguments.run(context),
+            Command::Worker => worker::run(context.host),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(
@@ -122,6 +139,14 @@ impl Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let exit = CommandLine::parse().command.run().unwrap_or_else(|error| output::fail(&error));
-    ExitCode::from(exit as u8)
+    ExitCode::from(run_in(&Process { launcher: None }, std::env::args_os()) as u8)
+}
+
+fn run_in(process: &Process, words: impl IntoIterator<Item = OsString>) -> Exit {
+    let mut kept = Kept::default();
+    let outcome =
+        CommandLine::parse_from(words).command.run(Context { host: process, kept: &mut kept });
+    // The process is about to end, and freeing large diagrams one node at a time is slow.
+    std::mem::forget(kept);
+    outcome.unwrap_or_else(|error| output::fail(&error))
 }

@@ -3,26 +3,16 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-use indexmap::IndexMap;
-use serde::Serialize;
-use serde_json::value::RawValue;
-use serde_json::{Map, Value, json, to_string_pretty};
 
 use super::Exit;
 use super::arguments::OutputOptions;
+use super::reply::{self, Reply};
 use super::terminal::{self, tell};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
-use crate::net::Labels;
-use crate::report::labelled::{Labelled, shown};
-use crate::report::text::{Readable, Screen};
+use crate::report::text::Screen;
 use crate::report::words;
-
-/// The version of every JSON document. Keys may be added without changing it.
-pub const FORMAT_VERSION: u32 = 1;
 
 static WANTS_JSON: AtomicBool = AtomicBool::new(false);
 
@@ -45,7 +35,7 @@ pub fn expect_json(wants_json: bool) {
 /// Says that a limit came before any answer.
 pub fn give_up(limit: Limit) {
     if WANTS_JSON.load(Relaxed) {
-        let _ = io::stdout().write_all(document(Map::new(), &Map::new(), Some(limit)).as_bytes());
+        let _ = io::stdout().write_all(reply::unanswered(limit).as_bytes());
     }
     tell("incomplete", limit);
 }
@@ -53,7 +43,7 @@ pub fn give_up(limit: Limit) {
 /// The exit status of an answer, after a word on the limit that left it incomplete.
 pub fn conclude(limit: Option<Limit>) -> Exit {
     limit.iter().for_each(|limit| tell("incomplete", limit));
-    if limit.is_some() { Exit::Incomplete } else { Exit::Answered }
+    Exit::after(limit)
 }
 
 /// Reports an error that left no answer.
@@ -65,30 +55,6 @@ pub fn fail(error: &Error) -> Exit {
     }
     tell("error", error);
     if matches!(error, Error::Solver(_)) { Exit::Failed } else { Exit::BadInput }
-}
-
-pub fn object(value: impl Serialize) -> Map<String, Value> {
-    match serde_json::to_value(value) {
-        Ok(Value::Object(fields)) => fields,
-        _ => unreachable!("answers are structures with string keys"),
-    }
-}
-
-/// The keys of every document, then those of `about`, then the answer's, which replace the latter.
-///
-/// An answer may hold millions of names, so its values are written once and kept as text.
-fn document(about: Map<String, Value>, answer: &impl Serialize, limit: Option<Limit>) -> String {
-    const IS_JSON: &str = "answers are structures with string keys";
-    let leading =
-        json!({ "format_version": FORMAT_VERSION, "complete": limit.is_none(), "limit": limit });
-    let texts = [to_string_pretty(&leading), to_string_pretty(&about), to_string_pretty(answer)];
-    let texts = texts.map(|text| text.expect(IS_JSON));
-    let fields = |text| serde_json::from_str::<IndexMap<String, &RawValue>>(text).expect(IS_JSON);
-    let mut all = IndexMap::new();
-    for text in texts.iter().chain(&texts[..1]) {
-        all.extend(fields(text));
-    }
-    to_string_pretty(&all).expect(IS_JSON) + "\n"
 }
 
 pub fn extension(path: &Path) -> String {
@@ -135,26 +101,11 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
     file.persist(target).map(|_| ()).map_err(|error| Error::io(path, error.error))
 }
 
-/// What a command prints.
-pub trait Answer: Readable + Labelled + Serialize + Clone {}
-
-impl<T: Readable + Labelled + Serialize + Clone> Answer for T {}
-
-/// The lines under a text that say what was asked, and how it was answered.
-#[derive(Default)]
-pub struct Footer {
-    pub start: Option<String>,
-    pub others: Vec<String>,
-    /// The display names, for the text above them.
-    pub labels: Arc<Labels>,
-}
-
-impl Footer {
-    fn text(&self, screen: Option<Screen>) -> String {
-        let shortened = |line: &String| screen.map_or_else(|| line.clone(), |s| s.shorten(line));
-        let lines: Vec<_> = self.start.iter().map(shortened).chain(self.others.clone()).collect();
-        if lines.is_empty() { String::new() } else { format!("\n{}\n", lines.join("\n")) }
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    Text,
+    Json,
+    Csv,
 }
 
 impl OutputOptions {
@@ -189,35 +140,20 @@ impl OutputOptions {
         })
     }
 
-    pub fn deliver(&self, bytes: &[u8]) -> Result<()> {
-        self.file().map_or_else(|| print(bytes), |path| write_file(path, bytes))
+    /// As the flags say, or else the file's extension.
+    pub fn form(&self) -> Form {
+        match (self.json, self.csv, self.file().map(extension).as_deref()) {
+            (true, ..) | (_, false, Some("json")) => Form::Json,
+            (_, true, _) | (.., Some("csv")) => Form::Csv,
+            _ => Form::Text,
+        }
     }
 
-    /// Delivers an answer in the form asked for. `about` leads the JSON, and `footer` ends the
-    /// text.
-    pub fn answer(
-        &self,
-        answer: &impl Answer,
-        about: Map<String, Value>,
-        footer: &Footer,
-        limit: Option<Limit>,
-    ) -> Result<Exit> {
-        terminal::finish();
-        let by_name =
-            self.file().map(extension).filter(|_| !self.json && !self.csv).unwrap_or_default();
-        let rendered = if self.json || by_name == "json" {
-            document(about, answer, limit)
-        } else if self.csv || by_name == "csv" {
-            footer.start.iter().for_each(|line| tell("note", line));
-            answer.table().to_csv()
-        } else {
-            let labelled = (!footer.labels.is_empty()).then(|| shown(answer, &footer.labels));
-            let (screen, answer) = (self.screen(), labelled.as_ref().unwrap_or(answer));
-            screen.map_or_else(|| answer.text(), |screen| answer.screenful(screen))
-                + &limit.map(|limit| format!("\nIncomplete: {limit}.\n")).unwrap_or_default()
-                + &footer.text(screen)
-        };
-        self.deliver(rendered.as_bytes())?;
-        Ok(conclude(limit))
+    pub fn render(&self, reply: &Reply) -> String {
+        match self.form() {
+            Form::Text => reply.text(self.screen()),
+            Form::Json => reply.json(),
+            Form::Csv => reply.answer.table().to_csv(),
+        }
     }
 }

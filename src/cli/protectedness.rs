@@ -2,7 +2,8 @@
 
 use super::Exit;
 use super::arguments::{Shared, Where};
-use super::output::object;
+use super::host::Context;
+use super::reply::object;
 use super::session::BadStates;
 use crate::analysis::Protectedness;
 use crate::error::Result;
@@ -31,15 +32,16 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
-        let mut session = self.shared.open(BadStates::Required)?;
+    pub fn run(self, context: Context) -> Result<Exit> {
+        let session = self.shared.open(context, BadStates::Required)?;
         let Some(run) = &self.along else {
             let answer = session.analysis.protectedness(self.place.at())?;
-            return session.answer(&answer, answer.limit);
+            let limit = answer.limit;
+            return session.answer(answer, limit);
         };
         let steps = session.analysis.protectedness_along(self.place.at(), run)?;
         let limit = steps.iter().find_map(|(_, answer)| answer.limit);
-        session.answer(&Along(steps), limit)
+        session.answer(Along(steps), limit)
     }
 }
 

@@ -4,10 +4,11 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::arguments::{Candidates, ReadOuts, Shared};
+use super::host::Context;
 use super::session::BadStates;
-use super::{Exit, output, terminal};
+use super::{Exit, output};
 use crate::report::labelled::Labelled;
-use crate::report::table::{Table, row};
+use crate::report::table::{Table, cell, row};
 use crate::report::text::Readable;
 use crate::{Error, Report, Result};
 
@@ -30,26 +31,30 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(mut self) -> Result<Exit> {
+    pub fn run(mut self, context: Context) -> Result<Exit> {
         self.shared.question.by = self.read_outs.by;
         let path = self.shared.output.file();
-        let path = path.ok_or_else(|| Error::input("name the page with -o FILE.html"))?;
-        let mut session = self.shared.open(BadStates::Required)?;
+        if path.is_none() && context.host.prints() {
+            return Err(Error::input("name the page with -o FILE.html"));
+        }
+        let session = self.shared.open(context, BadStates::Required)?;
         let title = self.shared.model.file_name().unwrap_or_default().to_string_lossy();
         let selection = self.interventions.then(|| self.candidates.selection());
         let report = session.analysis.report(&title, selection.as_ref())?;
-        terminal::finish();
-        output::write_file(path, report.html.as_bytes())?;
-        let limit = report.limit;
-        session.summarise(&Summary { file: path.to_string_lossy().into(), report }, limit)
+        if let Some(path) = path {
+            session.host.finish();
+            output::write_file(path, report.html.as_bytes())?;
+        }
+        let (file, limit) = (path.map(|path| path.to_string_lossy().into()), report.limit);
+        session.summarise(Summary { file, report }, limit)
     }
 }
 
 #[derive(Clone, Serialize)]
-struct Summary {
-    file: String,
+pub struct Summary {
+    file: Option<String>,
     #[serde(flatten)]
-    report: Report,
+    pub report: Report,
 }
 
 impl Labelled for Summary {
@@ -64,10 +69,11 @@ impl Readable for Summary {
         let missing = missing.iter().map(|part| format!("  Not computed in full: {part}\n"));
         let condition = self.report.starts.as_ref().and_then(crate::report::words::doomed_when);
         let verdict = [verdict].into_iter().chain(&condition).join(" ");
-        format!("{verdict}\nWrote the report to {}.\n{}", self.file, missing.format(""))
+        let written = self.file.as_ref().map(|file| format!("Wrote the report to {file}.\n"));
+        format!("{verdict}\n{}{}", cell(written), missing.format(""))
     }
 
     fn table(&self) -> Table {
-        Table::new(&["file", "verdict"], [row![self.file, self.report.verdict]])
+        Table::new(&["file", "verdict"], [row![cell(self.file.as_ref()), self.report.verdict]])
     }
 }

@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use itertools::Itertools;
-use serde_json::Map;
 
 use super::Exit;
 use super::arguments::{LimitOptions, OutputOptions, QuestionOptions, Solving};
-use super::guard::Clock;
-use super::output::Footer;
+use super::host::Context;
+use super::reply::Reply;
 use crate::Result;
 use crate::tasks::reproduce::files;
 
@@ -28,13 +27,13 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, context: Context) -> Result<Exit> {
         let files = files(&self.directory)?;
         self.output
             .require_writable(&files.iter().flat_map(|(net, bad)| [net, bad]).collect_vec())?;
-        let clock = Clock::start(self.limits.limits(), self.output.json);
+        let clock = context.host.start(&self.limits, self.output.json);
         let options = QuestionOptions::default().options(&self.solving, clock.left());
         let reproduction = crate::reproduce(&self.directory, &options)?;
-        self.output.answer(&reproduction, Map::new(), &Footer::default(), None)
+        context.host.deliver(Reply::bare(reproduction, None), &self.output)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::arguments::Shared;
+use super::host::Context;
 use super::session::BadStates;
 use crate::error::Result;
 
@@ -17,9 +18,10 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
-        let mut session = self.shared.open(BadStates::Required)?;
+    pub fn run(self, context: Context) -> Result<Exit> {
+        let session = self.shared.open(context, BadStates::Required)?;
         let ridges = session.analysis.ridges(self.limit)?;
-        session.answer(&ridges, ridges.limit)
+        let limit = ridges.limit;
+        session.answer(ridges, limit)
     }
 }

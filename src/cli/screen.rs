@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use itertools::Itertools;
 
 use super::arguments::{Candidates, Shared};
-use super::guard::Clock;
+use super::host::Context;
 use super::session::BadStates;
-use super::{Exit, output, terminal, worker};
+use super::{Exit, output};
 use crate::tasks::screen::screen;
 use crate::{Error, Result, Screen, Screening};
 
@@ -49,40 +49,43 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
-        let shared = &self.shared;
+    pub fn run(self, context: Context) -> Result<Exit> {
+        let (shared, host) = (&self.shared, context.host);
         let table = shared.output.file().filter(|path| !output::is_device(path));
         let is_journal_ours = self.journal.is_none();
         let journal = self.journal.or(table.map(|path| path.with_added_extension("journal")));
-        let inputs =
-            shared.question.bad.iter().chain([&shared.model]).chain(&self.merge).collect_vec();
+        let model = host.file_of(&shared.model);
+        let inputs = shared.question.bad.iter().chain([&model]).chain(&self.merge).collect_vec();
         journal.iter().try_for_each(|path| output::require_writable(path, &inputs))?;
         shared.output.require_writable(&inputs.into_iter().chain(&journal).collect_vec())?;
 
-        let clock = Clock::start(shared.limits.around_rows(), shared.output.json);
-        let session = shared.open_on(clock, BadStates::Required)?;
+        let clock = host.start(&shared.limits.around_rows(), shared.output.json);
+        let session = shared.open_on(clock, context, BadStates::Required)?;
+        let (worker, worker_arguments) = host.worker()?;
         let how = Screening {
             selection: self.candidates.selection(),
             pairs: self.pairs,
             stored: self.stored,
             shard: self.shard,
             jobs: shared.limits.jobs,
-            worker: Some(worker::program()?),
+            worker: Some(worker),
+            worker_arguments,
             journal,
             merge: self.merge,
         };
         let tell = |screen: &Screen| {
             if screen.resumed > 0 {
-                terminal::tell(
+                host.tell(
                     "note",
                     format!("{} of {} rows are finished already", screen.resumed, screen.mutants),
                 );
             }
-            screen.warnings.iter().for_each(|warning| terminal::tell("warning", warning));
+            screen.warnings.iter().for_each(|warning| host.tell("warning", warning.clone()));
         };
-        let screen = screen(session.analysis.question(), &how, &shared.limits.limits(), tell)?;
-        let exit = session.answer(&screen, screen.limit)?;
-        if let Some(path) = how.journal.filter(|_| is_journal_ours && screen.limit.is_none()) {
+        let screen = screen(session.analysis.question(), &how, &host.limits(&shared.limits), tell)?;
+        let limit = screen.limit;
+        let exit = session.answer(screen, limit)?;
+        if let Some(path) = how.journal.filter(|_| is_journal_ours && limit.is_none()) {
             std::fs::remove_file(&path).map_err(|error| Error::io(&path, error))?;
         }
         Ok(exit)

@@ -7,10 +7,9 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::arguments::{OutputOptions, QuestionOptions, Shared};
-use super::guard::Clock;
-use super::output::{Answer, Footer};
-use super::{Exit, output, terminal};
-use crate::formats::text;
+use super::host::{Clock, Context, Host};
+use super::reply::{self, Answer, Footer, Reply};
+use super::{Exit, output};
 use crate::net::logic::NO_START;
 use crate::report::labelled::{Labelled, shown};
 use crate::report::text::Readable;
@@ -24,15 +23,14 @@ pub enum BadStates {
     Optional,
 }
 
-/// The model with the user's start. `-` is standard input.
-pub fn read_model(path: &Path, question: &QuestionOptions, limits: &Limits) -> Result<Model> {
-    let mut model = if path == Path::new("-") {
-        let bytes = text::read_bounded(std::io::stdin().lock());
-        let model = bytes.and_then(|bytes| Model::parse(bytes, question.format));
-        model.map_err(|error| error.in_file("standard input"))?
-    } else {
-        Model::load(path, question.format)?
-    };
+/// The model with the user's start.
+pub fn read_model(
+    host: &dyn Host,
+    name: &Path,
+    question: &QuestionOptions,
+    limits: &Limits,
+) -> Result<Model> {
+    let mut model = host.model(name, question.format)?;
     if question.all_inputs {
         model = model.with_all_inputs(limits).map_err(|error| error.in_file("--all-inputs"))?;
     }
@@ -61,39 +59,68 @@ pub fn labels(model: &Model) -> Value {
 
 impl Shared {
     /// Checks the output's path, and starts the clock.
-    pub fn begin(&self) -> Result<Clock> {
-        let inputs = self.question.bad.iter().chain([&self.model]).collect_vec();
-        self.output.require_writable(&inputs)?;
-        Ok(Clock::start(self.limits.limits(), self.output.json))
+    pub fn begin(&self, host: &dyn Host) -> Result<Clock> {
+        let model = host.file_of(&self.model);
+        self.output.require_writable(&self.question.bad.iter().chain([&model]).collect_vec())?;
+        Ok(host.start(&self.limits, self.output.json))
     }
 
-    pub fn open(&self, bad_states: BadStates) -> Result<Session<'_>> {
-        self.open_on(self.begin()?, bad_states)
+    pub fn open<'a>(&'a self, context: Context<'a>, bad_states: BadStates) -> Result<Session<'a>> {
+        self.open_on(self.begin(context.host)?, context, bad_states)
     }
 
-    pub fn open_on(&self, clock: Clock, bad_states: BadStates) -> Result<Session<'_>> {
-        let model = read_model(&self.model, &self.question, &clock.left())?;
-        model.warnings().iter().for_each(|warning| {
-            terminal::tell("warning", format!("{}: {warning}", self.model.display()))
-        });
+    pub fn open_on<'a>(
+        &'a self,
+        clock: Clock,
+        context: Context<'a>,
+        bad_states: BadStates,
+    ) -> Result<Session<'a>> {
+        let Context { host, kept } = context;
+        let (analysis, is_new) = kept.analysis(self, || {
+            Ok(Analysis::of(&self.put(host, &clock, bad_states)?, &clock.left()))
+        })?;
+        if !is_new {
+            bad_states.check(analysis.question().listed().is_empty())?;
+            analysis.resume(&self.question.by, &clock.left())?;
+        }
+        Ok(Session { shared: self, host, analysis, clock })
+    }
+
+    /// The model with the user's start, after its warnings.
+    pub fn read_model(&self, host: &dyn Host, clock: &Clock) -> Result<Model> {
+        let model = read_model(host, &self.model, &self.question, &clock.left())?;
+        for warning in model.warnings() {
+            host.tell("warning", format!("{}: {warning}", self.model.display()));
+        }
+        Ok(model)
+    }
+
+    fn put(&self, host: &dyn Host, clock: &Clock, bad_states: BadStates) -> Result<Question> {
+        let model = self.read_model(host, clock)?;
         let bad = self.question.bad()?;
-        if bad.is_empty() && bad_states == BadStates::Required {
+        bad_states.check(bad.is_empty())?;
+        Question::new(&model, &bad, &self.question.options(&self.solving, clock.left()))
+            .map_err(|error| error.in_file(self.model.display()))
+    }
+}
+
+impl BadStates {
+    fn check(self, is_nothing_bad: bool) -> Result<()> {
+        if is_nothing_bad && self == BadStates::Required {
             return Err(Error::input(
                 "say what is bad, with --bad FILE, --bad-marking LINE, --bad-phenotype LINE, --bad-attractor N or --bad-deadlock; \
                  `cliffedge attractors` shows what the model can end in",
             ));
         }
-        let question =
-            Question::new(&model, &bad, &self.question.options(&self.solving, clock.left()))
-                .map_err(|error| error.in_file(self.model.display()))?;
-        Ok(Session { shared: self, analysis: Analysis::of(&question, &clock.left()), clock })
+        Ok(())
     }
 }
 
 pub struct Session<'a> {
     shared: &'a Shared,
+    pub host: &'a dyn Host,
     pub clock: Clock,
-    pub analysis: Analysis,
+    pub analysis: &'a mut Analysis,
 }
 
 impl Session<'_> {
@@ -142,16 +169,16 @@ impl Session<'_> {
                 words::name(engine)
             ));
         }
-        (output::object(about), Footer { start, others: lines, labels: model.labels.clone() })
+        (reply::object(about), Footer { start, others: lines, labels: model.labels.clone() })
     }
 
-    pub fn answer(self, answer: &impl Answer, limit: Option<Limit>) -> Result<Exit> {
+    pub fn answer(self, answer: impl Answer, limit: Option<Limit>) -> Result<Exit> {
         let output = &self.shared.output;
         self.answer_to(output, answer, limit)
     }
 
     /// For a command whose `-o` file holds something else than this answer.
-    pub fn summarise(self, answer: &impl Answer, limit: Option<Limit>) -> Result<Exit> {
+    pub fn summarise(self, answer: impl Answer, limit: Option<Limit>) -> Result<Exit> {
         let output = OutputOptions { output: None, ..self.shared.output.clone() };
         self.answer_to(&output, answer, limit)
     }
@@ -159,15 +186,14 @@ impl Session<'_> {
     fn answer_to(
         self,
         output: &OutputOptions,
-        answer: &impl Answer,
+        answer: impl Answer,
         limit: Option<Limit>,
     ) -> Result<Exit> {
-        self.analysis.warnings().iter().for_each(|warning| terminal::tell("warning", warning));
+        for warning in self.analysis.warnings() {
+            self.host.tell("warning", warning.clone());
+        }
         let (about, footer) = self.about();
-        let exit = output.answer(answer, about, &footer, limit);
-        // The process is about to end, and freeing large diagrams one node at a time is slow.
-        std::mem::forget(self.analysis);
-        exit
+        self.host.deliver(Reply { answer: Box::new(answer), about, footer, limit }, output)
     }
 
     /// Delivers a file's content: to `-o`, with a summary, or else to standard output.
@@ -179,20 +205,18 @@ impl Session<'_> {
     pub fn deliver_part(self, what: &str, content: &[u8], limit: Option<Limit>) -> Result<Exit> {
         let output = &self.shared.output;
         let Some(path) = output.file() else {
-            if output.json {
-                let content = Some(String::from_utf8_lossy(content).into_owned());
-                return self.answer(&Written { what: what.into(), file: None, content }, limit);
+            if output.json || !self.host.prints() {
+                let is_binary =
+                    |_| Error::input(format!("{what} is not text; write it with --output"));
+                let content = Some(str::from_utf8(content).map_err(is_binary)?.into());
+                return self.answer(Written { what: what.into(), file: None, content }, limit);
             }
-            terminal::tell("note", self.start());
+            self.host.tell("note", self.start());
             return output::print(content).map(|()| output::conclude(limit));
         };
         output::write_file(path, content)?;
         self.summarise(
-            &Written {
-                what: what.into(),
-                file: Some(path.to_string_lossy().into()),
-                content: None,
-            },
+            Written { what: what.into(), file: Some(path.to_string_lossy().into()), content: None },
             limit,
         )
     }

@@ -1,6 +1,7 @@
 //! `cliffedge unfold`
 
 use super::arguments::Shared;
+use super::host::Context;
 use super::session::BadStates;
 use super::{Exit, output};
 use crate::report::labelled::Labelled;
@@ -23,19 +24,19 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<Exit> {
+    pub fn run(self, context: Context) -> Result<Exit> {
         let (order, format) = (self.order, self.shared.output.format(self.to)?);
-        let mut session = self.shared.open(BadStates::Optional)?;
+        let session = self.shared.open(context, BadStates::Optional)?;
         let Some(format) = format else {
             let prefix = session.analysis.unfold(order)?;
-            return session.summarise(&Unfolded { order, prefix }, None);
+            return session.summarise(Unfolded { order, prefix }, None);
         };
         let (prefix, bytes) = session.analysis.export_prefix(order, format)?;
         let Some(path) = self.shared.output.file() else {
             return session.deliver("the prefix", &bytes);
         };
         output::write_file(path, &bytes)?;
-        session.summarise(&Unfolded { order, prefix }, None)
+        session.summarise(Unfolded { order, prefix }, None)
     }
 }
 

@@ -4,21 +4,16 @@ use std::io;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::arguments::LimitOptions;
-use super::guard::Clock;
+use super::host::Host;
+use super::process::Process;
 use super::{Exit, output};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::tasks::worker::Job;
 
-/// This program, to be run as a worker.
-pub fn program() -> Result<std::path::PathBuf> {
-    std::env::current_exe()
-        .map_err(|error| Error::Solver(format!("cannot run a worker process: {error}")))
-}
-
-pub fn run() -> Result<Exit> {
-    let outer = LimitOptions::default().limits();
+pub fn run(host: &dyn Host) -> Result<Exit> {
+    let outer = host.limits(&LimitOptions::default());
     let (job, model) = Job::read(&mut io::stdin().lock())?;
-    let clock = Clock::start(job.limits.within(&outer), true);
+    let clock = Process::watched(job.limits.within(&outer), true);
     std::thread::spawn(move || {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         outer.cancel.store(true, Relaxed);

@@ -35,7 +35,6 @@ struct Given {
     model: Model,
     /// Those that can be locked.
     variables: Vec<Variable>,
-    read_outs: Vec<Variable>,
     listed: Listed,
 }
 
@@ -51,6 +50,7 @@ pub struct Question {
     model: Arc<Model>,
     /// Without locks, blocks or limits.
     options: Arc<Options>,
+    read_outs: Arc<[Variable]>,
     /// A digest of the files in `encoding_dir`.
     encodings: Option<serde_json::Value>,
 }
@@ -82,10 +82,8 @@ impl Question {
         options: &Options,
         budget: &Budget,
     ) -> Result<Self> {
-        let variables = model.user_variables();
-        let read_outs = model.variables_named(&variables, &options.by.join(","));
-        let read_outs = read_outs.map_err(|error| error.in_file("--by"))?;
-        let given = Given { variables, read_outs, model: model.clone(), listed };
+        let given = Given { variables: model.user_variables(), model: model.clone(), listed };
+        let read_outs = given.read_outs(&options.by)?;
         let (block, lock) = (options.block.clone(), options.lock.clone());
         let named = Mutant { block, lock, stored: options.mutant.clone() };
         let interventions = given.resolve(&Interventions::default(), &named, budget)?;
@@ -95,8 +93,14 @@ impl Question {
             named: Arc::new([named]),
             interventions: Arc::new(interventions),
             options: Arc::new(options.settings()),
+            read_outs,
             encodings: options.encoding_dir.as_deref().map(fingerprint::encodings).transpose()?,
         })
+    }
+
+    /// The same question with other read-outs, on which no engine depends.
+    pub(crate) fn grouped_by(&self, by: &[String]) -> Result<Self> {
+        Ok(Question { read_outs: self.given.read_outs(by)?, ..self.clone() })
     }
 
     /// The same question with further locks and blocks.
@@ -187,7 +191,7 @@ impl Question {
 
     /// The variables by which attractors are grouped.
     pub(crate) fn read_outs(&self) -> &[Variable] {
-        &self.given.read_outs
+        &self.read_outs
     }
 
     pub(crate) fn net(&self, budget: &Budget) -> Result<Arc<Net>> {
@@ -253,6 +257,11 @@ impl Question {
 }
 
 impl Given {
+    fn read_outs(&self, by: &[String]) -> Result<Arc<[Variable]>> {
+        let named = self.model.variables_named(&self.variables, &by.join(","));
+        Ok(named.map_err(|error| error.in_file("--by"))?.into())
+    }
+
     fn mutant(
         &self,
         interventions: &Interventions,

@@ -1,5 +1,6 @@
 //! `doom` across engines, solvers and encodings, with a check that the answers agree.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -41,6 +42,7 @@ pub struct Comparing {
     pub encoding_dirs: Vec<PathBuf>,
     /// As in [`Screening::worker`](crate::Screening::worker).
     pub worker: Option<PathBuf>,
+    pub(crate) worker_arguments: Vec<OsString>,
 }
 
 /// One way to solve a question.
@@ -211,7 +213,8 @@ impl Variant {
         {
             Ok(question) => {
                 let task = if how.route.is_some() { Task::Verdict } else { Task::Doom };
-                return task.run(&question, how.worker.as_deref(), &row_limits, limits);
+                let program = how.worker.as_deref().map(|path| (path, &how.worker_arguments[..]));
+                return task.run(&question, program, &row_limits, limits);
             }
             Err(Error::Limit(limit)) => Ok(json!({ "limit": limit })),
             Err(error) => Err(error.to_string()),

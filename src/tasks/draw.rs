@@ -70,15 +70,7 @@ pub fn draw(
         }
         Subject::Configuration(number, extent) => {
             let doom = doom::exact(question, engines, extent)?;
-            let histories = Histories::of(question, engines, numbered(&doom, number)?)?;
-            (
-                pictures::configuration(
-                    &*labelled_net(question, engines)?,
-                    &histories,
-                    &histories.configurations[0],
-                ),
-                None,
-            )
+            (configuration(question, engines, numbered(&doom, number)?)?, None)
         }
         Subject::Merged(extent) => {
             let doom = doom::exact(question, engines, extent)?;
@@ -96,14 +88,23 @@ pub fn draw(
     Ok(Drawing { content: render(&graph, format)?, limit })
 }
 
+pub fn configuration(
+    question: &Question,
+    engines: &Engines,
+    listed: &DoomedConfiguration,
+) -> Result<Graph> {
+    let histories = Histories::of(question, engines, std::slice::from_ref(listed))?;
+    let net = labelled_net(question, engines)?;
+    Ok(pictures::configuration(&net, &histories, &histories.configurations[0]))
+}
+
 pub fn labelled_net(question: &Question, engines: &Engines) -> Result<Arc<Net>> {
     Ok(engines.net()?.labelled(&question.model().labels))
 }
 
-/// Just the configuration with this number.
-fn numbered(doom: &Doom, number: usize) -> Result<&[DoomedConfiguration]> {
+fn numbered(doom: &Doom, number: usize) -> Result<&DoomedConfiguration> {
     match (doom.minimal_doomed.get(number.wrapping_sub(1)), doom.limit) {
-        (Some(chosen), _) => Ok(std::slice::from_ref(chosen)),
+        (Some(chosen), _) => Ok(chosen),
         (None, Some(limit)) if number > 0 => Err(limit.into()),
         (None, _) => {
             let listed = doom.minimal_doomed.len();

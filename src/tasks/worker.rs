@@ -4,6 +4,7 @@
 //! A worker process is `PROGRAM worker`. It reads a line of JSON and then the model's file, and
 //! prints one JSON document. It stops early when its standard input is closed.
 
+use std::ffi::OsString;
 use std::io::{self, BufRead, Read, Seek, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -52,7 +53,7 @@ impl RowLimits {
         RowLimits { seconds, memory: limits.max_memory, events: limits.max_events }
     }
 
-    /// Only the means to cancel is taken from `outer`. A row has one core.
+    /// Only the means to cancel and the room are taken from `outer`. A row has one core.
     pub fn within(&self, outer: &Limits) -> Limits {
         Limits {
             timeout: Duration::try_from_secs_f64(self.seconds).ok(),
@@ -61,9 +62,13 @@ impl RowLimits {
             jobs: Some(NonZeroUsize::MIN),
             cancel: outer.cancel.clone(),
             progress: None,
+            room: outer.room,
         }
     }
 }
+
+/// What is run as `PROGRAM`: a file, with the arguments that come before `worker`.
+pub type Program<'a> = (&'a Path, &'a [OsString]);
 
 pub struct Finished {
     /// The answer, or why there is none.
@@ -102,7 +107,7 @@ impl Task {
     pub fn run(
         self,
         question: &Question,
-        program: Option<&Path>,
+        program: Option<Program>,
         limits: &RowLimits,
         outer: &Limits,
     ) -> Result<Finished> {
@@ -121,7 +126,7 @@ impl Task {
                 in_a_process(program, &input, outer).map_err(|error| {
                     Error::Solver(format!(
                         "cannot run `{}` as a worker: {error}",
-                        program.display()
+                        program.0.display()
                     ))
                 })?
             }
@@ -132,13 +137,18 @@ impl Task {
 
 /// The worker keeps its own limits, so this needs no clock.
 fn in_a_process(
-    program: &Path,
+    (program, arguments): Program,
     input: &[u8],
     outer: &Limits,
 ) -> io::Result<(Result<Value, String>, Option<u64>)> {
     let mut messages = tempfile::tempfile()?;
     let mut command = Command::new(program);
+    // Ctrl-C must reach only the parent. A worker that is still starting would die of it, and its
+    // row would be taken for one that failed.
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
     command
+        .args(arguments)
         .arg("worker")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())

@@ -3,6 +3,7 @@
 mod journal;
 mod row;
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -16,7 +17,6 @@ pub use row::ScreenRow;
 use super::worker::{RowLimits, Task};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit, Limits};
-use crate::memory;
 use crate::question::{Mutant, Question, Selection};
 use journal::Journal;
 
@@ -37,6 +37,8 @@ pub struct Screening {
     /// A `cliffedge` program of this release, to give each row a process with its own memory.
     /// Without one, rows run on threads, and the memory limit holds for the whole process.
     pub worker: Option<PathBuf>,
+    /// What that program needs to act as `cliffedge`, if it is an interpreter.
+    pub(crate) worker_arguments: Vec<OsString>,
     /// Finished rows are kept in this file, and taken from it.
     pub journal: Option<PathBuf>,
     /// Other journals to take finished rows from, such as those of shards.
@@ -122,19 +124,15 @@ fn compute(
     let jobs = how.jobs.or(cores).map_or(1, NonZeroUsize::get).min(mutants.len());
     let mut row_limits = RowLimits::of(limits);
     if how.worker.is_some() {
-        row_limits.memory.get_or_insert(memory::limit(None) / jobs.max(1) as u64);
+        row_limits.memory.get_or_insert(limits.room().limit(None) / jobs.max(1) as u64);
     }
+    let program = how.worker.as_deref().map(|path| (path, &how.worker_arguments[..]));
     let (next, is_cancelled) = (AtomicUsize::new(0), || limits.cancel.load(Relaxed));
     let work = |sender: mpsc::Sender<Result<ScreenRow>>| {
         while !is_cancelled()
             && let Some(&mutant) = mutants.get(next.fetch_add(1, Relaxed))
         {
-            let finished = Task::Screen(mutant.clone()).run(
-                question,
-                how.worker.as_deref(),
-                &row_limits,
-                limits,
-            );
+            let finished = Task::Screen(mutant.clone()).run(question, program, &row_limits, limits);
             let row = finished.map(|finished| ScreenRow::read(mutant, finished.document));
             // A row that an interrupt cut short is not finished.
             let is_cut =
