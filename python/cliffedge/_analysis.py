@@ -1,0 +1,60 @@
+"""One question, with the work that has been done on it."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._arguments import check_keywords
+from ._call import AnyResult
+from ._commands import Commands
+from ._options import AnalysisOptions, Question, Solving
+
+if TYPE_CHECKING:
+    from ._model import Model
+
+# Another value for one of these makes another question.
+_OF_THE_QUESTION = Question.__optional_keys__ | Solving.__optional_keys__
+
+
+class Analysis(Commands):
+    """A question about a model, as `Model.analysis` gives it.
+
+    It has the model's commands, and each reuses the prefix and the diagrams of the earlier ones.
+    Limits hold for each call. A call that changes an option of the question is answered afresh.
+    """
+
+    __module__ = "cliffedge"
+
+    def __init__(self, model: Model, options: AnalysisOptions) -> None:
+        check_keywords("analysis", options, AnalysisOptions.__optional_keys__)
+        self._model = model
+        # The user's dicts may change later, and the question must not.
+        self._options = {
+            keyword: value if keyword == "progress" else copy.deepcopy(value)
+            for keyword, value in options.items()
+        }
+        self._desk = _native.Desk()
+
+    def _ask(self, result: type[AnyResult], command: str, options: Mapping[str, Any]) -> AnyResult:
+        desk = self._desk if _OF_THE_QUESTION.isdisjoint(options) else None
+        return self._model._ask(result, command, {**self._options, **options}, desk)
+
+    def clear(self) -> None:
+        """Frees the memory of the work so far, as leaving a `with` block does."""
+        self._desk.clear()
+
+    def __enter__(self) -> Analysis:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.clear()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Analysis, (self._model, self._options)
+
+    def __repr__(self) -> str:
+        options = ", ".join(f"{keyword}={value!r}" for keyword, value in self._options.items())
+        return f"{self._model!r}.analysis({options})"

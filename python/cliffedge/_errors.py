@@ -1,0 +1,64 @@
+"""What a call raises, and what it warns of."""
+
+from ._keywords import as_keywords
+
+
+class Error(Exception):
+    """Any failure of cliffedge. A limit is none: it gives an incomplete answer."""
+
+    __module__ = "cliffedge"
+
+
+class InputError(Error, ValueError):
+    """A file, a name or an option is wrong.
+
+    `file` is the file, or the keyword that carried the text. `line` counts from 1. Either may be
+    None. `cause` says what is wrong.
+    """
+
+    __module__ = "cliffedge"
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, file, line)
+        self.cause, self.file, self.line = cause, file, line
+
+    def __str__(self) -> str:
+        position = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        return f"{position}: {self.cause}" if position else self.cause
+
+
+class UnsafeNetError(InputError):
+    """Firing the transitions of `run` from the start puts a second token on `place`."""
+
+    __module__ = "cliffedge"
+
+    def __init__(self, cause: str, place: str, run: list[str]) -> None:
+        super().__init__(cause)
+        self.args = (cause, place, run)
+        self.place, self.run = place, run
+
+
+class SolverError(Error, RuntimeError):
+    """clingo or varisat failed, or a worker process could not be started."""
+
+    __module__ = "cliffedge"
+
+
+class IncompleteWarning(UserWarning):
+    """A limit was reached. The answer is true as far as it goes, and has `complete` false."""
+
+    __module__ = "cliffedge"
+
+
+class ModelWarning(UserWarning):
+    """The model or the question may not be what was meant."""
+
+    __module__ = "cliffedge"
+
+
+def input_error(cause: str, file: str | None, line: int | None) -> InputError:
+    """The native module calls this, with the command line's words for the options."""
+    keyword = file and as_keywords(file)
+    is_option = keyword != file and str(file).startswith("--")
+    name = str(keyword).strip("`").removesuffix("=True") if is_option else file
+    return InputError(as_keywords(cause), name, line)

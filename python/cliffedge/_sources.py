@@ -1,0 +1,59 @@
+"""Models that are not files: text, a dict of rules, and the objects of other packages."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Protocol, TypeAlias
+
+from . import _native
+from ._errors import InputError
+
+
+class AeonNetwork(Protocol):
+    """A `BooleanNetwork` of AEON.py."""
+
+    def to_aeon(self) -> str: ...
+
+
+# A network of mpbn is a dict of rules.
+Network: TypeAlias = AeonNetwork | Mapping[str, Any]
+
+# In a rule or its name, these would end the line or begin a comment.
+_BREAKS_A_LINE = re.compile(r"[#\r\n]")
+
+
+def read(source: str | bytes | Network, format: str | None) -> _native.Model:
+    if isinstance(source, str):
+        source = source.encode(errors="replace")
+    if isinstance(source, bytes | bytearray):
+        return _native.Model.parse(bytes(source), format, "<text>", None)
+    if format is not None:
+        raise TypeError("a network object has no `format`")
+    if isinstance(source, Mapping):
+        return _from_rules(source)
+    if hasattr(source, "to_aeon"):
+        return _native.Model.parse(source.to_aeon().encode(), "aeon", "<network>", None)
+    raise TypeError(
+        "a model is a file, its text, a dict of rules, or a network of AEON.py or mpbn; "
+        f"not {type(source).__name__}"
+    )
+
+
+def _from_rules(rules: Mapping[str, Any]) -> _native.Model:
+    """Reads them as the lines of a .bnet file."""
+    names = list(rules)
+    lines = [
+        f"{name}, {int(rule) if isinstance(rule, bool) else rule}" for name, rule in rules.items()
+    ]
+    for number, (name, line) in enumerate(zip(names, lines, strict=True), start=1):
+        if rules[name] is None or "," in str(name) or _BREAKS_A_LINE.search(line):
+            raise InputError(f"the rule of `{name}` is not one expression", "<rules>", number)
+    # With a header, a first variable that is called `targets` is not taken for one.
+    content = "\n".join(["targets, factors", *lines]).encode()
+    try:
+        return _native.Model.parse(content, "bnet", "<rules>", None)
+    except InputError as error:
+        if error.line is None or not 1 < error.line <= len(names) + 1:
+            raise
+        number = error.line - 1
+        cause = f"in the rule of `{names[number - 1]}`: {error.cause}"
+        raise InputError(cause, error.file, number) from None

@@ -1,0 +1,119 @@
+//! The threads that do the work, while the caller waits without the interpreter's lock.
+//!
+//! Only the caller's thread touches Python. Between two waits it runs the signal handlers and
+//! shows progress, so an interrupt reaches it even in a step that polls no limit.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use cliffedge::Progress;
+use cliffedge::guest::{Desk, Reins};
+use pyo3::prelude::*;
+
+use crate::errors;
+use crate::running::{self, Running};
+
+/// How often a caller looks for signals and shows progress.
+const TICK: Duration = Duration::from_millis(25);
+/// How long an interrupted caller waits for the work to stop. After that, it stops unwatched.
+const WIND_DOWN: Duration = Duration::from_millis(400);
+/// As much as the main thread of the command line has.
+const STACK: usize = 8 << 20;
+
+type Job = Box<dyn FnOnce(&mut Desk) + Send>;
+/// What is being counted, how many are done, and of how many.
+type Stage = (String, usize, Option<usize>);
+
+/// A thread with a desk. It ends when the last clone of this is dropped.
+#[derive(Clone)]
+pub struct Clerk {
+    jobs: Sender<Job>,
+    process: u32,
+}
+
+/// Does one job on a thread of its own, and keeps nothing.
+pub fn once<T: Send + 'static>(
+    py: Python<'_>,
+    progress: Option<&Bound<'_, PyAny>>,
+    work: impl FnOnce(&mut Desk, &Reins) -> cliffedge::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    // The desk is cleared before the caller goes on, so that it has its memory back.
+    Clerk::start()?.perform(py, progress, |_, reins| work(&mut Desk::default(), reins))
+}
+
+impl Clerk {
+    pub fn start() -> PyResult<Clerk> {
+        let (jobs, inbox) = mpsc::channel::<Job>();
+        let serve = move || {
+            let mut desk = Desk::default();
+            inbox.into_iter().for_each(|job| job(&mut desk));
+            running::discard(desk);
+        };
+        std::thread::Builder::new().name("cliffedge".into()).stack_size(STACK).spawn(serve)?;
+        Ok(Clerk { jobs, process: std::process::id() })
+    }
+
+    /// A forked process has none of its parent's threads.
+    pub fn is_present(&self) -> bool {
+        self.process == std::process::id()
+    }
+
+    pub fn perform<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        progress: Option<&Bound<'_, PyAny>>,
+        work: impl FnOnce(&mut Desk, &Reins) -> cliffedge::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let stage = Arc::new(Mutex::new(Stage::default()));
+        let reins = Reins { cancel: Arc::default(), progress: recorded_in(stage.clone()) };
+        let (cancel, running) = (reins.cancel.clone(), Running::new(reins.cancel.clone()));
+        let (sender, mut outcomes) = mpsc::channel();
+        let job = move |desk: &mut Desk| {
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(desk, &reins)));
+            if outcome.is_err() {
+                *desk = Desk::default();
+            }
+            drop(running);
+            // A caller that was interrupted may be gone.
+            let _ = sender.send(outcome);
+        };
+        // If the thread is gone, so is the sender, and the wait below says so.
+        let _ = self.jobs.send(Box::new(job));
+
+        loop {
+            match wait(py, &mut outcomes, TICK) {
+                Ok(Ok(outcome)) => return outcome.map_err(|error| errors::of(py, error)),
+                Ok(Err(panic)) => return Err(errors::of_panic(py, Some(&*panic))),
+                Err(RecvTimeoutError::Disconnected) => return Err(errors::of_panic(py, None)),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            if let Err(interrupt) = py.check_signals().and_then(|()| show(progress, &stage)) {
+                cancel.store(true, Relaxed);
+                let _ = wait(py, &mut outcomes, WIND_DOWN);
+                return Err(interrupt);
+            }
+        }
+    }
+}
+
+fn wait<T: Send>(
+    py: Python<'_>,
+    outcomes: &mut Receiver<T>,
+    time: Duration,
+) -> Result<T, RecvTimeoutError> {
+    py.detach(move || outcomes.recv_timeout(time))
+}
+
+fn recorded_in(latest: Arc<Mutex<Stage>>) -> Progress {
+    Progress::new(move |phase, done, total| {
+        *latest.lock().unwrap_or_else(PoisonError::into_inner) = (phase.into(), done, total);
+    })
+}
+
+fn show(progress: Option<&Bound<'_, PyAny>>, stage: &Mutex<Stage>) -> PyResult<()> {
+    let stage = stage.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    progress.map_or(Ok(()), |listener| listener.call1(stage).map(drop))
+}

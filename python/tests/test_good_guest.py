@@ -1,0 +1,137 @@
+"""The interpreter stays the user's: its lock, signals, limits, memory and life."""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import textwrap
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import cliffedge
+
+# Ends a test whose interrupt never came.
+PATIENCE = 60
+
+
+def in_a_fresh_interpreter(script):
+    command = [sys.executable, "-c", "import cliffedge\n" + textwrap.dedent(script)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=5 * PATIENCE)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def test_a_limit_gives_what_is_true_and_a_warning(cell, apoptosis, hopeless):
+    with pytest.warns(cliffedge.IncompleteWarning, match="cut at 2") as warned:
+        some = cell.ridges(**apoptosis, limit=2)
+    assert warned[0].filename == __file__
+    assert not some.complete and len(some.ridges) == 2
+    assert all(ridge in cell.ridges(**apoptosis).ridges for ridge in some.ridges)
+    with pytest.warns(cliffedge.IncompleteWarning, match="time"):
+        none = hopeless.basin(bad_marking="x0=1", timeout=0.1)
+    assert (none.complete, none.markings) == (False, None) and "time" in none._repr_html_()
+
+
+@pytest.mark.parametrize("command", ["basin", "screen"])
+def test_another_thread_runs_and_can_interrupt(hopeless, cell, apoptosis, command):
+    is_working = threading.Event()
+
+    def interrupt():
+        is_working.wait(PATIENCE)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    threading.Thread(target=interrupt).start()
+    question = hopeless.analysis(bad_marking="x0=1", timeout=PATIENCE)
+    with pytest.raises(KeyboardInterrupt):
+        getattr(question, command)(progress=lambda *_: is_working.set())
+    assert len(question.info().variables) == 300
+    assert cell.basin(**apoptosis).doomed == 16
+
+
+def test_a_screen_has_a_process_on_each_core(hopeless):
+    def count_children(phase, done, total):
+        assert phase in ("", "rows") and done == 0
+        tasks = Path("/proc/self/task").glob("*/comm")
+        ours = [task for task in tasks if task.read_text().strip() == "cliffedge"]
+        if sum(len(task.with_name("children").read_text().split()) for task in ours) == 2:
+            raise StopIteration
+
+    with pytest.raises(StopIteration):
+        hopeless.screen(bad_marking="x0=1", jobs=2, timeout=PATIENCE, progress=count_children)
+
+
+def test_threads_share_a_model_and_an_analysis(cell, apoptosis):
+    question = cell.analysis(**apoptosis, solver="asp")
+    calls = [question.doom, lambda: cell.doom(**apoptosis, solver="asp")] * 4
+    with ThreadPoolExecutor(4) as pool:
+        lists = list(pool.map(lambda call: call().minimal_doomed, calls))
+    assert lists[0] and all(one == lists[0] for one in lists)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_an_analysis_works_on_after_a_fork(cell, apoptosis):
+    question = cell.analysis(**apoptosis)
+    question.basin()
+    child = multiprocessing.get_context("fork").Process(
+        target=lambda: sys.exit(question.basin().doomed)
+    )
+    child.start()
+    child.join(PATIENCE)
+    assert child.exitcode == 16
+
+
+def test_no_handler_or_limit_is_left_changed_and_nothing_is_printed():
+    script = """
+        def settings():
+            status = open("/proc/self/status").read().splitlines()
+            masks = [int(line[7:], 16) for line in status if line[:6] in ("SigCgt", "SigIgn")]
+            # Above these are the signals that the C library uses between threads.
+            return [mask % 2**31 for mask in masks], open("/proc/self/limits").read()
+        before = settings()
+        question = cliffedge.load("fig_running.ll").analysis(bad="fig_running.bad", solver="asp")
+        question.doom(max_memory="1G", timeout=60), question.screen(), question.report()
+        assert settings() == before
+    """
+    assert in_a_fresh_interpreter(script) == ""
+
+
+def test_the_memory_limit_counts_only_our_work(hopeless):
+    script = """
+        import warnings
+        warnings.simplefilter("ignore", cliffedge.IncompleteWarning)
+        data = b"x" * 500_000_000
+        cell = cliffedge.load("cell_fate.bnet")
+        assert cell.basin(init="TNF=1", bad_phenotype="C3=1", max_memory="50M").complete
+        hopeless = cliffedge.load("hopeless.bnet")
+        print(hopeless.basin(bad_marking="x0=1", max_memory=50 << 20, timeout=200).limit)
+    """
+    assert "memory limit of 50.0 MiB" in in_a_fresh_interpreter(script)
+
+
+def test_the_interpreter_exits_cleanly_while_we_work(hopeless):
+    script = """
+        import threading
+        is_working, model = threading.Event(), cliffedge.load("hopeless.bnet")
+        kept = cliffedge.load("fig_running.ll").analysis(bad="fig_running.bad", solver="asp")
+        kept.doom()
+        options = dict(init="*", solver="asp", progress=lambda *_: is_working.set())
+        import warnings; warnings.simplefilter("ignore")
+        threading.Thread(target=model.attractors, kwargs=options, daemon=True).start()
+        is_working.wait()
+    """
+    assert in_a_fresh_interpreter(script) == ""
+
+
+def test_a_deeply_nested_rule_overflows_no_stack():
+    script = """
+        try:
+            cliffedge.parse({"a": "!(" * 200_000 + "a" + ")" * 200_000}).attractors()
+        except cliffedge.InputError:
+            pass
+        print("alive")
+    """
+    assert in_a_fresh_interpreter(script) == "alive\n"

@@ -1,0 +1,109 @@
+"""The ways to get a model and to write a state, and what is raised when they are wrong."""
+
+import doctest
+import pickle
+import re
+from pathlib import Path
+
+import pytest
+
+import cliffedge
+
+RULES = {"a": "!b & on", "b": "!a", "on": True}
+TEXT = "a, !b & on\nb, !a\non, 1\n"
+
+
+def fates(model):
+    return sorted(sorted(one.constant) for one in model.attractors(init="*").attractors)
+
+
+def test_text_rules_and_the_networks_of_other_packages_are_one_model():
+    import biodivine_aeon
+    import mpbn
+
+    Path("m.bnet").write_text(TEXT)
+    aeon = biodivine_aeon.BooleanNetwork.from_bnet(TEXT)
+    for source in (TEXT, TEXT.encode("utf-16"), RULES, aeon, mpbn.MPBooleanNetwork("m.bnet")):
+        assert fates(cliffedge.parse(source)) == [["a=0", "b=1", "on=1"], ["a=1", "b=0", "on=1"]]
+    assert fates(cliffedge.load(aeon)) == fates(cliffedge.load(Path("m.bnet")))
+
+
+@pytest.mark.parametrize(
+    ("read", "file", "line", "cause"),
+    [
+        (lambda: cliffedge.load("broken.bnet"), "broken.bnet", 2, "expected"),
+        (lambda: cliffedge.load("absent.bnet"), "absent.bnet", None, "No such file"),
+        (lambda: cliffedge.parse("a, b\nb, (a"), "<text>", 2, ")"),
+        (lambda: cliffedge.parse({"a": "b", "b": "a &"}), "<rules>", 2, "rule of `b`"),
+        (lambda: cliffedge.parse({"a": "b\nc, a"}), "<rules>", 1, "one expression"),
+        (lambda: cliffedge.parse(TEXT, "bent"), None, None, "did you mean `bnet`"),
+        (lambda: cliffedge.parse(TEXT).info(init={"c": "*"}), "init", None, "unknown variable"),
+        (lambda: cliffedge.parse(TEXT).info(init={"a": 2}), "init", None, "no level `2`"),
+        (lambda: cliffedge.parse(TEXT).info(solver="z3"), None, None, "for `solver`"),
+        (lambda: cliffedge.parse(TEXT).basin(), None, None, "bad_deadlock=True"),
+        (lambda: cliffedge.parse(TEXT).doom(init="*", bad_phenotype="a=1"), None, None, "init='"),
+        (lambda: cliffedge.parse(TEXT).unfold(to="mci"), None, None, "`output`"),
+    ],
+)
+def test_bad_input_names_file_line_and_cause(read, file, line, cause):
+    Path("broken.bnet").write_text("a, b\nb\n")
+    with pytest.raises(cliffedge.InputError) as raised:
+        read()
+    error = pickle.loads(pickle.dumps(raised.value))
+    assert (error.file, error.line) == (file, line)
+    assert cause in error.cause and error.cause in str(error)
+
+
+def test_an_unsafe_net_comes_with_its_run():
+    net = cliffedge.parse('PEP\nPL\n"p"M1\n"q"M1\nTR\n"t"\nTP\n1<2\nPT\n1>1\n')
+    with pytest.raises(cliffedge.UnsafeNetError) as raised:
+        net.unfold()
+    assert (raised.value.place, raised.value.run) == ("q", ["t"])
+
+
+def test_a_wrong_keyword_or_type_is_a_type_error(cell):
+    with pytest.raises(TypeError, match="did you mean 'bad_phenotype'"):
+        cell.basin(bad_phenotypes="C3=1")
+    with pytest.raises(TypeError, match="analysis"):
+        cell.analysis(max_size=2)
+    with pytest.raises(TypeError, match="True or False"):
+        cell.info(all_inputs="TNF")
+    with pytest.raises(TypeError, match="not int"):
+        cliffedge.load(3)
+
+
+def test_a_state_of_a_result_is_one_state_and_a_list_is_several(cell, running, apoptosis):
+    dead = cell.attractors(init=apoptosis["init"]).attractors[2].constant
+    assert dead.to_dict()["C3"] == 1
+    for state in (dead, [dead], dead.to_dict(), set(dead), ",".join(dead)):
+        assert cell.basin(init=apoptosis["init"], bad_marking=state).bad == 1
+    with pytest.warns(cliffedge.ModelWarning):
+        assert running.basin(bad_marking=["p3", "p5"]).bad > 1
+    with pytest.raises(cliffedge.InputError, match="token"):
+        running.basin(bad_marking={"p8": 1, "p1": 0})
+
+
+def test_a_model_outlives_its_file_and_never_overwrites_it(cell, monkeypatch, tmp_path):
+    (tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    with pytest.raises(cliffedge.InputError, match="never overwritten"):
+        pickle.loads(pickle.dumps(cell)).info(output="../cell_fate.bnet")
+    (tmp_path / "cell_fate.bnet").unlink()
+    assert len(cell.screen(bad_phenotype="TNF=1", candidates="ROS").rows) == 3
+
+
+def test_models_of_one_name_are_compared_apart():
+    models = [cliffedge.parse("a, 1\nb, 0"), cliffedge.parse("a, !b\nb, !a")]
+    rows = cliffedge.compare(models, bad_phenotype="a=1", engine="bdd", solver="sat").rows
+    assert {row.model for row in rows} == {"<text>", "<text> (2)"}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_examples_in_the_manual_hold(root):
+    Path("examples").symlink_to(root / "examples")
+    assert doctest.testmod(cliffedge) == (0, 3)
+    for page in ("README.md", "docs/python.md"):
+        blocks = re.findall(r"(?s)```pycon\n(.*?)```", (root / page).read_text())
+        test = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page, page, 0)
+        failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
+        assert attempted and not failed
