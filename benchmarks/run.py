@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import atlas
+import binding
 import cases
 import contest
 import growth
@@ -37,6 +38,7 @@ SUITES: dict[str, tuple[Callable[[Setup], dict[str, str]], str | None]] = {
     "contest": (smallest.on_the_contest, None),
     "nets": (contest.basins, None),
     "edges": (atlas.edges, None),
+    "python": (binding.calls, "aeon_python"),
     "screen": (atlas.screen, None),
 }
 
@@ -59,7 +61,7 @@ def main() -> None:
     parser.add_argument("--program", type=path, help="a cliffedge binary (default: build it)")
     parser.add_argument("--shared", type=path, default=ROOT.parent / "shared", help="the models")
     parser.add_argument("--jobs", type=int, default=2, help="long questions to run at once")
-    parser.add_argument("--aeon-python", type=path, help="a Python with biodivine-aeon and biobalm")
+    parser.add_argument("--aeon-python", type=path, help="a Python with both peers and our wheel")
     parser.add_argument("--cunf", type=path, help="a cunf binary")
     parser.add_argument("--ecofolder", type=path, help="a built, writable Ecofolder checkout")
     given = parser.parse_args()

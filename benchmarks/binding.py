@@ -1,0 +1,40 @@
+"""What the Python binding adds to a call of the library."""
+
+import random
+import subprocess
+import tempfile
+from pathlib import Path
+
+from measure import Setup, require, run, seconds, table
+
+ROOT = Path(__file__).resolve().parent.parent
+REPEATS = "2000"
+
+
+def hopeless_network(size: int = 300) -> str:
+    """A random one, on which each command works until it is stopped."""
+    chance = random.Random(1)
+    rule = "x{}, (x{} & !x{}) | (!x{} & !x{})\n"
+    return "".join(rule.format(v, *chance.choices(range(size), k=4)) for v in range(size))
+
+
+def calls(setup: Setup) -> dict[str, str]:
+    subprocess.run(["cargo", "build", "--release", "--example", "calls"], cwd=ROOT, check=True)
+    rust = run([ROOT / "target/release/examples/calls", ROOT / "examples", REPEATS]).answer
+    with tempfile.TemporaryDirectory() as folder:
+        hopeless = Path(folder, "hopeless.bnet")
+        hopeless.write_text(hopeless_network())
+        script = Path(__file__).with_name("calls.py")
+        python = run([setup.aeon_python or "", script, ROOT / "examples", REPEATS, hopeless]).answer
+    require(rust and python, "the small calls")
+
+    rows = [
+        [name, *(f"{1000 * time:.2f} ms" for time in (direct, bound, bound - direct))]
+        for (name, bound), direct in zip(python["seconds"].items(), rust, strict=True)
+    ]
+    note = (
+        f"Over {python['calls']:,} more of these calls, resident memory changes by "
+        f"{python['growth'] / 1e6:+.1f} MB. An interrupt ends `basin`, `unfold`, `attractors` and "
+        f"`screen` on a random network of 300 variables within {seconds(python['delay'])}."
+    )
+    return {"python": f"{table(['Call', 'Rust', 'Python', 'Added'], rows)}\n\n{note}"}

@@ -1,0 +1,70 @@
+"""The calls of `calls.rs` from Python: calls.py EXAMPLES REPEATS HOPELESS.bnet.
+
+Prints their times, the growth of memory over many calls, and how long an interrupt takes.
+"""
+
+import json
+import os
+import signal
+import statistics
+import sys
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import cliffedge
+
+MANY_CALLS = 10_000
+# By then the work is deep in its diagrams or its solver.
+SECONDS_BEFORE_AN_INTERRUPT = 3.0
+
+
+def timed(call: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    call()
+    return time.perf_counter() - began
+
+
+def resident() -> int:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+
+def delay_of_an_interrupt(call: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    threading.Timer(SECONDS_BEFORE_AN_INTERRUPT, os.kill, (os.getpid(), signal.SIGINT)).start()
+    try:
+        call()
+    except KeyboardInterrupt:
+        return time.perf_counter() - began - SECONDS_BEFORE_AN_INTERRUPT
+    raise SystemExit("the call ended before its interrupt")
+
+
+def main() -> None:
+    examples, repeats = Path(sys.argv[1]), int(sys.argv[2])
+    net, cell = (cliffedge.load(examples / name) for name in ("fig_running.ll", "cell_fate.bnet"))
+    healthy = {"TNF": 1, "ATP": 1, "cIAP": 1}
+    calls: dict[str, Callable[[], object]] = {
+        "`check`, the running example": lambda: net.check(bad_marking="p8", solver="sat").status,
+        "`doom`, SAT": lambda: net.doom(bad_marking="p8", solver="sat").minimal_doomed,
+        "`doom`, ASP": lambda: net.doom(bad_marking="p8", solver="asp").minimal_doomed,
+        "`basin`, cell_fate": lambda: cell.basin(init=healthy, bad_phenotype={"C3": 1}).doomed,
+    }
+    seconds = {
+        name: statistics.median(timed(call) for _ in range(repeats)) for name, call in calls.items()
+    }
+
+    before = resident()
+    for _ in range(MANY_CALLS // len(calls)):
+        for call in calls.values():
+            call()
+    growth = resident() - before
+
+    hopeless = cliffedge.load(sys.argv[3]).analysis(bad_marking="x0=1")
+    long_calls = (hopeless.basin, hopeless.unfold, hopeless.attractors, hopeless.screen)
+    delay = max(map(delay_of_an_interrupt, long_calls))
+    print(json.dumps({"seconds": seconds, "calls": MANY_CALLS, "growth": growth, "delay": delay}))
+
+
+if __name__ == "__main__":
+    main()
