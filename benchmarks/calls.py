@@ -61,8 +61,8 @@ def main() -> None:
     growth = resident() - before
 
     hopeless = cliffedge.load(sys.argv[3]).analysis(bad_marking="x0=1")
-    long_calls = (hopeless.basin, hopeless.unfold, hopeless.attractors, hopeless.screen)
-    delay = max(map(delay_of_an_interrupt, long_calls))
+    commands = ("basin", "unfold", "attractors", "screen")
+    delay = max(delay_of_an_interrupt(getattr(hopeless, command)) for command in commands)
     print(json.dumps({"seconds": seconds, "calls": MANY_CALLS, "growth": growth, "delay": delay}))
 
 

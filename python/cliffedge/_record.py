@@ -3,7 +3,6 @@
 import math
 import typing
 from collections.abc import Iterable
-from functools import cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 # A protectedness: a whole number, or `math.inf`.
@@ -48,10 +47,15 @@ def _kind(annotation: Any) -> type | None:
     return next(filter(None, map(_kind, typing.get_args(annotation))), None)
 
 
-@cache
+_KINDS: dict[type, dict[str, type | None]] = {}
+
+
 def _kinds(record: type) -> dict[str, type | None]:
-    annotations = typing.get_type_hints(record)
-    return {name: _kind(each) for name, each in annotations.items() if not name.startswith("_")}
+    """The kind of each key of a class of records."""
+    if record not in _KINDS:
+        annotations = typing.get_type_hints(record).items()
+        _KINDS[record] = {name: _kind(each) for name, each in annotations if name[0] != "_"}
+    return _KINDS[record]
 
 
 def _read(kind: type | None, value: Any) -> Any:

@@ -67,6 +67,8 @@ impl Clerk {
         progress: Option<&Bound<'_, PyAny>>,
         work: impl FnOnce(&mut Desk, &Reins) -> cliffedge::Result<T> + Send + 'static,
     ) -> PyResult<T> {
+        let _waiting = Running::new(Arc::default());
+        running::check_exit()?;
         let stage = Arc::new(Mutex::new(Stage::default()));
         let reins = Reins { cancel: Arc::default(), progress: recorded_in(stage.clone()) };
         let (cancel, running) = (reins.cancel.clone(), Running::new(reins.cancel.clone()));
@@ -84,7 +86,9 @@ impl Clerk {
         let _ = self.jobs.send(Box::new(job));
 
         loop {
-            match wait(py, &mut outcomes, TICK) {
+            let waited = wait(py, &mut outcomes, TICK);
+            running::check_exit()?;
+            match waited {
                 Ok(Ok(outcome)) => return outcome.map_err(|error| errors::of(py, error)),
                 Ok(Err(panic)) => return Err(errors::of_panic(py, Some(&*panic))),
                 Err(RecvTimeoutError::Disconnected) => return Err(errors::of_panic(py, None)),

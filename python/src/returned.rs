@@ -7,6 +7,8 @@ use pyo3::prelude::*;
 
 use crate::clerk;
 
+type Rows = Vec<Vec<String>>;
+
 /// The outcome of a command.
 #[pyclass(frozen, module = "cliffedge._native")]
 pub struct Returned {
@@ -38,16 +40,18 @@ impl Returned {
         self.forms.page()
     }
 
-    fn text(&self, py: Python<'_>) -> (String, String) {
-        py.detach(|| self.forms.text())
+    fn text(&self, py: Python<'_>) -> PyResult<(String, String)> {
+        let forms = self.forms.clone();
+        clerk::once(py, None, move |_, _| Ok(forms.text()))
     }
 
     /// The headings, the first rows, and how many rows there are.
-    fn table(&self, py: Python<'_>, most: usize) -> (Vec<&'static str>, Vec<Vec<String>>, usize) {
-        let (headings, mut rows) = py.detach(|| self.forms.table());
+    fn table(&self, py: Python<'_>, most: usize) -> PyResult<(Vec<&'static str>, Rows, usize)> {
+        let forms = self.forms.clone();
+        let (headings, mut rows) = clerk::once(py, None, move |_, _| Ok(forms.table()))?;
         let count = rows.len();
         rows.truncate(most);
-        (headings, rows, count)
+        Ok((headings, rows, count))
     }
 
     fn picture(&self, py: Python<'_>, position: usize) -> PyResult<String> {

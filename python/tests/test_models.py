@@ -42,7 +42,7 @@ def test_text_rules_and_the_networks_of_other_packages_are_one_model():
         (lambda: cliffedge.parse(TEXT).info(solver="z3"), None, None, "for `solver`"),
         (lambda: cliffedge.parse(TEXT).basin(), None, None, "bad_deadlock=True"),
         (lambda: cliffedge.parse(TEXT).doom(init="*", bad_phenotype="a=1"), None, None, "init='"),
-        (lambda: cliffedge.parse(TEXT).unfold(to="mci"), None, None, "`output`"),
+        (lambda: cliffedge.load("phage_lambda.an").unfold(to="mci"), None, None, "`output`"),
     ],
 )
 def test_bad_input_names_file_line_and_cause(read, file, line, cause):

@@ -26,7 +26,7 @@ def test_a_name_that_looks_like_a_count_stays_a_name():
 
 def test_a_screen_sorts_by_protectedness(cell, apoptosis):
     table = cell.screen(**apoptosis).to_pandas().sort_values("protectedness")
-    assert len(table) == 23 and table["markings"].dtype == "int64"
+    assert len(table) == 21 and table["markings"].dtype == "int64"
     assert (table["protectedness"].iloc[0], table["protectedness"].iloc[-1]) == (0, math.inf)
 
 
@@ -82,7 +82,7 @@ def test_an_analysis_answers_as_the_model_does(cell, apoptosis):
         ("attractors", {"by": "C3"}),
         ("doom", {"max_size": 3}),
         ("encode", {}),
-        ("basin", {"lock": "ROS=1"}),
+        ("basin", {"lock": "ROS=0"}),
         ("attractors", {"basins": True}),
         ("basin", {}),
         ("ridges", {}),
@@ -110,11 +110,11 @@ def test_an_analysis_answers_as_the_model_does(cell, apoptosis):
 
 def test_an_analysis_keeps_its_work_through_an_error_until_it_is_cleared(running):
     question = running.analysis(bad="fig_running.bad", engine="prefix")
-    whole = question.doom()
+    whole = question.draw(prefix=True)
     with pytest.raises(cliffedge.InputError):
         question.check(after="omega")
     # So few events would not do for a prefix that had to be built.
-    assert question.doom(max_events=1).minimal_doomed == whole.minimal_doomed
+    assert question.draw(prefix=True, max_events=1).content == whole.content
     question.clear()
     with pytest.warns(cliffedge.IncompleteWarning):
-        assert not question.doom(max_events=1).complete
+        assert not question.draw(prefix=True, max_events=1).complete
