@@ -23,6 +23,14 @@ pub fn resident() -> u64 {
     usage().0
 }
 
+/// The most that this program has had resident. What the system tells a parent about that
+/// includes the parent's own memory from before the `exec`.
+pub fn peak() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.trim().strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
+}
+
 /// Returns freed pages to the system. glibc keeps them, and so they count as resident.
 pub fn release() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._arguments import check_keywords
+from ._arguments import check_keywords, each_value
 from ._call import AnyResult
 from ._commands import Commands
 from ._options import AnalysisOptions, Question, Solving
@@ -17,13 +17,18 @@ if TYPE_CHECKING:
 
 # Another value for one of these makes another question.
 _OF_THE_QUESTION = Question.__optional_keys__ | Solving.__optional_keys__
+# A call's are applied on top of those of the analysis.
+_INTERVENTIONS = {"lock", "block", "mutant"}
+# A second value could be meant to replace the first, or to add to it.
+_GIVEN_ONCE = {"init", "bad", "bad_marking", "bad_phenotype", "bad_attractor"}
 
 
 class Analysis(Commands):
     """A question about a model, as `Model.analysis` gives it.
 
     It has the model's commands, and each reuses the prefix and the diagrams of the earlier ones.
-    Limits hold for each call. A call that changes an option of the question is answered afresh.
+    Limits hold for each call. A call may add locks and blocks, or choose another fairness or
+    solver, and is then answered afresh.
     """
 
     __module__ = "cliffedge"
@@ -40,7 +45,18 @@ class Analysis(Commands):
 
     def _ask(self, result: type[AnyResult], command: str, options: Mapping[str, Any]) -> AnyResult:
         desk = self._desk if _OF_THE_QUESTION.isdisjoint(options) else None
-        return self._model._ask(result, command, {**self._options, **options}, desk)
+        return self._model._ask(result, command, self._with(options), desk)
+
+    def _with(self, further: Mapping[str, Any]) -> dict[str, Any]:
+        options = dict(self._options)
+        for keyword, value in further.items():
+            is_set = options.get(keyword) is not None
+            if is_set and keyword in _GIVEN_ONCE:
+                raise TypeError(f"this analysis has its {keyword!r}; for another, ask the model")
+            if is_set and keyword in _INTERVENTIONS:
+                value = [*each_value(options[keyword]), *each_value(value)]
+            options[keyword] = value
+        return options
 
     def clear(self) -> None:
         """Frees the memory of the work so far, as leaving a `with` block does."""

@@ -1,11 +1,12 @@
 """From keywords to the arguments of the command line."""
 
 import difflib
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Set
 from typing import Any
 
-from ._errors import InputError
+from ._errors import InputError, ModelWarning, warn
 from ._keywords import arities
 from ._record import State
 
@@ -13,6 +14,10 @@ from ._record import State
 _WHOLE_MARKINGS = {"init", "at"}
 # Where no value at all would mean every candidate.
 _NEVER_EMPTY = {"candidates"}
+# An empty one is the wild type.
+_MAY_BE_EMPTY = {"lock", "block"}
+# Where a list of places means something else than one line of them.
+_ALTERNATIVES = {"bad_marking", "bad_phenotype"}
 
 IsPlace = Callable[[str], bool]
 
@@ -32,7 +37,7 @@ def arguments(command: str, options: Mapping[str, Any], is_place: IsPlace) -> li
     check_keywords(command, options, known)
     words = []
     for keyword, value in options.items():
-        if value is None:
+        if value is None or (isinstance(value, float) and value == math.inf):
             continue
         option = "--" + keyword.replace("_", "-")
         if known[keyword] == "flag":
@@ -40,19 +45,31 @@ def arguments(command: str, options: Mapping[str, Any], is_place: IsPlace) -> li
                 raise TypeError(f"{keyword} takes True or False, not {value!r}")
             words += [option] if value else []
             continue
-        values = list(value) if known[keyword] == "many" and _is_several(value) else [value]
-        if not values and keyword in _NEVER_EMPTY:
-            raise InputError("the list is empty", keyword)
-        words += [f"{option}={_line(keyword, one, is_place)}" for one in values]
+        values = each_value(value) if known[keyword] == "many" else [value]
+        lines = [_line(keyword, one, is_place) for one in values]
+        if keyword in _NEVER_EMPTY and not any(lines):
+            raise InputError("there is none to try", keyword)
+        if keyword in _ALTERNATIVES and _looks_like_one_state(values):
+            warn(
+                f"each of the {len(values)} places in `{keyword}` is bad by itself; "
+                "if they are one state, give them as a set",
+                ModelWarning,
+            )
+        words += [f"{option}={line}" for line in lines if line or keyword not in _MAY_BE_EMPTY]
     return words
 
 
-def _is_several(value: object) -> bool:
-    return (
-        isinstance(value, Iterable)
-        and not isinstance(value, str | bytes | State | Set)
-        and not _has_levels(value)
-    )
+def each_value(value: Any) -> list[Any]:
+    """The values of an option that may be given several times."""
+    if value is None:
+        return []
+    is_one = isinstance(value, str | bytes | State | Set) or _has_levels(value)
+    return list(value) if isinstance(value, Iterable) and not is_one else [value]
+
+
+def _looks_like_one_state(values: list[Any]) -> bool:
+    """Two single places are as likely to be two phenotypes."""
+    return len(values) > 2 and all(isinstance(one, str) and "," not in one for one in values)
 
 
 def _has_levels(value: object) -> bool:
@@ -69,7 +86,8 @@ def _line(keyword: str, value: Any, is_place: IsPlace) -> str:
     if isinstance(value, Iterable):
         entries = (_line(keyword, one, is_place) for one in value)
         return ",".join(sorted(entries) if isinstance(value, Set) else entries)
-    return str(value)
+    is_whole = isinstance(value, float) and value.is_integer()
+    return str(int(value) if is_whole else value)
 
 
 def _entry(keyword: str, name: str, level: object, is_place: IsPlace) -> str | None:

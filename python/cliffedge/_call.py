@@ -3,13 +3,12 @@
 import atexit
 import os
 import sys
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from . import _native
 from ._arguments import IsPlace, arguments
-from ._errors import IncompleteWarning, ModelWarning
+from ._errors import IncompleteWarning, ModelWarning, warn
 from ._keywords import as_keywords
 from ._progress import Indicator
 from ._result import Result
@@ -49,15 +48,7 @@ def call(
         if kind == "note":
             notes.append(as_keywords(message))
         else:
-            _warn(as_keywords(message), ModelWarning)
+            warn(as_keywords(message), ModelWarning)
     if returned.limit is not None:
-        _warn("; ".join([f"the answer is incomplete: {returned.limit}", *notes]), IncompleteWarning)
+        warn("; ".join([f"the answer is incomplete: {returned.limit}", *notes]), IncompleteWarning)
     return result(returned)
-
-
-def _warn(message: str, category: type[Warning]) -> None:
-    """Blames the user's line, however deep in the package this is."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and os.path.dirname(frame.f_code.co_filename) == _PACKAGE:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)

@@ -1,5 +1,9 @@
 """What a call raises, and what it warns of."""
 
+import os
+import sys
+import warnings
+
 from ._keywords import as_keywords
 
 
@@ -54,6 +58,15 @@ class ModelWarning(UserWarning):
     """The model or the question may not be what was meant."""
 
     __module__ = "cliffedge"
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Blames the user's line, however deep in the package this is."""
+    package = os.path.dirname(__file__)
+    frame, level = sys._getframe(), 1
+    while frame.f_back and os.path.dirname(frame.f_code.co_filename) == package:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def input_error(cause: str, file: str | None, line: int | None) -> InputError:

@@ -17,6 +17,19 @@ class State(list[str]):
 
     __module__ = "cliffedge"
 
+    def copy(self) -> "State":
+        return State(self)
+
+    # A part of a state, or one with more places, is one state too. The types are those of a list.
+    if not TYPE_CHECKING:
+
+        def __getitem__(self, index):
+            found = super().__getitem__(index)
+            return State(found) if isinstance(index, slice) else found
+
+        def __add__(self, other):
+            return State(super().__add__(other))
+
     def to_dict(self) -> dict[str, int | str]:
         """The level of each variable. A place that is no level of a variable has the value 1."""
         levels: dict[str, int | str] = {}

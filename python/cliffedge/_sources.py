@@ -1,7 +1,8 @@
 """Models that are not files: text, a dict of rules, and the objects of other packages."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, Protocol, TypeAlias
 
 from . import _native
@@ -12,6 +13,9 @@ class AeonNetwork(Protocol):
     """A `BooleanNetwork` of AEON.py."""
 
     def to_aeon(self) -> str: ...
+    def variable_names(self) -> list[str]: ...
+    def get_update_function(self, variable: str, /) -> object: ...
+    def predecessors(self, variable: str, /) -> Collection[object]: ...
 
 
 # A network of mpbn is a dict of rules.
@@ -23,6 +27,8 @@ _BREAKS_A_LINE = re.compile(r"[#\r\n]")
 
 def read(source: str | bytes | Network, format: str | None) -> _native.Model:
     if isinstance(source, str):
+        if "\n" not in source and os.path.isfile(source):
+            raise InputError("this is the name of a file, which `load` reads", source)
         source = source.encode(errors="replace")
     if isinstance(source, bytes | bytearray):
         return _native.Model.parse(bytes(source), format, "<text>", None)
@@ -31,11 +37,22 @@ def read(source: str | bytes | Network, format: str | None) -> _native.Model:
     if isinstance(source, Mapping):
         return _from_rules(source)
     if hasattr(source, "to_aeon"):
-        return _native.Model.parse(source.to_aeon().encode(), "aeon", "<network>", None)
+        return _from_aeon(source)
     raise TypeError(
         "a model is a file, its text, a dict of rules, or a network of AEON.py or mpbn; "
         f"not {type(source).__name__}"
     )
+
+
+def _from_aeon(network: AeonNetwork) -> _native.Model:
+    """AEON's text leaves out an input that nothing reads, so each input gets a line."""
+    inputs = [
+        name
+        for name in network.variable_names()
+        if network.get_update_function(name) is None and not network.predecessors(name)
+    ]
+    lines = [network.to_aeon(), *(f"${name}: {name}" for name in inputs)]
+    return _native.Model.parse("\n".join(lines).encode(), "aeon", "<network>", None)
 
 
 def _from_rules(rules: Mapping[str, Any]) -> _native.Model:

@@ -106,6 +106,8 @@ def test_the_memory_limit_counts_only_our_work(hopeless):
         data = b"x" * 500_000_000
         cell = cliffedge.load("cell_fate.bnet")
         assert cell.basin(init="TNF=1", bad_phenotype="C3=1", max_memory="50M").complete
+        row = cell.compare(bad_phenotype="C3=0", engine="bdd", solver="sat").rows[0]
+        assert 0 < row.peak_memory < len(data) / 2
         hopeless = cliffedge.load("hopeless.bnet")
         print(hopeless.basin(bad_marking="x0=1", max_memory=50 << 20, timeout=200).limit)
     """

@@ -28,6 +28,14 @@ def test_text_rules_and_the_networks_of_other_packages_are_one_model():
     assert fates(cliffedge.load(aeon)) == fates(cliffedge.load(Path("m.bnet")))
 
 
+def test_an_input_of_aeon_that_nothing_reads_is_kept():
+    import biodivine_aeon
+
+    network = biodivine_aeon.BooleanNetwork(["a", "b", "idle"], ["a -> b"], None, [None, "a", None])
+    model = cliffedge.parse(network)
+    assert (model.info().inputs, model.attractors(init="*").count) == (["a", "idle"], 4)
+
+
 @pytest.mark.parametrize(
     ("read", "file", "line", "cause"),
     [
@@ -36,13 +44,15 @@ def test_text_rules_and_the_networks_of_other_packages_are_one_model():
         (lambda: cliffedge.parse("a, b\nb, (a"), "<text>", 2, ")"),
         (lambda: cliffedge.parse({"a": "b", "b": "a &"}), "<rules>", 2, "rule of `b`"),
         (lambda: cliffedge.parse({"a": "b\nc, a"}), "<rules>", 1, "one expression"),
+        (lambda: cliffedge.parse("broken.bnet"), "broken.bnet", None, "`load`"),
         (lambda: cliffedge.parse(TEXT, "bent"), None, None, "did you mean `bnet`"),
         (lambda: cliffedge.parse(TEXT).info(init={"c": "*"}), "init", None, "unknown variable"),
         (lambda: cliffedge.parse(TEXT).info(init={"a": 2}), "init", None, "no level `2`"),
         (lambda: cliffedge.parse(TEXT).info(solver="z3"), None, None, "for `solver`"),
+        (lambda: cliffedge.parse(TEXT).avoid(candidates=set()), "candidates", None, "none"),
         (lambda: cliffedge.parse(TEXT).basin(), None, None, "bad_deadlock=True"),
         (lambda: cliffedge.parse(TEXT).doom(init="*", bad_phenotype="a=1"), None, None, "init='"),
-        (lambda: cliffedge.load("phage_lambda.an").unfold(to="mci"), None, None, "`output`"),
+        (lambda: cliffedge.parse(TEXT).unfold(to="mci"), None, None, "`output`"),
     ],
 )
 def test_bad_input_names_file_line_and_cause(read, file, line, cause):
@@ -75,10 +85,13 @@ def test_a_wrong_keyword_or_type_is_a_type_error(cell):
 def test_a_state_of_a_result_is_one_state_and_a_list_is_several(cell, running, apoptosis):
     dead = cell.attractors(init=apoptosis["init"]).attractors[2].constant
     assert dead.to_dict()["C3"] == 1
-    for state in (dead, [dead], dead.to_dict(), set(dead), ",".join(dead)):
+    copies = (dead[:], dead.copy(), dead + [])
+    for state in (dead, [dead], *copies, dead.to_dict(), set(dead), ",".join(dead)):
         assert cell.basin(init=apoptosis["init"], bad_marking=state).bad == 1
     with pytest.warns(cliffedge.ModelWarning):
         assert running.basin(bad_marking=["p3", "p5"]).bad > 1
+    with pytest.warns(cliffedge.ModelWarning, match="bad by itself"):
+        cell.info(bad_marking=list(dead))
     with pytest.raises(cliffedge.InputError, match="token"):
         running.basin(bad_marking={"p8": 1, "p1": 0})
 

@@ -108,11 +108,26 @@ def test_an_analysis_answers_as_the_model_does(cell, apoptosis):
             assert substance(getattr(question, command)(**options)) == substance(afresh), command
 
 
+def test_a_call_adds_its_locks_to_those_of_the_analysis(cell, apoptosis):
+    question = cell.analysis(**apoptosis, lock={"ROS": 0})
+    assert question.basin(lock={"RIP1": 0}).lock == ["ROS=0", "RIP1=0"]
+    with pytest.raises(TypeError, match="has its 'init'"):
+        question.basin(init={"FAS": 1})
+
+
+def test_an_analysis_follows_its_file_of_bad_markings(running):
+    question = running.analysis(bad="fig_running.bad", max_memory=8e9, timeout=math.inf, lock={})
+    assert question.basin().doomed == 3
+    Path("fig_running.bad").write_text("p3")
+    with pytest.warns(cliffedge.ModelWarning):
+        assert question.basin().doomed == 11
+
+
 def test_an_analysis_keeps_its_work_through_an_error_until_it_is_cleared(running):
-    question = running.analysis(bad="fig_running.bad", engine="prefix")
+    question = running.analysis()
     whole = question.draw(prefix=True)
     with pytest.raises(cliffedge.InputError):
-        question.check(after="omega")
+        question.attractors(by="omega")
     # So few events would not do for a prefix that had to be built.
     assert question.draw(prefix=True, max_events=1).content == whole.content
     question.clear()

@@ -2,10 +2,10 @@
 //! on from there.
 
 use super::arguments::{QuestionOptions, Shared, Solving};
-use crate::{Analysis, Question, Result};
+use crate::{Analysis, Bad, Question, Result};
 
-/// The options that an analysis depends on.
-type Key = (QuestionOptions, Solving);
+/// What an analysis depends on: the options, and what the files of bad markings say now.
+type Key = (QuestionOptions, Solving, Option<Bad>);
 
 /// The latest to be used is last.
 #[derive(Default)]
@@ -16,10 +16,11 @@ impl Kept {
     pub fn analysis(
         &mut self,
         shared: &Shared,
+        bad: Option<Bad>,
         make: impl FnOnce() -> Result<Analysis>,
     ) -> Result<(&mut Analysis, bool)> {
         let question = QuestionOptions { by: Vec::new(), ..shared.question.clone() };
-        let key = (question, shared.solving.clone());
+        let key = (question, shared.solving.clone(), bad);
         let position = self.0.iter().position(|(other, _)| *other == key);
         let entry = match position {
             Some(position) => self.0.remove(position),

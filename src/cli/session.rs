@@ -14,7 +14,7 @@ use crate::net::logic::NO_START;
 use crate::report::labelled::{Labelled, shown};
 use crate::report::text::Readable;
 use crate::report::words;
-use crate::{Analysis, Engine, Error, Limit, Limits, Model, Mutant, Question, Result};
+use crate::{Analysis, Bad, Engine, Error, Limit, Limits, Model, Mutant, Question, Result};
 
 /// Whether a command can do without bad states.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,8 +76,9 @@ impl Shared {
         bad_states: BadStates,
     ) -> Result<Session<'a>> {
         let Context { host, kept } = context;
-        let (analysis, is_new) = kept.analysis(self, || {
-            Ok(Analysis::of(&self.put(host, &clock, bad_states)?, &clock.left()))
+        let bad = self.question.bad();
+        let (analysis, is_new) = kept.analysis(self, bad.clone().ok(), || {
+            Ok(Analysis::of(&self.put(host, &clock, bad, bad_states)?, &clock.left()))
         })?;
         if !is_new {
             bad_states.check(analysis.question().listed().is_empty())?;
@@ -95,9 +96,15 @@ impl Shared {
         Ok(model)
     }
 
-    fn put(&self, host: &dyn Host, clock: &Clock, bad_states: BadStates) -> Result<Question> {
+    fn put(
+        &self,
+        host: &dyn Host,
+        clock: &Clock,
+        bad: Result<Bad>,
+        bad_states: BadStates,
+    ) -> Result<Question> {
         let model = self.read_model(host, clock)?;
-        let bad = self.question.bad()?;
+        let bad = bad?;
         bad_states.check(bad.is_empty())?;
         Question::new(&model, &bad, &self.question.options(&self.solving, clock.left()))
             .map_err(|error| error.in_file(self.model.display()))
@@ -206,9 +213,7 @@ impl Session<'_> {
         let output = &self.shared.output;
         let Some(path) = output.file() else {
             if output.json || !self.host.prints() {
-                let is_binary =
-                    |_| Error::input(format!("{what} is not text; write it with --output"));
-                let content = Some(str::from_utf8(content).map_err(is_binary)?.into());
+                let content = Some(String::from_utf8_lossy(content).into_owned());
                 return self.answer(Written { what: what.into(), file: None, content }, limit);
             }
             self.host.tell("note", self.start());

@@ -7,7 +7,7 @@ use super::{Exit, output};
 use crate::report::labelled::Labelled;
 use crate::report::table::Table;
 use crate::report::text::Readable;
-use crate::{PrefixFormat, PrefixOrder, PrefixSize, Result};
+use crate::{Error, PrefixFormat, PrefixOrder, PrefixSize, Result};
 
 /// Build the complete prefix of the unfolding, which also proves the net safe
 #[derive(clap::Args)]
@@ -26,6 +26,10 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, context: Context) -> Result<Exit> {
         let (order, format) = (self.order, self.shared.output.format(self.to)?);
+        let is_returned_as_text = self.shared.output.file().is_none() && !context.host.prints();
+        if format == Some(PrefixFormat::Mci) && is_returned_as_text {
+            return Err(Error::input("this format is not text; write it with --output"));
+        }
         let session = self.shared.open(context, BadStates::Optional)?;
         let Some(format) = format else {
             let prefix = session.analysis.unfold(order)?;

@@ -4,7 +4,7 @@ use super::{Decisions, Model, PlaceId};
 use crate::error::{Error, Position, Result};
 
 /// The bad states, in the model's own names. Everything reachable from them is bad too.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Bad {
     pub(crate) lines: Vec<(String, Position)>,
     pub(crate) phenotypes: Vec<String>,

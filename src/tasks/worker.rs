@@ -21,12 +21,15 @@ use super::screen::ScreenRow;
 use crate::analysis::{Engines, Extent, check, doom};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limits};
+use crate::memory;
 use crate::question::{Mutant, Portable, Question};
 
 /// Without a timeout of the user's, a row gets this long.
 const ROW_TIME: Duration = Duration::from_secs(60);
 /// How often a worker's parent looks whether the user has asked to stop.
 const CANCEL_POLL: Duration = Duration::from_millis(50);
+/// The key that a worker adds to its document.
+const PEAK_MEMORY: &str = "peak_memory";
 /// Both ends must number places alike, which only the same release does for sure.
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
@@ -163,7 +166,9 @@ fn in_a_process(
         Some((_, cause)) => cause.trim().replace('\n', " "),
         None => format!("the worker ended with {}", used.status),
     };
-    Ok((serde_json::from_slice(&printed).map_err(|_| complaint), Some(used.rusage.maxrss)))
+    let document: Result<Value, _> = serde_json::from_slice(&printed).map_err(|_| complaint);
+    let own_figure = document.as_ref().ok().and_then(|document| document[PEAK_MEMORY].as_u64());
+    Ok((document, own_figure.or(Some(used.rusage.maxrss))))
 }
 
 /// Returns all that the child prints. Its input stays open until then, or until the user cancels.
@@ -218,6 +223,8 @@ impl Job {
 
     pub fn perform(self, model: &[u8], limits: &Limits) -> Result<Value> {
         let budget = Budget::start(limits);
-        self.task.perform(self.question.resolve(model, &budget), budget)
+        let mut document = self.task.perform(self.question.resolve(model, &budget), budget)?;
+        document[PEAK_MEMORY] = json!(memory::peak());
+        Ok(document)
     }
 }
