@@ -31,6 +31,8 @@ def resident() -> int:
 
 
 def delay_of_an_interrupt(call: Callable[[], object]) -> float:
+    # A process that a script starts in the background ignores the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     began = time.perf_counter()
     threading.Timer(SECONDS_BEFORE_AN_INTERRUPT, os.kill, (os.getpid(), signal.SIGINT)).start()
     try:

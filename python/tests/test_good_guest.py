@@ -36,6 +36,15 @@ def test_a_limit_gives_what_is_true_and_a_warning(cell, apoptosis, hopeless):
     assert (none.complete, none.markings) == (False, None) and "time" in none._repr_html_()
 
 
+@pytest.fixture
+def heeding_interrupts():
+    """A process that a script starts in the background ignores them."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("heeding_interrupts")
 @pytest.mark.parametrize("command", ["basin", "screen"])
 def test_another_thread_runs_and_can_interrupt(hopeless, cell, apoptosis, command):
     is_working = threading.Event()
