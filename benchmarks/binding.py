@@ -28,13 +28,14 @@ def calls(setup: Setup) -> dict[str, str]:
         python = run([setup.aeon_python or "", script, ROOT / "examples", REPEATS, hopeless]).answer
     require(rust and python, "the small calls")
 
-    rows = [
-        [name, *(f"{1000 * time:.2f} ms" for time in (direct, bound, bound - direct))]
-        for (name, bound), direct in zip(python["seconds"].items(), rust, strict=True)
-    ]
+    rows = []
+    for name, direct, growth in zip(python["seconds"], rust, python["growth"], strict=True):
+        bound = python["seconds"][name]
+        times = [f"{1000 * time:.2f} ms" for time in (direct, bound, bound - direct)]
+        rows.append([name, *times, f"{growth / 1e6:+.1f} MB"])
+    header = ["Call", "Rust", "Python", "Added", f"Memory, {python['calls']:,} calls later"]
     note = (
-        f"Over {python['calls']:,} more of these calls, resident memory changes by "
-        f"{python['growth'] / 1e6:+.1f} MB. An interrupt ends `basin`, `unfold`, `attractors` and "
-        f"`screen` on a random network of 300 variables within {seconds(python['delay'])}."
+        "An interrupt ends `basin`, `unfold`, `attractors` and `screen` on a random network of "
+        f"300 variables within {seconds(python['delay'])}."
     )
-    return {"python": f"{table(['Call', 'Rust', 'Python', 'Added'], rows)}\n\n{note}"}
+    return {"python": f"{table(header, rows)}\n\n{note}"}

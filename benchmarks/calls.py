@@ -30,6 +30,13 @@ def resident() -> int:
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 
 
+def growth_over_many(call: Callable[[], object]) -> int:
+    before = resident()
+    for _ in range(MANY_CALLS):
+        call()
+    return resident() - before
+
+
 def delay_of_an_interrupt(call: Callable[[], object]) -> float:
     # A process that a script starts in the background ignores the signal.
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -56,11 +63,7 @@ def main() -> None:
         name: statistics.median(timed(call) for _ in range(repeats)) for name, call in calls.items()
     }
 
-    before = resident()
-    for _ in range(MANY_CALLS // len(calls)):
-        for call in calls.values():
-            call()
-    growth = resident() - before
+    growth = [growth_over_many(call) for call in calls.values()]
 
     hopeless = cliffedge.load(sys.argv[3]).analysis(bad_marking="x0=1")
     commands = ("basin", "unfold", "attractors", "screen")
