@@ -1,6 +1,7 @@
 """What the Python binding adds to a call of the library."""
 
 import random
+import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -8,7 +9,6 @@ from pathlib import Path
 from measure import Setup, require, run, seconds, table
 
 ROOT = Path(__file__).resolve().parent.parent
-REPEATS = "2000"
 
 
 def hopeless_network(size: int = 300) -> str:
@@ -20,18 +20,19 @@ def hopeless_network(size: int = 300) -> str:
 
 def calls(setup: Setup) -> dict[str, str]:
     subprocess.run(["cargo", "build", "--release", "--example", "calls"], cwd=ROOT, check=True)
-    rust = run([ROOT / "target/release/examples/calls", ROOT / "examples", REPEATS]).answer
+    rust = ROOT / "target/release/examples/calls"
     with tempfile.TemporaryDirectory() as folder:
         hopeless = Path(folder, "hopeless.bnet")
         hopeless.write_text(hopeless_network())
         script = Path(__file__).with_name("calls.py")
-        python = run([setup.aeon_python or "", script, ROOT / "examples", REPEATS, hopeless]).answer
-    require(rust and python, "the small calls")
+        python = run([setup.aeon_python or "", script, ROOT / "examples", rust, hopeless]).answer
+    require(python, "the small calls")
 
     rows = []
-    for name, direct, growth in zip(python["seconds"], rust, python["growth"], strict=True):
-        bound = python["seconds"][name]
-        times = [f"{1000 * time:.2f} ms" for time in (direct, bound, bound - direct)]
+    for (name, pairs), growth in zip(python["seconds"].items(), python["growth"], strict=True):
+        turns = [(direct, bound, bound - direct) for direct, bound in pairs]
+        medians = map(statistics.median, zip(*turns, strict=True))
+        times = [f"{1000 * time:.2f} ms" for time in medians]
         rows.append([name, *times, f"{growth / 1e6:+.1f} MB"])
     header = ["Call", "Rust", "Python", "Added", f"Memory, {python['calls']:,} calls later"]
     note = (

@@ -1,12 +1,13 @@
-"""The calls of `calls.rs` from Python: calls.py EXAMPLES REPEATS HOPELESS.bnet.
+"""The calls of `calls.rs` from Python: calls.py EXAMPLES BUILT-CALLS.RS HOPELESS.bnet.
 
-Prints their times, the growth of memory over many calls, and how long an interrupt takes.
+Prints their times in both, the growth of memory over many calls, and how long an interrupt takes.
 """
 
 import json
 import os
 import signal
 import statistics
+import subprocess
 import sys
 import threading
 import time
@@ -15,6 +16,10 @@ from pathlib import Path
 
 import cliffedge
 
+# Rust and Python take short turns, because the speed of a shared machine drifts by more than the
+# difference between them.
+TURNS = 100
+CALLS_IN_A_TURN = 20
 MANY_CALLS = 10_000
 # By then the work is deep in its diagrams or its solver.
 SECONDS_BEFORE_AN_INTERRUPT = 3.0
@@ -24,6 +29,10 @@ def timed(call: Callable[[], object]) -> float:
     began = time.perf_counter()
     call()
     return time.perf_counter() - began
+
+
+def median_seconds(call: Callable[[], object]) -> float:
+    return statistics.median(timed(call) for _ in range(CALLS_IN_A_TURN))
 
 
 def resident() -> int:
@@ -50,7 +59,7 @@ def delay_of_an_interrupt(call: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    examples, repeats = Path(sys.argv[1]), int(sys.argv[2])
+    examples, in_rust = Path(sys.argv[1]), sys.argv[2]
     net, cell = (cliffedge.load(examples / name) for name in ("fig_running.ll", "cell_fate.bnet"))
     healthy = {"TNF": 1, "ATP": 1, "cIAP": 1}
     calls: dict[str, Callable[[], object]] = {
@@ -59,9 +68,11 @@ def main() -> None:
         "`doom`, ASP": lambda: net.doom(bad_marking="p8", solver="asp").minimal_doomed,
         "`basin`, cell_fate": lambda: cell.basin(init=healthy, bad_phenotype={"C3": 1}).doomed,
     }
-    seconds = {
-        name: statistics.median(timed(call) for _ in range(repeats)) for name, call in calls.items()
-    }
+    seconds: dict[str, list[tuple[float, float]]] = {name: [] for name in calls}
+    for _ in range(TURNS):
+        rust = json.loads(subprocess.check_output([in_rust, examples, str(CALLS_IN_A_TURN)]))
+        for (name, call), direct in zip(calls.items(), rust, strict=True):
+            seconds[name].append((direct, median_seconds(call)))
 
     growth = [growth_over_many(call) for call in calls.values()]
 

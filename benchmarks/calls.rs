@@ -1,4 +1,4 @@
-//! Prints the median seconds of some small calls, for `binding.py` to set beside Python's.
+//! Prints the median seconds of some small calls, for `calls.py` to set beside Python's.
 //! Its arguments are the folder of the examples, and how often to make each call.
 
 use std::time::Instant;
