@@ -72,6 +72,6 @@ def inline(page: str) -> str:
     """A whole web page in a frame, where its styles and scripts cannot reach the notebook."""
     # Without a base of its own, a link within the page would lead to the notebook's address.
     page = page.replace("<head>", '<head><base href="about:srcdoc">', 1)
-    style = f"box-sizing: border-box; width: 100%; height: {_REPORT_HEIGHT}px; border: 1px solid #ccc"
-    frame = f'title="Report" sandbox="allow-scripts" style="{style}"'
+    size = f"box-sizing: border-box; width: 100%; height: {_REPORT_HEIGHT}px"
+    frame = f'title="Report" sandbox="allow-scripts" style="{size}; border: 1px solid #ccc"'
     return f'<iframe {frame} srcdoc="{escape(page)}"></iframe>'
