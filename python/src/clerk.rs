@@ -22,6 +22,13 @@ const TICK: Duration = Duration::from_millis(25);
 const WIND_DOWN: Duration = Duration::from_millis(400);
 /// As much as the main thread of the command line has.
 const STACK: usize = 8 << 20;
+/// How long a thread waits for the next call of a loop. A new thread would often start on another
+/// core, with cold caches. One that stayed for good would make Python warn at every fork.
+const LINGER: Duration = Duration::from_millis(20);
+
+/// The clerk of the latest single job. Nobody waits for this lock, since in a forked process its
+/// holder may be gone.
+static SPARE: Mutex<Option<Clerk>> = Mutex::new(None);
 
 type Job = Box<dyn FnOnce(&mut Desk) + Send>;
 /// What is being counted, how many are done, and of how many.
@@ -34,24 +41,61 @@ pub struct Clerk {
     process: u32,
 }
 
-/// Does one job on a thread of its own, and keeps nothing.
+/// Does one job on a thread that has no other, and keeps nothing.
 pub fn once<T: Send + 'static>(
     py: Python<'_>,
     progress: Option<&Bound<'_, PyAny>>,
     work: impl FnOnce(&mut Desk, &Reins) -> cliffedge::Result<T> + Send + 'static,
 ) -> PyResult<T> {
+    let clerk = take_spare().map_or_else(Clerk::start_for_single_jobs, Ok)?;
     // The desk is cleared before the caller goes on, so that it has its memory back.
-    Clerk::start()?.perform(py, progress, |_, reins| work(&mut Desk::default(), reins))
+    let answer = clerk.perform(py, progress, |_, reins| work(&mut Desk::default(), reins))?;
+    // Only after an answer is the clerk sure to be idle.
+    if let Ok(mut spare) = SPARE.try_lock() {
+        *spare = Some(clerk);
+    }
+    Ok(answer)
+}
+
+fn take_spare() -> Option<Clerk> {
+    SPARE.try_lock().ok()?.take().filter(Clerk::is_present)
+}
+
+impl Drop for Clerk {
+    /// Closing the channel takes a lock, which the parent's thread may have held at a fork. So in a
+    /// forked process the channel stays open.
+    fn drop(&mut self) {
+        if !self.is_present() {
+            std::mem::forget(self.jobs.clone());
+        }
+    }
 }
 
 impl Clerk {
     pub fn start() -> PyResult<Clerk> {
-        let (jobs, inbox) = mpsc::channel::<Job>();
-        let serve = move || {
+        Clerk::spawn(|inbox| {
             let mut desk = Desk::default();
             inbox.into_iter().for_each(|job| job(&mut desk));
             running::discard(desk);
-        };
+        })
+    }
+
+    fn start_for_single_jobs() -> PyResult<Clerk> {
+        Clerk::spawn(|inbox| {
+            loop {
+                match inbox.recv_timeout(LINGER) {
+                    Ok(job) => job(&mut Desk::default()),
+                    // If this clerk is the spare, that disconnects it. Else a caller holds it.
+                    Err(RecvTimeoutError::Timeout) => drop(take_spare()),
+                    Err(RecvTimeoutError::Disconnected) => return,
+                }
+            }
+        })
+    }
+
+    fn spawn(serve: fn(Receiver<Job>)) -> PyResult<Clerk> {
+        let (jobs, inbox) = mpsc::channel();
+        let serve = move || serve(inbox);
         std::thread::Builder::new().name("cliffedge".into()).stack_size(STACK).spawn(serve)?;
         Ok(Clerk { jobs, process: std::process::id() })
     }

@@ -8,6 +8,7 @@ import sys
 import textwrap
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -82,15 +83,28 @@ def test_threads_share_a_model_and_an_analysis(cell, apoptosis):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_an_analysis_works_on_after_a_fork(cell, apoptosis):
-    question = cell.analysis(**apoptosis)
-    question.basin()
-    child = multiprocessing.get_context("fork").Process(
-        target=lambda: sys.exit(question.basin().doomed)
-    )
+@pytest.mark.parametrize("keeps_work", [True, False])
+def test_calls_work_on_after_a_fork(cell, apoptosis, keeps_work):
+    basin = cell.analysis(**apoptosis).basin if keeps_work else partial(cell.basin, **apoptosis)
+    basin()
+    child = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(basin().doomed))
     child.start()
     child.join(PATIENCE)
     assert child.exitcode == 16
+
+
+def test_calls_on_a_model_leave_no_thread_behind():
+    script = """
+        import os, time
+        from concurrent.futures import ThreadPoolExecutor
+        net = cliffedge.load("fig_running.ll")
+        with ThreadPoolExecutor(4) as pool:
+            print(set(pool.map(lambda _: net.check(bad_marking="p8").status, range(100))))
+        while len(os.listdir("/proc/self/task")) > 1:
+            time.sleep(0.01)
+        print(net.check(bad_marking="p8").status)
+    """
+    assert in_a_fresh_interpreter(script) == "{'free'}\nfree\n"
 
 
 def test_no_handler_or_limit_is_left_changed_and_nothing_is_printed():
