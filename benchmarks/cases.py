@@ -9,6 +9,7 @@ from measure import (
     Argument,
     Run,
     Setup,
+    at_least,
     cost,
     geometric_mean,
     median,
@@ -60,7 +61,8 @@ def beside_ecofolder(setup: Setup) -> dict[str, str]:
             require(ours.is_complete, label)
             if "published" in options and not stopped[i]:
                 require(len(ours.answer["minimal_doomed"]) == peer.output.count("[MINDOO"), label)
-            ratios[label].append(over[i] + times(peer.seconds / ours.seconds))
+            ratio = peer.seconds / ours.seconds
+            ratios[label].append(at_least(ratio) if stopped[i] else times(ratio))
             row.append(f"{cost(ours)}, **{ratios[label][-1]}**")
         rows.append(row)
     second, first = ratios["default"]

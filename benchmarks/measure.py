@@ -1,6 +1,7 @@
 """Runs a program and measures it; formats what was measured."""
 
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -102,6 +103,12 @@ def cost(one: Run) -> str:
 
 def times(ratio: float) -> str:
     return f"{ratio:.1f}×" if ratio < 10 else f"{float(f'{ratio:.2g}'):,.0f}×"
+
+
+def at_least(ratio: float) -> str:
+    """Rounded down to two digits, so that a lower bound stays one."""
+    unit = 10 ** (math.floor(math.log10(ratio)) - 1)
+    return f"over {times(ratio // unit * unit)}"
 
 
 def geometric_mean(values: Iterable[float]) -> float:
