@@ -73,6 +73,10 @@ impl Lane {
         self.track.changed.notify_all();
     }
 
+    pub fn is_stopped(&self) -> bool {
+        self.state().has_ended(self.number)
+    }
+
     /// Waits until the lane has a core, and returns whether it is to go on.
     pub fn take_turn(&self) -> bool {
         let mut state = self.state();

@@ -48,9 +48,16 @@ pub trait Entry: Send {
     }
 }
 
-fn standing<T: Entry>(outcome: &Result<T>, is_safety_proved: bool) -> Option<Standing> {
+/// The standing of the task that has just ended in `lane`.
+fn standing<T: Entry>(
+    outcome: &Result<T>,
+    lane: &Lane,
+    is_safety_proved: bool,
+) -> Option<Standing> {
     match outcome {
         Ok(entry) => Some(match entry.standing() {
+            // Told to give way, it may have skipped a count or a check that another will have.
+            Standing::Final if lane.is_stopped() => Standing::Partial(usize::MAX),
             // Given time, another engine proves the net safe, or refuses it.
             Standing::Final if !is_safety_proved => Standing::WillDo(usize::MAX),
             other => other,
@@ -105,7 +112,7 @@ pub fn race<T: Entry>(
         lane.enter_after(head_start)
             .then(|| rival(question, engine, lane, began, question.solvers(budget), &task))
     };
-    let (mut own, mut finishes) = std::thread::scope(|scope| {
+    let (mut own, own_standing, mut finishes) = std::thread::scope(|scope| {
         let spawn = |(&engine, lane)| {
             let budget = outer.beside(lane);
             std::thread::Builder::new()
@@ -117,9 +124,9 @@ pub fn race<T: Entry>(
         let occupied = Occupied(&lanes[0]);
         engines.enter(Engine::Bdd, &lanes[0], outer.in_lane(&lanes[0]));
         let own = task(engines);
-        let is_settled =
-            matches!(standing(&own, true), Some(Standing::Final | Standing::WillDo(_)))
-                || engines.has_diagrams_of_doom();
+        let own_standing = standing(&own, &lanes[0], true);
+        let is_settled = matches!(own_standing, Some(Standing::Final | Standing::WillDo(_)))
+            || engines.has_diagrams_of_doom();
         lanes[0].stop_the_others(if is_settled {
             Instant::now()
         } else {
@@ -129,7 +136,7 @@ pub fn race<T: Entry>(
         let joined = threads
             .into_iter()
             .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        (own, joined.flatten().collect::<Vec<_>>())
+        (own, own_standing, joined.flatten().collect::<Vec<_>>())
     });
     let is_open = |finish: &Finish<T>| !matches!(finish.standing, Some(Standing::Final));
     if matches!(limit_of(&mut own), Some(Limit::Memory(_))) && finishes.iter().all(is_open) {
@@ -140,7 +147,7 @@ pub fn race<T: Entry>(
         finishes.push(rival(question, Engine::Search, lane, began, solvers, &task));
     }
     engines.leave(outer);
-    best(engines, own, finishes)
+    best(engines, own, own_standing, finishes)
 }
 
 fn rival<T: Entry>(
@@ -155,7 +162,7 @@ fn rival<T: Entry>(
     let mut engines = Engines::new(question, solvers);
     engines.enter(engine, lane, budget);
     let outcome = task(&mut engines);
-    let standing = standing(&outcome, engines.is_safety_proved);
+    let standing = standing(&outcome, lane, engines.is_safety_proved);
     match standing {
         Some(Standing::Final) => lane.stop_the_others(Instant::now()),
         Some(Standing::WillDo(_)) if !engines.is_safety_proved => {
@@ -171,10 +178,11 @@ fn rival<T: Entry>(
 fn best<T: Entry>(
     engines: &mut Engines,
     mut own: Result<T>,
+    own_standing: Option<Standing>,
     finishes: Vec<Finish<T>>,
 ) -> Result<T> {
     let own_limit = limit_of(&mut own);
-    let own_rank = rank(standing(&own, true));
+    let own_rank = rank(own_standing);
     let winner = finishes.into_iter().max_by_key(|finish| rank(finish.standing));
     let mut entry = match winner.filter(|winner| rank(winner.standing) > own_rank) {
         Some(winner) => {
@@ -189,4 +197,26 @@ fn best<T: Entry>(
         *limit = engines.budget().check().err().or(of_the_diagrams).unwrap_or(Limit::Effort);
     }
     Ok(entry)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Whole;
+
+    impl Entry for Whole {
+        fn standing(&self) -> Standing {
+            Standing::Final
+        }
+    }
+
+    #[test]
+    fn an_answer_from_a_stopped_lane_beats_only_partial_ones() {
+        let lanes = Lane::all(2, 2);
+        lanes[0].stop_the_others(Instant::now());
+        let [undisturbed, stopped] = [0, 1].map(|i| rank(standing(&Ok(Whole), &lanes[i], true)));
+        assert!(undisturbed > stopped);
+        assert!(stopped > rank(Some(Standing::Partial(usize::MAX - 1))));
+    }
 }

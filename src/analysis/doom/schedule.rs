@@ -14,7 +14,6 @@ use crate::analysis::engines::SOLVABLE_EVENTS;
 use crate::analysis::mindoo::Judge;
 use crate::error::{Result, until_limit};
 use crate::fate::{Engine, Fate, Status};
-use crate::limits::Limit;
 use crate::question::Question;
 use crate::unfold::Prefix;
 
@@ -66,11 +65,7 @@ pub fn list(
     if lacks_count && extent == Extent::default() && engines.used == Some(Engine::Search) {
         let count =
             |engines: &mut Engines| count_by_the_prefix(question, engines, *initial, listing);
-        let outcome = until_limit(engines.within(A_WHILE, count))?;
-        // An engine that was told to give way must not win with less than the other will have.
-        if outcome == Err(Limit::Interrupted) && engines.is_racing() {
-            return Err(Limit::Interrupted.into());
-        }
+        until_limit(engines.within(A_WHILE, count)).map(drop)?;
     }
     Ok(())
 }
