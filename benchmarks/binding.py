@@ -1,7 +1,6 @@
 """What the Python binding adds to a call of the library."""
 
 import random
-import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -30,9 +29,9 @@ def calls(setup: Setup) -> dict[str, str]:
 
     rows = []
     for (name, pairs), growth in zip(python["seconds"].items(), python["growth"], strict=True):
-        turns = [(direct, bound, bound - direct) for direct, bound in pairs]
-        medians = map(statistics.median, zip(*turns, strict=True))
-        times = [f"{1000 * time:.2f} ms" for time in medians]
+        by_difference = sorted(pairs, key=lambda pair: pair[1] - pair[0])
+        direct, bound = by_difference[len(pairs) // 2]
+        times = [f"{1000 * time:.2f} ms" for time in (direct, bound, bound - direct)]
         rows.append([name, *times, f"{growth / 1e6:+.1f} MB"])
     header = ["Call", "Rust", "Python", "Added", f"Memory, {python['calls']:,} calls later"]
     note = (
