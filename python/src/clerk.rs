@@ -47,7 +47,7 @@ pub fn once<T: Send + 'static>(
     progress: Option<&Bound<'_, PyAny>>,
     work: impl FnOnce(&mut Desk, &Reins) -> cliffedge::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let clerk = take_spare().map_or_else(Clerk::start_for_single_jobs, Ok)?;
+    let clerk = take_spare().map_or_else(|| Clerk::spawn(LINGER), Ok)?;
     // The desk is cleared before the caller goes on, so that it has its memory back.
     let answer = clerk.perform(py, progress, |_, reins| work(&mut Desk::default(), reins))?;
     // Only after an answer is the clerk sure to be idle.
@@ -73,29 +73,23 @@ impl Drop for Clerk {
 
 impl Clerk {
     pub fn start() -> PyResult<Clerk> {
-        Clerk::spawn(|inbox| {
-            let mut desk = Desk::default();
-            inbox.into_iter().for_each(|job| job(&mut desk));
-            running::discard(desk);
-        })
+        Clerk::spawn(Duration::MAX)
     }
 
-    fn start_for_single_jobs() -> PyResult<Clerk> {
-        Clerk::spawn(|inbox| {
+    /// After each `linger` without a job, the thread dismisses the spare clerk.
+    fn spawn(linger: Duration) -> PyResult<Clerk> {
+        let (jobs, inbox) = mpsc::channel::<Job>();
+        let serve = move || {
+            let mut desk = Desk::default();
             loop {
-                match inbox.recv_timeout(LINGER) {
-                    Ok(job) => job(&mut Desk::default()),
+                match inbox.recv_timeout(linger) {
+                    Ok(job) => job(&mut desk),
                     // If this clerk is the spare, that disconnects it. Else a caller holds it.
                     Err(RecvTimeoutError::Timeout) => drop(take_spare()),
-                    Err(RecvTimeoutError::Disconnected) => return,
+                    Err(RecvTimeoutError::Disconnected) => return running::discard(desk),
                 }
             }
-        })
-    }
-
-    fn spawn(serve: fn(Receiver<Job>)) -> PyResult<Clerk> {
-        let (jobs, inbox) = mpsc::channel();
-        let serve = move || serve(inbox);
+        };
         std::thread::Builder::new().name("cliffedge".into()).stack_size(STACK).spawn(serve)?;
         Ok(Clerk { jobs, process: std::process::id() })
     }
