@@ -49,6 +49,8 @@
 #![warn(missing_docs)]
 
 // Each module imports only from those listed before it.
+mod choice;
+
 mod memory;
 
 mod lanes;

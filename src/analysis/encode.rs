@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use strum::{EnumMessage, VariantArray};
+
 use super::check::locate;
 use super::{At, Engines};
 use crate::error::{Error, Result};
@@ -11,7 +13,8 @@ use crate::solve::standalone::{self, Labels};
 use crate::solve::{Atom, Configurations, Problem, exactly};
 
 /// A problem that clingo or varisat gets.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum SolverProblem {
     /// The models are the bad configurations of the prefix
@@ -19,7 +22,7 @@ pub enum SolverProblem {
     /// There is a model if the bad net reaches the marking, that is, if it is bad
     Reach,
     /// The models are the doomed configurations of the prefix
-    #[value(alias = "mindoo")]
+    #[strum(serialize = "doom", serialize = "mindoo")]
     Doom,
     /// The models are runs from the marking into a loop or a deadlock that shows it to be free
     Lasso,

@@ -1,6 +1,7 @@
 //! The complete prefix for its own sake.
 
 use serde::Serialize;
+use strum::{EnumMessage, VariantArray};
 
 use super::Engines;
 use crate::error::Result;
@@ -10,7 +11,8 @@ use crate::question::Question;
 use crate::unfold::{Configuration, Cutoffs, Prefix, Unfolder};
 
 /// Which cut-offs end a prefix.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum PrefixOrder {

@@ -45,7 +45,8 @@ impl Arguments {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum, strum::VariantArray, strum::EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 enum Language {
     /// A logic program (.lp)
     #[value(alias = "asp")]

@@ -26,6 +26,7 @@ mod screen;
 mod session;
 mod terminal;
 mod unfold;
+mod values;
 mod worker;
 
 use std::ffi::OsString;

@@ -129,7 +129,10 @@ impl OutputOptions {
     }
 
     /// The format that the user `chose`, or else the one that the file's extension names.
-    pub fn format<T: clap::ValueEnum>(&self, chose: Option<T>) -> Result<Option<T>> {
+    pub fn format<T: clap::ValueEnum + crate::choice::Choice>(
+        &self,
+        chose: Option<T>,
+    ) -> Result<Option<T>> {
         let (None, Some(path)) = (&chose, self.file()) else { return Ok(chose) };
         T::from_str(&extension(path), true).map(Some).map_err(|_| {
             let known: Vec<_> = T::value_variants().iter().cloned().map(words::name).collect();

@@ -11,6 +11,9 @@ pub mod search;
 
 use std::rc::Rc;
 
+use serde::{Deserialize, Serialize};
+use strum::{EnumMessage, VariantArray};
+
 pub use proofs::Route;
 pub(crate) use proofs::{Downfall, Escape, Proof};
 
@@ -33,10 +36,12 @@ use crate::symbolic::Space;
     PartialEq,
     Eq,
     Hash,
-    clap::ValueEnum,
-    serde::Serialize,
-    serde::Deserialize,
+    Serialize,
+    Deserialize,
+    VariantArray,
+    EnumMessage,
 )]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Fairness {
@@ -79,16 +84,9 @@ impl Fairness {
 
 /// What decides whether a marking is doomed.
 #[derive(
-    Debug,
-    Clone,
-    Copy,
-    Default,
-    PartialEq,
-    Eq,
-    clap::ValueEnum,
-    serde::Serialize,
-    serde::Deserialize,
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, VariantArray, EnumMessage,
 )]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Engine {
@@ -104,7 +102,7 @@ pub enum Engine {
 }
 
 /// The fate of a marking.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {

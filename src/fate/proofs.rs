@@ -1,14 +1,16 @@
 //! What an engine hands over with a verdict: how it was proved, and the runs that show it.
 
+use serde::{Deserialize, Serialize};
+use strum::{EnumMessage, VariantArray};
+
 use crate::net::bad::Listed;
 use crate::net::closed::Closed;
 use crate::net::{Lasso, Marking, Net, PlaceId, TransitionId};
 use crate::solve::Solver;
 
 /// How the `search` engine proved a verdict.
-#[derive(
-    Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Route {

@@ -24,6 +24,9 @@ pub(crate) mod xml;
 
 use std::path::Path;
 
+use strum::{EnumMessage, VariantArray};
+
+use crate::choice::Choice;
 use crate::error::{Error, Result};
 use crate::net::{Model, Source};
 
@@ -31,45 +34,46 @@ use crate::net::{Model, Source};
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
 
 /// A model file's format.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Format {
     /// PEP low-level net (.ll, .ll_net)
-    #[value(alias = "ll", alias = "ll_net")]
+    #[strum(serialize = "pep", serialize = "ll", serialize = "ll_net")]
     Pep,
     /// PNML place/transition net (.pnml)
     Pnml,
     /// BoolNet rules (.bnet)
     Bnet,
     /// SBML-qual (.sbml)
-    #[value(alias = "sbml-qual")]
+    #[strum(serialize = "sbml", serialize = "sbml-qual")]
     Sbml,
     /// GINsim (.ginml, .zginml)
-    #[value(alias = "ginml", alias = "zginml")]
+    #[strum(serialize = "ginsim", serialize = "ginml", serialize = "zginml")]
     Ginsim,
     /// AEON (.aeon)
     Aeon,
     /// BooleanNet text (.booleannet, .txt)
     Booleannet,
     /// Pint automata network (.an)
-    #[value(alias = "pint")]
+    #[strum(serialize = "an", serialize = "pint")]
     An,
     /// ecco reaction rules (.rr)
-    #[value(alias = "ecco")]
+    #[strum(serialize = "rr", serialize = "ecco")]
     Rr,
     /// Cell Collective's logical expressions (.txt)
     CellCollective,
     /// BNS truth tables (.cnet)
-    #[value(alias = "bns")]
+    #[strum(serialize = "cnet", serialize = "bns")]
     Cnet,
     /// MaBoSS (.bnd, with the .cfg of the same name)
-    #[value(alias = "bnd")]
+    #[strum(serialize = "maboss", serialize = "bnd")]
     Maboss,
 }
 
 impl Format {
     fn of_path(path: &Path) -> Option<Format> {
-        clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+        Format::named(path.extension()?.to_str()?)
     }
 
     fn of_text(text: &str) -> Option<Format> {
@@ -157,7 +161,6 @@ impl Model {
     }
 
     fn read_from(self, bytes: &[u8], format: Format) -> Model {
-        let name = clap::ValueEnum::to_possible_value(&format).expect("no format is hidden");
-        Model { source: Source { bytes: bytes.into(), format: name.get_name().into() }, ..self }
+        Model { source: Source { bytes: bytes.into(), format: format.name().into() }, ..self }
     }
 }

@@ -2,6 +2,7 @@
 
 use itertools::{Either, Itertools};
 use rustc_hash::FxHashSet;
+use strum::{EnumMessage, VariantArray};
 
 use super::blocks::{EcosystemNames, block_of};
 use super::{Mutant, Question};
@@ -11,7 +12,8 @@ use crate::net::{Block, Lock, Net, Transition, Variable, split_line};
 use crate::symbolic::live_net;
 
 /// Which interventions are tried.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum CandidateKind {
     /// Locks for a logical model, blocks for a plain net

@@ -2,28 +2,24 @@
 
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+use strum::{EnumMessage, VariantArray};
+
 use crate::fate::{Engine, Fairness, Route};
 use crate::limits::Limits;
 use crate::solve::{Conflicts, Minimal, Solver};
 
 /// What a transition does with a place that it only reads.
 #[derive(
-    Debug,
-    Clone,
-    Copy,
-    Default,
-    PartialEq,
-    Eq,
-    clap::ValueEnum,
-    serde::Serialize,
-    serde::Deserialize,
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, VariantArray, EnumMessage,
 )]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Reads {
     /// Consume the token and put it back, as in the paper's models
     #[default]
-    #[value(alias = "loops")]
+    #[strum(serialize = "loop", serialize = "loops")]
     Loop,
     /// Use a copy of the place of its own, so that readers do not disturb each other
     Replicate,
@@ -31,22 +27,15 @@ pub enum Reads {
 
 /// What decisional height counts.
 #[derive(
-    Debug,
-    Clone,
-    Copy,
-    Default,
-    PartialEq,
-    Eq,
-    clap::ValueEnum,
-    serde::Serialize,
-    serde::Deserialize,
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, VariantArray, EnumMessage,
 )]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Counting {
     /// The events that were decisions, as in the paper's formula
     #[default]
-    #[value(alias = "events")]
+    #[strum(serialize = "decisions", serialize = "events")]
     Decisions,
     /// The rival events decided against, as in the paper's worked example
     Rivals,

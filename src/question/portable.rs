@@ -4,10 +4,10 @@
 
 use std::ffi::OsString;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::{Counting, Mutant, Options, Question, Reads};
+use crate::choice::Choice;
 use crate::error::Result;
 use crate::fate::{Engine, Fairness, Route};
 use crate::formats::Format;
@@ -58,7 +58,7 @@ impl Question {
 
 impl Portable {
     pub fn resolve(self, bytes: &[u8], budget: &Budget) -> Result<Question> {
-        let mut model = Model::parse(bytes, Format::from_str(&self.format, false).ok())?;
+        let mut model = Model::parse(bytes, Format::named(&self.format))?;
         model.start = Marking::new(model.places.len(), self.start);
         (model.open, model.opens_inputs) = self.open;
 

@@ -1,17 +1,17 @@
 //! The phrases that the text and the HTML page share.
 
-use clap::ValueEnum;
 use itertools::Itertools;
 
 use crate::analysis::{
     Count, Doom, DoomedConfiguration, Intervention, Margin, Protectedness, Ridge, Starts, Tipping,
 };
+use crate::choice::Choice;
 use crate::fate::{Fairness, Status};
 use crate::question::Mutant;
 
 /// The name of an option's value on the command line.
-pub fn name(value: impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+pub fn name(value: impl Choice) -> String {
+    value.name().into()
 }
 
 /// `1 ridge`, `2 ridges`.

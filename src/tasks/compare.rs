@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
-use clap::ValueEnum;
 use itertools::{Itertools, iproduct};
 use serde::Serialize;
 use serde_json::{Value, json};
+use strum::VariantArray;
 
 use super::worker::{Finished, RowLimits, Task};
 use crate::error::{Error, Result};
@@ -167,9 +167,9 @@ impl Comparing {
         }
         let all = iproduct!(
             chosen(&self.engines, &[Engine::Prefix, Engine::Bdd]),
-            chosen(&self.solvers, Solver::value_variants()),
-            chosen(&self.conflicts, Conflicts::value_variants()),
-            chosen(&self.minimal, Minimal::value_variants()),
+            chosen(&self.solvers, Solver::VARIANTS),
+            chosen(&self.conflicts, Conflicts::VARIANTS),
+            chosen(&self.minimal, Minimal::VARIANTS),
             directories
         );
         let all = all.map(|(engine, solver, conflicts, minimal, encoding_dir)| match solver {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use strum::{EnumMessage, VariantArray};
+
 use crate::analysis::prefix::fates_of_events;
 use crate::analysis::{Doom, DoomedConfiguration, Engines, Extent, Histories, PrefixOrder, doom};
 use crate::error::{Error, Result};
@@ -32,14 +34,15 @@ pub enum Subject {
 }
 
 /// The language of a picture.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum PictureFormat {
     /// A finished picture (.svg)
     #[default]
     Svg,
     /// For Graphviz (.dot)
-    #[value(alias = "gv")]
+    #[strum(serialize = "dot", serialize = "gv")]
     Dot,
 }
 

@@ -1,5 +1,7 @@
 //! The net and its prefix as files for other programs.
 
+use strum::{EnumMessage, VariantArray};
+
 use super::draw::{self, PictureFormat};
 use crate::analysis::{Engines, PrefixOrder, PrefixSize, prefix};
 use crate::error::{Error, Result};
@@ -9,31 +11,33 @@ use crate::question::Question;
 use crate::solve::standalone;
 
 /// The format of a plain Petri net.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum NetFormat {
     /// PEP, which Ecofolder, Mole and Cunf read (.ll, .ll_net)
     #[default]
-    #[value(alias = "ll", alias = "ll_net")]
+    #[strum(serialize = "pep", serialize = "ll", serialize = "ll_net")]
     Pep,
     /// PNML (.pnml)
-    #[value(alias = "xml")]
+    #[strum(serialize = "pnml", serialize = "xml")]
     Pnml,
 }
 
 /// The format of a prefix.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum PrefixFormat {
     /// Graphviz (.dot)
-    #[value(alias = "gv")]
+    #[strum(serialize = "dot", serialize = "gv")]
     Dot,
     /// A picture (.svg)
     Svg,
     /// An occurrence net (.pnml)
     Pnml,
     /// ASP facts (.lp)
-    #[value(alias = "asp")]
+    #[strum(serialize = "lp", serialize = "asp")]
     Lp,
     /// Ecofolder's binary format (.mci)
     Mci,

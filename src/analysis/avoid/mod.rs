@@ -9,6 +9,7 @@ mod failure;
 
 use itertools::Itertools;
 use serde::Serialize;
+use strum::{EnumMessage, VariantArray};
 
 use super::check::RIVALS;
 use super::engines::UNPROVED_SAFETY;
@@ -22,13 +23,14 @@ use crate::solve::{Atom, Literal, Problem};
 use failure::Reliance;
 
 /// What a set of interventions must achieve.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Goal {
     /// No bad marking is reachable
     #[default]
-    #[value(alias = "safe")]
+    #[strum(serialize = "unreachable", serialize = "safe")]
     Unreachable,
     /// The start is free, or each of the starts
     Free,

@@ -10,6 +10,7 @@ mod search;
 mod smallest;
 
 use serde::Serialize;
+use strum::{EnumMessage, VariantArray};
 
 pub(super) use describe::crest_names;
 pub use histories::Histories;
@@ -30,7 +31,8 @@ use crate::unfold::{Configuration, EventId};
 use published::Published;
 
 /// How minimal doomed configurations are sought.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, VariantArray, EnumMessage)]
+#[strum(serialize_all = "kebab-case")]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
