@@ -9,8 +9,9 @@ use crate::analysis::{
 use crate::error::Result;
 use crate::fate::{Engine, Route};
 use crate::limits::{Budget, Limits};
-use crate::net::Model;
-use crate::net::bad::{Bad, Listed};
+use crate::model::Model;
+use crate::model::bad::Bad;
+use crate::net::bad::Listed;
 use crate::question::{Mutant, Options, Question, Selection};
 use crate::solve::Solver;
 use crate::tasks::draw::{self, Drawing, PictureFormat, Subject};

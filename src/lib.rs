@@ -63,6 +63,14 @@ mod diagram;
 
 mod net;
 
+mod structure;
+
+mod logic;
+
+mod system;
+
+mod model;
+
 mod unfold;
 
 mod formats;
@@ -102,8 +110,8 @@ pub use fate::{Engine, Fairness, Route, Status};
 pub use formats::Format;
 pub use interface::Analysis;
 pub use limits::{Limit, Limits, Progress};
-pub use net::Model;
-pub use net::bad::Bad;
+pub use model::Model;
+pub use model::bad::Bad;
 pub use question::{CandidateKind, Counting, Mutant, Options, Question, Reads, Selection};
 pub use solve::{Conflicts, Minimal, Solver};
 pub use tasks::compare::{Comparing, Comparison, ComparisonRow, Outcome, Variant, compare};

@@ -8,9 +8,10 @@ use super::{Engines, Starts, starts};
 use crate::error::{Error, Result, excerpt, until_limit};
 use crate::fate::{Engine, Escape, Status};
 use crate::limits::Limit;
-use crate::net::closed::Closed;
-use crate::net::{Marking, Model, Net, PlaceId};
+use crate::net::{Marking, Net, PlaceId};
 use crate::question::Question;
+use crate::structure::closed::Closed;
+use crate::system::System;
 
 /// A reachable marking, in the user's words.
 #[derive(Debug, Clone, Copy, Default)]
@@ -72,28 +73,28 @@ impl Serialize for Witness {
 }
 
 impl Witness {
-    fn of(escape: Escape, model: &Model, net: &Net) -> Self {
+    fn of(escape: Escape, system: &System, net: &Net) -> Self {
         Witness {
             stem: net.names(&escape.stem),
             cycle: net.names(escape.cycle.as_deref().unwrap_or_default()),
             has_loop: escape.cycle.is_some(),
-            trap: escape.trap.map(|trap| in_words(&trap, model)),
+            trap: escape.trap.map(|trap| in_words(&trap, system)),
         }
     }
 }
 
 /// A variable that stays at one level is named by that level alone.
-fn in_words(trap: &Closed, model: &Model) -> Vec<String> {
+fn in_words(trap: &Closed, system: &System) -> Vec<String> {
     let is_implied = |p: PlaceId| {
-        let levels = model.level_of(p).map(|(v, _)| &model.declared[v].places);
+        let levels = system.declared.level_of(p).map(|(v, _)| &system.declared[v].places);
         levels.is_some_and(|levels| levels.iter().any(|&level| trap.kept.contains(level)))
     };
     let test = |p: PlaceId| match (trap.kept.contains(p), trap.possible.contains(p)) {
-        (true, _) => Some(model.test_name(p, true)),
-        (_, false) if !is_implied(p) => Some(model.test_name(p, false)),
+        (true, _) => Some(system.test_name(p, true)),
+        (_, false) if !is_implied(p) => Some(system.test_name(p, false)),
         _ => None,
     };
-    model.user_places().filter_map(test).collect()
+    system.user_places().filter_map(test).collect()
 }
 
 impl Entry for Check {
@@ -117,14 +118,14 @@ pub const RIVALS: [Engine; 2] = [Engine::Search, Engine::Prefix];
 
 /// The fate of the start.
 pub fn initial(question: &Question, engines: &mut Engines) -> Result<Status> {
-    let start = &question.model().start;
+    let start = question.system().start();
     race(question, engines, &RIVALS, |engines| engines.with_fate(|_, fate| fate.status(start)))
 }
 
 /// Whether a marking is free, doomed or bad.
 pub fn check(question: &Question, engines: &mut Engines, at: At) -> Result<Check> {
     let is_at_start = matches!(at, At::Start);
-    if is_at_start && question.model().has_several_starts() {
+    if is_at_start && question.system().has_several_starts() {
         return check_starts(question, engines);
     }
     let check = race(question, engines, &RIVALS, |engines| {
@@ -136,7 +137,7 @@ pub fn check(question: &Question, engines: &mut Engines, at: At) -> Result<Check
 
 fn check_starts(question: &Question, engines: &mut Engines) -> Result<Check> {
     let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-    let (space, any) = (&landscape.space, &question.model().start);
+    let (space, any) = (&landscape.space, question.system().start());
     let status = starts::status(&landscape, &doomed)?;
     let free = space.encoding.pick(&space.starts.minus(&doomed)?, any);
     let (starts, limit) = starts::describe(question, &landscape, &doomed)?;
@@ -145,15 +146,15 @@ fn check_starts(question: &Question, engines: &mut Engines) -> Result<Check> {
 }
 
 fn check_marking(question: &Question, engines: &mut Engines, marking: Marking) -> Result<Check> {
-    let model = question.model();
+    let system = question.system();
     engines.with_fate(|engines, fate| {
         let status = fate.status(&marking)?;
         engines.proof = fate.proof();
-        let names = model.marking_names(&marking);
+        let names = system.marking_names(&marking);
         let mut check = Check { status, marking: names, starts: None, witness: None, limit: None };
         if status == Status::Free {
             match until_limit(fate.witness(&marking))? {
-                Ok(escape) => check.witness = Some(Witness::of(escape, model, &*engines.net()?)),
+                Ok(escape) => check.witness = Some(Witness::of(escape, system, &*engines.net()?)),
                 Err(limit) => check.limit = Some(limit),
             }
         }
@@ -163,7 +164,7 @@ fn check_marking(question: &Question, engines: &mut Engines, marking: Marking) -
 
 /// The marking that `at` names, which is known to be reachable.
 pub fn locate(question: &Question, engines: &mut Engines, at: At) -> Result<Marking> {
-    let start = question.model().start.clone();
+    let start = question.system().start().clone();
     match at {
         At::Start => Ok(start),
         At::After(list) => {
@@ -171,7 +172,7 @@ pub fn locate(question: &Question, engines: &mut Engines, at: At) -> Result<Mark
             let net = engines.net()?;
             Ok(net.after(
                 &start,
-                &net.run(&start, list, &question.model().labels)
+                &net.run(&start, list, &question.model().file.labels)
                     .map_err(|error| error.in_file("--after"))?,
             ))
         }
@@ -188,8 +189,8 @@ pub fn locate(question: &Question, engines: &mut Engines, at: At) -> Result<Mark
 
 /// Names the first token that no reachable marking has together with those before it.
 fn unreachable(question: &Question, engines: &mut Engines, marking: &Marking) -> Error {
-    let model = question.model();
-    let places: Vec<_> = marking.places().filter(|&p| model.is_user(p)).collect();
+    let system = question.system();
+    let places: Vec<_> = marking.places().filter(|&p| system.is_user(p)).collect();
     let mut held = 0;
     let searched = engines.with_fate(|_, fate| {
         while held < places.len() && fate.can_cover(&places[..=held])? {
@@ -197,8 +198,8 @@ fn unreachable(question: &Question, engines: &mut Engines, marking: &Marking) ->
         }
         Ok(())
     });
-    let listed = |places: &[_]| excerpt(&model.place_names(places.iter().copied()).join(","));
-    let reason = match places.get(held).map(|&p| model.name(p)) {
+    let listed = |places: &[_]| excerpt(&system.place_names(places.iter().copied()).join(","));
+    let reason = match places.get(held).map(|&p| system.name(p)) {
         _ if searched.is_err() => "no run leads there".into(),
         Some(missing) if held == 0 => format!("no run puts a token on `{missing}`"),
         Some(missing) => format!(

@@ -19,7 +19,7 @@ type Test = (PlaceId, bool);
 
 /// A set in terms of the user's variables, from which the idle places follow.
 fn without_idle(space: &Space, set: &Bdd) -> Result<Bdd> {
-    let idle = space.model.places.iter().positions(|place| matches!(place.role, Role::Idle(_)));
+    let idle = space.system.places.iter().positions(|place| matches!(place.role, Role::Idle(_)));
     let slots = idle.map(|p| (space.encoding.slots.of_place[p].0, 0));
     set.exists(&space.encoding.valued(slots)?)
 }
@@ -72,7 +72,7 @@ pub fn alternatives(
     let mut cubes: Vec<Vec<Test>> = Vec::new();
     let mut uncovered = inside.clone();
     while cubes.len() < most
-        && let Some(marking) = encoding.pick(&uncovered, &space.model.start)
+        && let Some(marking) = encoding.pick(&uncovered, space.system.start())
     {
         let mut cube = encoding.reasons(outside, &marking);
         // Tests that the uncovered markings share are kept in preference to the others.
@@ -101,6 +101,6 @@ pub fn alternatives(
         cubes.push(tests);
     }
     cubes.sort_by_key(|cube| (cube.len(), cube.clone()));
-    let name = |&(place, is_marked): &Test| space.model.test_name(place, is_marked);
+    let name = |&(place, is_marked): &Test| space.system.test_name(place, is_marked);
     Ok((cubes.iter().map(|cube| cube.iter().map(name).collect()).collect(), uncovered.is_empty()))
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
-use crate::net::{Dynamics, Marking, PlaceId, Variable};
+use crate::net::{Marking, PlaceId, Variable};
 use crate::question::Question;
 
 /// The answer of [`Model::info`](crate::Model::info).
@@ -51,49 +51,51 @@ pub struct VariableInfo {
 pub fn variables_of(question: &Question) -> Vec<VariableInfo> {
     let describe = |variable: &Variable| VariableInfo {
         name: variable.name.clone(),
-        places: question.model().place_names(variable.places.clone()),
+        places: question.system().place_names(variable.places.clone()),
     };
     question.variables().iter().map(describe).collect()
 }
 
 pub fn info(question: &Question, budget: &Budget) -> Result<Info> {
     let model = question.model();
-    let net = match model.net(budget) {
+    let system = question.system();
+    let net = match system.net(budget) {
         Err(Error::Limit(Limit::Transitions(_))) => None,
         other => Some(other?),
     };
-    let changing: Vec<PlaceId> = match (&net, &model.dynamics) {
-        (Some(net), _) | (_, Dynamics::Net(net) | Dynamics::Resets(net, _)) => {
-            net.transitions().iter().flat_map(|t| t.added()).collect()
-        }
-        (None, Dynamics::Logic(logic, _)) => logic
-            .moves
-            .iter()
-            .flat_map(|step| &step.assigns)
-            .map(|&(v, k)| model.declared[v].places[k])
-            .collect(),
+    // A move whose condition never holds has no transition.
+    let changing: Vec<PlaceId> = match &net {
+        Some(net) => net.transitions().iter().flat_map(|t| t.added()).collect(),
+        None => system.each().flat_map(|rule| rule.fills()).collect(),
     };
-    let changing = Marking::new(model.places.len(), changing);
+    let changing = Marking::new(system.places.len(), changing);
     let variables = question.variables();
     let inputs =
         variables.iter().filter(|variable| !variable.places.iter().any(|&p| changing.contains(p)));
     Ok(Info {
-        kind: if model.is_logical() { "logical" } else { "net" },
+        kind: if system.is_logical() { "logical" } else { "net" },
         inputs: inputs.map(|variable| variable.name.clone()).collect(),
         variables: variables_of(question),
         open: model.open_variables(),
-        places: model.user_places().count(),
+        places: system.user_places().count(),
         transitions: net.as_ref().map(|net| net.transitions().len()),
         arcs: net.map(|net| net.transitions().iter().map(|t| t.pre.len() + t.post.len()).sum()),
         start: model.start(),
         start_origin: model.start_origin(),
-        named_states: model.named_states.iter().map(|state| state.name.clone()).unique().collect(),
+        named_states: model
+            .file
+            .named_states
+            .iter()
+            .map(|state| state.name.clone())
+            .unique()
+            .collect(),
         named_inputs: model
+            .file
             .named_states
             .iter()
             .filter(|state| state.is_of_inputs)
             .map(|state| state.name.clone())
             .collect(),
-        mutants: model.perturbations.iter().map(|stored| stored.name.clone()).collect(),
+        mutants: model.file.perturbations.iter().map(|stored| stored.name.clone()).collect(),
     })
 }

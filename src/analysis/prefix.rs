@@ -48,7 +48,7 @@ impl PrefixSize {
 /// No solver gets this prefix, so only the user's limits bound it.
 pub fn unfold(question: &Question, order: PrefixOrder, budget: &Budget) -> Result<Prefix> {
     let cutoffs = if order == PrefixOrder::Erv { Cutoffs::Erv } else { Cutoffs::Loops };
-    Unfolder::new(&*question.net(budget)?, cutoffs, budget).unfold(&question.model().start)
+    Unfolder::new(&*question.net(budget)?, cutoffs, budget).unfold(question.system().start())
 }
 
 /// For each event of `prefix`, the fate of its local configuration.

@@ -78,7 +78,8 @@ impl<'de> serde::Deserialize<'de> for Starts {
 impl Starts {
     /// Their number alone, if the question is about a set.
     pub(crate) fn counted(question: &Question) -> Option<Self> {
-        let levels = question.model().open.iter().map(|open| BigUint::from(open.levels.len()));
+        let levels =
+            question.system().starts().open.iter().map(|open| BigUint::from(open.levels.len()));
         let (free, doomed, bad, doomed_when) = Default::default();
         let count = Count(levels.product());
         let starts = Starts { count, free, doomed, bad, doomed_when, covers_all: false };
@@ -171,14 +172,14 @@ pub fn on_the_edge(question: &Question, engines: &mut Engines) -> Result<Option<
     let exposed =
         space.backward(&listed_markings(space, question.listed())?.0, &space.reachable)?;
     let starts = space.starts.and(&exposed)?.minus(&doomed)?;
-    let start = space.encoding.pick(&starts, &question.model().start);
+    let start = space.encoding.pick(&starts, question.system().start());
     start.map(|start| question.options_from(&start, engines.budget())).transpose()
 }
 
 /// Fails if there are several starts, and offers one.
 pub fn require_one(question: &Question, engines: &mut Engines, what: &str) -> Result<()> {
-    let model = question.model();
-    if !model.has_several_starts() || question.listed().is_empty() {
+    let (model, system) = (question.model(), question.system());
+    if !system.has_several_starts() || question.listed().is_empty() {
         return model.require_one_start(what);
     }
     let found = engines.within(TIME_FOR_AN_OFFER, |engines| on_the_edge(question, engines));
@@ -186,7 +187,7 @@ pub fn require_one(question: &Question, engines: &mut Engines, what: &str) -> Re
         Ok(Some(options)) => format!("this one is free, and can be doomed: {options}"),
         Ok(None) => format!(
             "none of them is free and can be doomed, but this is one: {}",
-            question.options_from(&model.start, engines.budget())?
+            question.options_from(system.start(), engines.budget())?
         ),
         Err(_) => return model.require_one_start(what),
     };

@@ -29,7 +29,7 @@ impl Arguments {
             "warnings": model.warnings(),
         }));
         let others = Vec::from_iter(session::hint(&model));
-        let footer = Footer { start: None, others, labels: model.labels.clone() };
+        let footer = Footer { start: None, others, labels: model.file.labels.clone() };
         host.deliver(Reply { about, footer, ..Reply::bare(info, None) }, &shared.output)
     }
 }

@@ -7,7 +7,7 @@ use super::reply::object;
 use super::session::BadStates;
 use crate::analysis::Protectedness;
 use crate::error::Result;
-use crate::net::Labels;
+use crate::model::Labels;
 use crate::report::labelled::Labelled;
 use crate::report::table::Table;
 use crate::report::text::{self, Readable};

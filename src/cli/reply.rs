@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
 use crate::limits::Limit;
-use crate::net::Labels;
+use crate::model::Labels;
 use crate::report::labelled::{Labelled, shown};
 use crate::report::table::Table;
 use crate::report::text::{Readable, Screen};

@@ -58,7 +58,7 @@ pub struct Summary {
 }
 
 impl Labelled for Summary {
-    fn show_labels(&mut self, labels: &crate::net::Labels) {
+    fn show_labels(&mut self, labels: &crate::model::Labels) {
         self.report.starts.show_labels(labels);
     }
 }

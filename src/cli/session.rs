@@ -10,7 +10,7 @@ use super::arguments::{OutputOptions, QuestionOptions, Shared};
 use super::host::{Clock, Context, Host};
 use super::reply::{self, Answer, Footer, Reply};
 use super::{Exit, output};
-use crate::net::logic::NO_START;
+use crate::model::logic_builder::NO_START;
 use crate::report::labelled::{Labelled, shown};
 use crate::report::text::Readable;
 use crate::report::words;
@@ -38,7 +38,7 @@ pub fn read_model(
         model =
             model.with_init(&question.init.join(",")).map_err(|error| error.in_file("--init"))?;
     }
-    if question.all_inputs && !model.has_several_starts() {
+    if question.all_inputs && !model.system.has_several_starts() {
         model
             .warnings
             .push("--all-inputs opens nothing: there is no input that --init leaves out".into());
@@ -49,7 +49,7 @@ pub fn read_model(
 /// How to ask about all starts, if the start is all zeros for want of another.
 pub fn hint(model: &Model) -> Option<String> {
     let text = "The file has no start. To ask about all starts, add --init '*' or --all-inputs.";
-    (model.start_basis == NO_START).then(|| text.into())
+    (model.origin.basis == NO_START).then(|| text.into())
 }
 
 /// The display name of each id that has one.
@@ -133,7 +133,7 @@ pub struct Session<'a> {
 impl Session<'_> {
     fn start(&self) -> String {
         let model = self.analysis.question().model();
-        words::start(&model.start_origin(), &shown(&model.start_items(), &model.labels))
+        words::start(&model.start_origin(), &shown(&model.start_items(), &model.file.labels))
     }
 
     /// The JSON keys and the lines of text that say what was asked and how it was answered.
@@ -158,7 +158,7 @@ impl Session<'_> {
         let start = Some(self.start());
         let mut lines = Vec::from_iter(hint(model));
         if changes != Mutant::default() {
-            lines.push(format!("With: {}", words::change(&shown(&changes, &model.labels))));
+            lines.push(format!("With: {}", words::change(&shown(&changes, &model.file.labels))));
         }
         if let Some(engine) = self.analysis.engine() {
             let picked = if options.engine == Engine::Auto { " (picked by auto)" } else { "" };
@@ -176,7 +176,7 @@ impl Session<'_> {
                 words::name(engine)
             ));
         }
-        (reply::object(about), Footer { start, others: lines, labels: model.labels.clone() })
+        (reply::object(about), Footer { start, others: lines, labels: model.file.labels.clone() })
     }
 
     pub fn answer(self, answer: impl Answer, limit: Option<Limit>) -> Result<Exit> {

@@ -13,10 +13,11 @@ use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::bad::{Listed, Remarks};
-use crate::net::closed::Closed;
-use crate::net::{Dynamics, Marking, Model, Net, PlaceId, TransitionId};
+use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
+use crate::structure::closed::Closed;
 use crate::symbolic::{Space, on_a_deep_stack};
+use crate::system::{Dynamics, System};
 
 /// The reachable markings of a model, and the bad ones among them.
 pub struct Landscape {
@@ -55,8 +56,8 @@ pub fn listed_markings(space: &Space, listed: &Listed) -> Result<(Bdd, Remarks)>
 
 impl Landscape {
     /// Gives up after this many `rounds` of plans.
-    pub fn new(model: &Model, listed: &Listed, rounds: usize, budget: &Budget) -> Result<Self> {
-        let (space, ([bad, basin], remarks)) = Space::explore(model, rounds, budget, |space| {
+    pub fn new(system: &System, listed: &Listed, rounds: usize, budget: &Budget) -> Result<Self> {
+        let (space, ([bad, basin], remarks)) = Space::explore(system, rounds, budget, |space| {
             let (listed, mut remarks) = listed_markings(space, listed)?;
             let is_start_listed = space.starts.minus(&listed)?.is_empty();
             let bad =
@@ -75,7 +76,7 @@ impl Landscape {
         if !known.contains_key(&fairness) {
             let basin = known.get(&Fairness::Progress).unwrap_or(&known[&Fairness::Situation]);
             let doomed =
-                on_a_deep_stack(&self.space.model, || match self.doomed_by_parts(fairness)? {
+                on_a_deep_stack(&self.space.system, || match self.doomed_by_parts(fairness)? {
                     Some(doomed) => Ok(doomed),
                     None => without_cycles(&self.space, basin, &self.bad, fairness),
                 })?;
@@ -87,20 +88,21 @@ impl Landscape {
     /// The same from the diagrams of each part, if this is a net of several that decide doom. To
     /// search the whole for the cycles of each part would take quadratic time.
     fn doomed_by_parts(&self, fairness: Fairness) -> Result<Option<Bdd>> {
-        let Space { model, diagrams, encoding, reachable, .. } = &*self.space;
-        let Dynamics::Net(net) = &model.dynamics else { return Ok(None) };
-        if model.has_several_starts() {
+        let Space { system, diagrams, encoding, reachable, .. } = &*self.space;
+        let Dynamics::Net(net) = &system.dynamics else { return Ok(None) };
+        if system.has_several_starts() {
             return Ok(None);
         }
-        let is_live = Closed::of(net, &model.start).is_live;
+        let is_live = Closed::of(net, system.start()).is_live;
         let parts = fairness.deciding_parts(net, &is_live, &self.listed).unwrap_or_default();
         if parts.len() < 2 {
             return Ok(None);
         }
         let mut doomed = vec![self.bad.clone()];
         for part in parts {
-            let (model, listed) = (part.model(net, &model.start), part.listed(&self.listed));
-            let own = Landscape::new(&model, &listed, usize::MAX, &self.space.budget())?;
+            let (system, listed) =
+                (System::of_part(&part, net, system.start()), part.listed(&self.listed));
+            let own = Landscape::new(&system, &listed, usize::MAX, &self.space.budget())?;
             let mut decisions = own.space.export(&own.doomed(fairness)?)?;
             decisions
                 .nodes

@@ -21,9 +21,9 @@ use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::net::bad::{Listed, Remarks};
-use crate::net::parts::Part;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
+use crate::structure::parts::Part;
 use crate::symbolic::Space;
 
 /// Which runs count as staying away from the bad states for good. Each notion dooms at least

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, VariantArray};
 
 use crate::net::bad::Listed;
-use crate::net::closed::Closed;
 use crate::net::{Lasso, Marking, Net, PlaceId, TransitionId};
 use crate::solve::Solver;
+use crate::structure::closed::Closed;
 
 /// How the `search` engine proved a verdict.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, VariantArray, EnumMessage)]

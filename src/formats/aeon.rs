@@ -7,8 +7,8 @@ use super::expression::{self, Dialect};
 use super::names::{require_name, warn_of_near_misses};
 use super::text::lines;
 use crate::error::{Error, Result, excerpt};
-use crate::net::Model;
-use crate::net::logic::LogicBuilder;
+use crate::model::Model;
+use crate::model::logic_builder::LogicBuilder;
 
 /// The source and the target of a regulation.
 fn regulation(line: &str) -> Option<(&str, &str)> {

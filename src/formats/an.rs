@@ -15,9 +15,9 @@ use itertools::Itertools;
 
 use super::text::is_name_char;
 use crate::error::{Error, Result, excerpt};
-use crate::net::Model;
-use crate::net::formula::Formula;
-use crate::net::logic::LogicBuilder;
+use crate::logic::formula::Formula;
+use crate::model::Model;
+use crate::model::logic_builder::LogicBuilder;
 
 /// An automaton, the state it leaves and the state it enters.
 type Change = (usize, usize, usize);

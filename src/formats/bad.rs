@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::text;
 use crate::error::{Error, Position, Result};
-use crate::net::bad::Bad;
+use crate::model::bad::Bad;
 
 impl Bad {
     /// Adds the lines of a `.bad` file.

@@ -5,8 +5,8 @@ use super::expression::{self, Dialect};
 use super::names::{require_name, warn_of_near_misses};
 use super::text::lines;
 use crate::error::{Error, Result, excerpt};
-use crate::net::Model;
-use crate::net::logic::LogicBuilder;
+use crate::model::Model;
+use crate::model::logic_builder::LogicBuilder;
 
 /// A spreadsheet may separate the columns by any of these.
 const SEPARATORS: [char; 3] = [',', ';', '\t'];

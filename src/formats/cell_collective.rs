@@ -5,8 +5,8 @@ use super::expression::{self, Dialect};
 use super::names::{is_name, require_name, warn_of_near_misses};
 use super::text::lines;
 use crate::error::{Error, Result, excerpt};
-use crate::net::Model;
-use crate::net::logic::LogicBuilder;
+use crate::model::Model;
+use crate::model::logic_builder::LogicBuilder;
 
 pub fn looks_like(text: &str) -> bool {
     let first = lines(text).next().and_then(|(_, line)| line.split_once('='));

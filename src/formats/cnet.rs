@@ -11,9 +11,9 @@ use super::names::is_name;
 use super::overlap;
 use super::text::lines;
 use crate::error::{Error, Result, excerpt};
-use crate::net::Model;
-use crate::net::formula::{Formula, Formulas};
-use crate::net::logic::LogicBuilder;
+use crate::logic::formula::{Formula, Formulas};
+use crate::model::Model;
+use crate::model::logic_builder::LogicBuilder;
 
 /// Nodes are numbered from 0 here.
 struct Table<'a> {

@@ -8,8 +8,8 @@ use super::names::{is_name_part, require_unmistakable};
 use super::text::{MAX_NESTING, is_name_char, too_deep};
 use crate::diagram::with_stack;
 use crate::error::{Error, Result, excerpt};
-use crate::net::formula::{Formula, Formulas, Node};
-use crate::net::logic::LogicBuilder;
+use crate::logic::formula::{Formula, Formulas, Node};
+use crate::model::logic_builder::LogicBuilder;
 
 /// Gives the formula of a name.
 pub type Resolver<'a> = &'a mut dyn FnMut(&mut LogicBuilder, &str) -> Result<Formula>;

@@ -28,7 +28,7 @@ use strum::{EnumMessage, VariantArray};
 
 use crate::choice::Choice;
 use crate::error::{Error, Result};
-use crate::net::{Model, Source};
+use crate::model::{Model, Source};
 
 /// How every zip archive begins.
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
@@ -133,8 +133,9 @@ impl Model {
     }
 
     fn read(bytes: &[u8], format: Option<Format>) -> Result<Model> {
+        let source = |format: Format| Source { bytes: bytes.into(), format: format.name().into() };
         if bytes.starts_with(ZIP_MARK) && matches!(format, None | Some(Format::Ginsim)) {
-            return Ok(ginsim::read_archive(bytes)?.read_from(bytes, Format::Ginsim));
+            return Ok(ginsim::read_archive(bytes)?.read_from(source(Format::Ginsim)));
         }
         let text = text::decode(bytes)?;
         if text.trim().is_empty() {
@@ -157,10 +158,6 @@ impl Model {
             Format::Cnet => cnet::read,
             Format::Maboss => maboss::read,
         };
-        Ok(read(&text)?.read_from(bytes, format))
-    }
-
-    fn read_from(self, bytes: &[u8], format: Format) -> Model {
-        Model { source: Source { bytes: bytes.into(), format: format.name().into() }, ..self }
+        Ok(read(&text)?.read_from(source(format)))
     }
 }

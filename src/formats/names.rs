@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::text::is_name_char;
 use crate::error::{Error, Result, excerpt};
-use crate::net::logic::LogicBuilder;
+use crate::model::logic_builder::LogicBuilder;
 
 /// As in `NF-kB`, `Ca2+` and `ERK1/2`. No name begins with one.
 const SIGNS: [char; 3] = ['-', '+', '/'];

@@ -6,7 +6,7 @@ use std::convert::Infallible;
 use itertools::Itertools;
 use varisat::{ExtendFormula, Lit, Solver};
 
-use crate::net::formula::{Formula, Formulas, Node};
+use crate::logic::formula::{Formula, Formulas, Node};
 
 /// Whether two `(level, condition)` terms of different levels hold in one state.
 pub fn levels_conflict(f: &mut Formulas, terms: &[(usize, Formula)]) -> bool {

@@ -10,8 +10,9 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result, excerpt};
-use crate::net::arcs::{ArcKind, NetBuilder};
-use crate::net::{Marking, Model, Net, PlaceId};
+use crate::model::Model;
+use crate::model::net_builder::{ArcKind, NetBuilder};
+use crate::net::{Marking, Net, PlaceId};
 
 #[derive(Clone, Copy)]
 enum Section {

@@ -5,8 +5,9 @@ use itertools::Itertools;
 
 use super::text::{lines, require_name};
 use crate::error::{Error, Result, excerpt};
-use crate::net::Model;
-use crate::net::logic::{LogicBuilder, Reaction};
+use crate::logic::Reaction;
+use crate::model::Model;
+use crate::model::logic_builder::LogicBuilder;
 
 /// `Wd+` as the name and the level; `Wd*` has none.
 fn signed(text: &str, line: usize) -> Result<(&str, Option<usize>)> {

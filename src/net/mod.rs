@@ -1,47 +1,28 @@
-//! Safe Petri nets and the models that translate to them (paper, section 2).
+//! Safe Petri nets (paper, section 2).
 //!
 //! A [`Net`] is structure only; the marking to start from is passed beside it, so that one net
 //! serves every restart of the unfolder.
 
-pub mod arcs;
 pub mod bad;
-pub mod closed;
-pub mod cover;
 mod decisions;
-pub mod formula;
-pub mod groups;
-mod idle;
-pub mod influences;
-mod intervene;
-pub mod invariants;
-mod labels;
-pub mod logic;
 mod marking;
-mod model;
-mod names;
-pub mod network;
-pub mod parts;
-pub mod perturbation;
-pub mod possible;
-mod reactions;
-mod replicate;
+pub mod replicate;
 pub mod resets;
-pub mod starts;
-mod states;
 pub mod trail;
-pub mod units;
+mod variable;
 
 use std::sync::Arc;
 
 pub(crate) use decisions::Decisions;
-pub(crate) use intervene::{Block, Interventions, Lock, Scope};
-pub(crate) use labels::Labels;
 pub use marking::Marking;
-pub use model::Model;
-pub(crate) use model::{Dynamics, Source, Variable};
-pub(crate) use names::{action, split_line};
+pub use variable::{Declared, Variable};
 
 use crate::error::{Error, Result};
+use crate::limits::Limit;
+
+/// No analysis that lists transitions is feasible on more than this.
+pub const MAX_TRANSITIONS: usize = 100_000;
+pub const TOO_MANY: Limit = Limit::Transitions(MAX_TRANSITIONS);
 
 /// Declares a dense index type.
 macro_rules! dense_id {
@@ -110,7 +91,7 @@ pub enum Meaning {
 
 impl Meaning {
     /// Of a token on `place`, one of `places`.
-    fn of(places: &[Place], place: PlaceId) -> Meaning {
+    pub fn of(places: &[Place], place: PlaceId) -> Meaning {
         match places[place.index()].role {
             Role::User => Meaning::Marked(place),
             Role::Copy(original) => Meaning::of(places, original),
@@ -362,19 +343,6 @@ impl Net {
         let (before, after) = self.transitions.split_at(t.index());
         let first = t.index() - before.iter().rev().take_while(is_variant).count();
         (first..t.index() + after.iter().take_while(is_variant).count()).map(TransitionId::new)
-    }
-
-    /// The same net under the names that people read.
-    pub fn labelled(self: &Arc<Self>, labels: &Labels) -> Arc<Net> {
-        if labels.is_empty() {
-            return self.clone();
-        }
-        let place = |place: &Place| Place { name: labels.show(&place.name), role: place.role };
-        let transition = |t: &Transition| Transition { name: labels.show(&t.name), ..t.clone() };
-        Arc::new(Net::new(
-            self.places.iter().map(place).collect(),
-            self.transitions.iter().map(transition).collect(),
-        ))
     }
 
     /// Whether some transitions are variants of one, and so share a name.

@@ -4,8 +4,7 @@
 //! `sets` a token for each: the place, or its complement. The diagrams take that as it is. Whatever
 //! needs a plain net gets the variants for the fillings that are wanted.
 
-use super::cover::{MAX_TRANSITIONS, TOO_MANY};
-use super::{Meaning, Net, PlaceId, Transition};
+use super::{MAX_TRANSITIONS, Meaning, Net, PlaceId, TOO_MANY, Transition};
 use crate::error::Result;
 
 impl Net {

@@ -8,25 +8,33 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result, until_limit};
 use crate::limits::Budget;
-use crate::net::{Block, Model, Net, PlaceId, RuleId, Scope, Transition};
+use crate::logic::Logic;
+use crate::model::Model;
+use crate::net::{Net, PlaceId, RuleId, Transition};
+use crate::system::{Block, Scope};
 
 /// The block of one of the unchanged model's transitions.
 pub fn block_of(model: &Model, transition: &Transition) -> Block {
-    let scope =
-        if model.is_logical() { Scope::Transition(transition.pre.clone()) } else { Scope::Rule };
+    let scope = if model.system.is_logical() {
+        Scope::Transition(transition.pre.clone())
+    } else {
+        Scope::Rule
+    };
     Block { name: transition.name.clone(), rule: transition.rule, scope }
 }
 
 /// `model` is the unchanged one. `is_mutant` says whether the question has locks or other blocks,
 /// under which an ecosystem has transitions that the unchanged model lacks.
 pub fn named(model: &Model, list: &str, is_mutant: bool, budget: &Budget) -> Result<Vec<Block>> {
-    let blocks = if model.is_ecosystem {
+    let blocks = if model.system.is_ecosystem {
         let names = EcosystemNames::new(model, budget)?;
         names.entries(list).iter().map(|name| names.block(name, is_mutant)).try_collect()?
     } else {
-        let net = model.net_by_name(budget)?;
-        let named =
-            net.lookup(list, &model.labels)?.into_iter().flat_map(|(_, transitions)| transitions);
+        let net = model.system.net_by_name(budget)?;
+        let named = net
+            .lookup(list, &model.file.labels)?
+            .into_iter()
+            .flat_map(|(_, transitions)| transitions);
         named.map(|t| block_of(model, &net[t])).collect_vec()
     };
     if blocks.is_empty() { Err(Error::input("no transition is named")) } else { Ok(blocks) }
@@ -34,6 +42,7 @@ pub fn named(model: &Model, list: &str, is_mutant: bool, budget: &Budget) -> Res
 
 pub struct EcosystemNames<'a> {
     model: &'a Model,
+    logic: Arc<Logic>,
     /// `None` if the rules need too many transitions to list.
     net: Option<Arc<Net>>,
     unchanged: FxHashMap<String, Block>,
@@ -41,11 +50,12 @@ pub struct EcosystemNames<'a> {
 
 impl<'a> EcosystemNames<'a> {
     pub fn new(model: &'a Model, budget: &Budget) -> Result<Self> {
-        let net = until_limit(model.net(budget))?.ok();
+        let net = until_limit(model.system.net(budget))?.ok();
         budget.check()?;
         let transitions = net.iter().flat_map(|net| net.transitions());
         let unchanged = transitions.map(|t| (t.name.clone(), block_of(model, t))).collect();
-        Ok(EcosystemNames { model, net, unchanged })
+        let logic = model.system.logic().expect("an ecosystem is a logical model");
+        Ok(EcosystemNames { model, logic, net, unchanged })
     }
 
     /// Each entry of a list begins with a label, and may hold commas.
@@ -66,7 +76,7 @@ impl<'a> EcosystemNames<'a> {
 
     /// A label, a transition of the unchanged model, or else the states that the name describes.
     pub fn block(&self, name: &str, is_mutant: bool) -> Result<Block> {
-        if let Some(rule) = self.model.rule_labelled(name) {
+        if let Some(rule) = self.logic.rule_labelled(name) {
             return Ok(Block { name: name.into(), rule, scope: Scope::Rule });
         }
         if let Some(block) = self.unchanged.get(name) {
@@ -88,7 +98,7 @@ impl<'a> EcosystemNames<'a> {
     /// The rule of a name such as `R1: a 0->1; b 1->0 when c=1`, and the places that it needs.
     fn parse(&self, name: &str) -> Option<(RuleId, Vec<PlaceId>)> {
         let (label, rest) = name.split_once(": ")?;
-        let rule = self.model.rule_labelled(label)?;
+        let rule = self.logic.rule_labelled(label)?;
         let (changes, reads) = rest.split_once(" when ").unwrap_or((rest, ""));
         let lookup = self.model.place_lookup();
         let mut places = lookup.line(reads).ok()?;
@@ -98,7 +108,8 @@ impl<'a> EcosystemNames<'a> {
             let [from, to] =
                 [from, to].map(|level| lookup.line(&format!("{variable}={level}")).ok());
             let (from, to) = (*from?.first()?, *to?.first()?);
-            if from == to || !self.model.rule_sets(rule, to) {
+            if from == to || !self.logic.assigns(rule).contains(&self.logic.declared.level_of(to)?)
+            {
                 return None;
             }
             places.push(from);

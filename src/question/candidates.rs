@@ -8,8 +8,10 @@ use super::blocks::{EcosystemNames, block_of};
 use super::{Mutant, Question};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
-use crate::net::{Block, Lock, Net, Transition, Variable, split_line};
+use crate::model::split_line;
+use crate::net::{Net, Transition, Variable};
 use crate::symbolic::live_net;
+use crate::system::{Block, Lock};
 
 /// Which interventions are tried.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, VariantArray, EnumMessage)]
@@ -73,7 +75,9 @@ fn locks_on(variable: &Variable) -> impl Iterator<Item = Candidate> {
 impl Question {
     pub(crate) fn name(&self, set: &[&Candidate]) -> Mutant {
         let (lock, block) = set.iter().partition_map(|candidate| {
-            candidate.key().map_either(|lock| self.model.name(lock.level).into(), String::from)
+            candidate
+                .key()
+                .map_either(|lock| self.model.system.name(lock.level).into(), String::from)
         });
         Mutant { block, lock, stored: Vec::new() }
     }
@@ -117,7 +121,9 @@ impl Question {
 
     fn candidates_of_kind(&self, selection: &Selection, budget: &Budget) -> Result<Vec<Candidate>> {
         let (with_locks, with_blocks) = match selection.kind {
-            CandidateKind::Auto => (self.model.is_logical(), !self.model.is_logical()),
+            CandidateKind::Auto => {
+                (self.model.system.is_logical(), !self.model.system.is_logical())
+            }
             kind => (kind != CandidateKind::Blocks, kind != CandidateKind::Locks),
         };
         let mut candidates = Vec::new();
@@ -142,7 +148,7 @@ impl Question {
         let as_blocks = || {
             self.blocks(false, budget, |net| {
                 let named = net
-                    .lookup(list, &self.model.labels)?
+                    .lookup(list, &self.model.file.labels)?
                     .into_iter()
                     .flat_map(|(_, transitions)| transitions);
                 match named.map(|t| &net[t]).collect_vec() {
@@ -152,7 +158,7 @@ impl Question {
             })
         };
         let by_label = |entry: &str| {
-            self.variables().iter().find(|v| self.model.labels.show(&v.name) == entry.trim())
+            self.variables().iter().find(|v| self.model.file.labels.show(&v.name) == entry.trim())
         };
         let locks = |entry: &str| match self
             .variables()
@@ -167,7 +173,7 @@ impl Question {
             let entries = split_line(list, |entry| locks(entry).is_ok());
             entries.iter().map(|entry| locks(entry)).flatten_ok().collect()
         };
-        match self.model.is_logical() {
+        match self.model.system.is_logical() {
             true => as_locks().or_else(|error| as_blocks().map_err(|_| error)),
             false => as_blocks().or_else(|error| as_locks().map_err(|_| error)),
         }
@@ -182,20 +188,23 @@ impl Question {
         chosen: impl FnOnce(&Net) -> Result<Vec<&Transition>>,
     ) -> Result<Vec<Candidate>> {
         let unchanged = &self.given.model;
-        let mutant = unchanged.with_interventions(&self.interventions, budget)?;
+        let mutant = unchanged.system.with_interventions(&self.interventions, budget)?;
         let mutant = mutant.with_idle_places_if_needed(budget)?;
         let net = match mutant.net_by_name(budget) {
             // A transition that cannot fire from this start needs no block, unless a lock or a
             // blocked constraint may let it.
             Err(Error::Limit(Limit::Transitions(_)))
-                if !(beside_locks || unchanged.is_ecosystem) =>
+                if !(beside_locks || unchanged.system.is_ecosystem) =>
             {
                 live_net(&mutant, budget)?
             }
             other => other?,
         };
-        let names =
-            unchanged.is_ecosystem.then(|| EcosystemNames::new(unchanged, budget)).transpose()?;
+        let names = unchanged
+            .system
+            .is_ecosystem
+            .then(|| EcosystemNames::new(unchanged, budget))
+            .transpose()?;
         let block = |transition: &Transition| match &names {
             Some(names) => names.block(&transition.name, true),
             None => Ok(block_of(unchanged, transition)),

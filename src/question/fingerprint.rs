@@ -26,7 +26,10 @@ pub(super) fn encodings(directory: &std::path::Path) -> Result<Value> {
 
 impl Question {
     fn lines(&self, lines: &[Line]) -> Vec<Vec<String>> {
-        lines.iter().map(|line| self.model.place_names(line.places.iter().copied())).collect()
+        lines
+            .iter()
+            .map(|line| self.model.system.place_names(line.places.iter().copied()))
+            .collect()
     }
 
     /// Equal for two questions only if they have the same answers: it covers the model's file and
@@ -35,13 +38,13 @@ impl Question {
     /// solver as long as they use the built-in encodings.
     pub fn fingerprint(&self) -> String {
         let (unchanged, listed, options) = (&self.given.model, self.listed(), self.options());
-        let locks = self.interventions.locks.iter().map(|lock| unchanged.name(lock.level));
+        let locks = self.interventions.locks.iter().map(|lock| unchanged.system.name(lock.level));
         let blocks = self.interventions.blocks.iter().map(|block| &block.name);
         let own_solving = self.encodings.as_ref().map(|encodings| {
             json!([encodings, options.engine, options.conflicts, options.minimal])
         });
         let mut description = json!({
-            "format": unchanged.source.format,
+            "format": unchanged.file.source.format,
             // Bad attractors are those from this start, whatever is locked afterwards.
             "start": unchanged.start(),
             "lock": locks.sorted().collect_vec(),
@@ -55,7 +58,7 @@ impl Question {
             "encodings": own_solving,
         });
         // A journal of one start knows nothing of the starts' fates.
-        if self.model.has_several_starts() || unchanged.opens_inputs {
+        if self.model.system.has_several_starts() || unchanged.origin.opens_inputs {
             description["open"] = json!(unchanged.open_variables());
         }
         if listed.deadlocks {
@@ -65,7 +68,7 @@ impl Question {
             let names = self.interventions.stored.iter().map(|stored| &stored.name);
             description["mutant"] = json!(names.sorted().dedup().collect_vec());
         }
-        digest(&unchanged.source.bytes, &description)
+        digest(&unchanged.file.source.bytes, &description)
     }
 
     /// The fingerprint in journals of format 1. It misses the format, the encodings, and the start
@@ -87,6 +90,6 @@ impl Question {
             // Format 1 knew neither stored perturbations nor bad deadlocks, so none of its journals may match.
             description = json!([description, changes.stored]);
         }
-        digest(&self.given.model.source.bytes, &description)
+        digest(&self.given.model.file.source.bytes, &description)
     }
 }

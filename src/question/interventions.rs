@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::{Given, blocks};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
-use crate::net::{Interventions, Lock, PlaceId, Variable};
+use crate::net::{PlaceId, Variable};
+use crate::system::{Interventions, Lock};
 
 /// Locks and blocks by name, as in [`Options`](crate::Options). Start from `Mutant::default()`.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -52,7 +53,7 @@ impl Given {
                 .block
                 .iter()
                 .flat_map(|list| list.split(','))
-                .any(|name| self.model.is_constraint(name));
+                .any(|name| self.is_constraint(name));
         for list in &named.block {
             let blocks = blocks::named(&self.model, list, is_mutant, budget);
             all.blocks.extend(blocks.map_err(|error| error.in_file("--block"))?);
@@ -61,7 +62,7 @@ impl Given {
     }
 
     fn add_stored(&self, all: &mut Interventions, name: &str) -> Result<()> {
-        let stored = &self.model.perturbations;
+        let stored = &self.model.file.perturbations;
         if stored.is_empty() {
             return Err(Error::input("the file stores no perturbation; use --lock"));
         }
@@ -70,8 +71,8 @@ impl Given {
         let mut perturbation =
             found.ok_or_else(|| Error::unknown("stored perturbation", name, known))?.clone();
         let fixed = perturbation.ranges.extract_if(.., |(_, range)| range.start() == range.end());
-        let locks =
-            fixed.map(|(v, range)| self.lock_on(self.model.declared[v].places[*range.start()]));
+        let locks = fixed
+            .map(|(v, range)| self.lock_on(self.model.system.declared[v].places[*range.start()]));
         self.add_locks(all, locks.collect::<Result<_>>()?)?;
         let is_held = |v: &usize| {
             all.stored.iter().flat_map(|other| &other.ranges).any(|(held, _)| held == v)
@@ -82,7 +83,7 @@ impl Given {
             .find(|(v, _)| is_held(v))
             .filter(|_| !all.stored.contains(&perturbation))
         {
-            let variable = &self.model.declared[*v].name;
+            let variable = &self.model.system.declared[*v].name;
             return Err(Error::input(format!(
                 "two perturbations give `{variable}` a range of levels"
             )));
@@ -96,16 +97,16 @@ impl Given {
         if places.is_empty() {
             return Err(Error::input(format!("`{line}` names no level; write it like x=0")));
         }
-        let originals = self.model.originals();
+        let originals = self.model.system.originals();
         places.iter().map(|p| originals[p.index()]).unique().map(|p| self.lock_on(p)).collect()
     }
 
     fn lock_on(&self, level: PlaceId) -> Result<Lock> {
-        let name = self.model.name(level);
+        let name = self.model.system.name(level);
         let own = self.variables.iter().find(|variable| variable.places.contains(&level)).cloned();
         // A place that is tested for being empty is a variable of its own, with that as a level.
         let alone = || {
-            let places = vec![level, self.model.complement(level)?];
+            let places = vec![level, self.model.system.complement(level)?];
             Some(Variable { name: name.into(), places })
         };
         let variable = own.or_else(alone).ok_or_else(|| {
@@ -123,7 +124,7 @@ impl Given {
                 Some(same) if *same == lock => {}
                 Some(other) => {
                     let [first, second] = [other.level, lock.level]
-                        .map(|p| self.model.labels.show(self.model.name(p)));
+                        .map(|p| self.model.file.labels.show(self.model.system.name(p)));
                     let cause = format!("the locks `{first}` and `{second}` contradict each other");
                     return Err(Error::input(cause));
                 }

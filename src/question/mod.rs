@@ -22,11 +22,14 @@ pub use portable::Portable;
 
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
-use crate::net::bad::{Bad, Listed};
-use crate::net::parts::Part;
-use crate::net::{Dynamics, Interventions, Marking, Model, Net, PlaceId, Variable};
+use crate::model::bad::Bad;
+use crate::model::{File, Model};
+use crate::net::bad::Listed;
+use crate::net::{Marking, Net, PlaceId, Variable};
 use crate::solve::{Solver, Solvers, asp};
+use crate::structure::parts::Part;
 use crate::symbolic::{self, attractors};
+use crate::system::{Dynamics, Interventions, System};
 
 /// What a question has in common with its mutants.
 #[derive(Debug)]
@@ -71,7 +74,8 @@ impl Question {
         check_solver(options, budget)?;
         let mut listed = Listed::resolve(model, bad)?;
         if !bad.attractors.is_empty() {
-            listed.attractors = Some(attractors::markings_of(model, &bad.attractors, budget)?);
+            listed.attractors =
+                Some(attractors::markings_of(&model.system, &bad.attractors, budget)?);
         }
         Question::of_parts(model, listed, options, budget)
     }
@@ -82,7 +86,8 @@ impl Question {
         options: &Options,
         budget: &Budget,
     ) -> Result<Self> {
-        let given = Given { variables: model.user_variables(), model: model.clone(), listed };
+        let given =
+            Given { variables: model.system.user_variables(), model: model.clone(), listed };
         let read_outs = given.read_outs(&options.by)?;
         let (block, lock) = (options.block.clone(), options.lock.clone());
         let named = Mutant { block, lock, stored: options.mutant.clone() };
@@ -151,19 +156,28 @@ impl Question {
     /// The same question about one part of its `net`.
     pub(crate) fn about(&self, part: &Part, net: &Net, budget: &Budget) -> Result<Self> {
         let options = Options { reads: Reads::Loop, ..Options::clone(&self.options) };
-        let model = part.model(net, &self.model.start);
+        let system = System::of_part(part, net, self.system().start());
+        let model = Model::new(File::default(), system, "", Vec::new());
         Question::of_parts(&model, part.listed(self.listed()), &options, budget)
     }
 
     /// Whether the net of each mutant has all its transitions, even those that cannot fire from
     /// its start, and so lacks none that a further lock would let fire.
-    pub(crate) fn has_whole_nets(&self) -> bool {
-        let is_whole = match &self.given.model.dynamics {
-            Dynamics::Net(_) => true,
-            Dynamics::Logic(_, built) => built.get().is_some(),
-            Dynamics::Resets(..) => false,
-        };
-        is_whole && self.has_separable_locks() && self.interventions.stored.is_empty()
+    pub(crate) fn has_whole_nets(&self, budget: &Budget) -> Result<bool> {
+        let unchanged = &self.given.model.system;
+        let is_folded = matches!(unchanged.dynamics, Dynamics::Resets(_));
+        if is_folded || !self.has_separable_locks() || !self.interventions.stored.is_empty() {
+            return Ok(false);
+        }
+        match unchanged.net(budget) {
+            Err(Error::Limit(Limit::Transitions(_))) => Ok(false),
+            other => other.map(|_| true),
+        }
+    }
+
+    /// What the algorithms get: the mutant, with its reads expanded.
+    pub(crate) fn system(&self) -> &System {
+        &self.model.system
     }
 
     pub(crate) fn model(&self) -> &Model {
@@ -172,7 +186,7 @@ impl Question {
 
     /// Whether the user asked about a set of starts, though it may hold only one.
     pub(crate) fn is_about_a_set(&self) -> bool {
-        self.given.model.opens_inputs || self.given.model.has_several_starts()
+        self.given.model.origin.opens_inputs || self.given.model.system.has_several_starts()
     }
 
     /// The options that ask the same about one of the starts, from which the attractors have other
@@ -180,9 +194,12 @@ impl Question {
     pub(crate) fn options_from(&self, start: &Marking, budget: &Budget) -> Result<String> {
         let init = self.model.init_option(start);
         let Some(bad) = &self.listed().attractors else { return Ok(init) };
-        let line = self.model.marking_names(start).join(",");
-        let numbers =
-            attractors::numbers_of(&self.given.model.clone().with_init(&line)?, bad, budget)?;
+        let line = self.model.system.marking_names(start).join(",");
+        let numbers = attractors::numbers_of(
+            &self.given.model.clone().with_init(&line)?.system,
+            bad,
+            budget,
+        )?;
         Ok(match numbers[..] {
             [] => format!("{init}, from which the unchanged model reaches no bad attractor"),
             _ => format!("{init} --bad-attractor {}", numbers.iter().format(",")),
@@ -195,7 +212,7 @@ impl Question {
     }
 
     pub(crate) fn net(&self, budget: &Budget) -> Result<Arc<Net>> {
-        symbolic::live_net(&self.model, budget)
+        symbolic::live_net(self.system(), budget)
     }
 
     /// The user's variables, which are those of the unchanged model.
@@ -218,7 +235,8 @@ impl Question {
 
     /// No change, then each perturbation that the file stores.
     pub(crate) fn stored_mutants(&self) -> Vec<Mutant> {
-        let names = self.given.model.perturbations.iter().map(|stored| vec![stored.name.clone()]);
+        let names =
+            self.given.model.file.perturbations.iter().map(|stored| vec![stored.name.clone()]);
         [Vec::new()]
             .into_iter()
             .chain(names)
@@ -228,7 +246,7 @@ impl Question {
 
     /// Builds the unchanged model's net, so that mutants can inherit it.
     pub(crate) fn prepare_mutants(&self, budget: &Budget) -> Result<()> {
-        match self.given.model.net_by_name(budget) {
+        match self.given.model.system.net_by_name(budget) {
             Err(Error::Limit(Limit::Transitions(_))) => Ok(()),
             other => other.map(drop),
         }
@@ -236,19 +254,19 @@ impl Question {
 
     /// Whether a lock removes the transitions that change its variable, and alters no other.
     pub(crate) fn has_separable_locks(&self) -> bool {
-        match &self.given.model.dynamics {
-            Dynamics::Logic(logic, _) => logic.is_asynchronous(),
-            Dynamics::Net(_) | Dynamics::Resets(..) => true,
+        match &self.given.model.system.dynamics {
+            Dynamics::Logic(logic) => logic.is_asynchronous(),
+            Dynamics::Net(_) | Dynamics::Resets(_) => true,
         }
     }
 
     pub(crate) fn is_constraint(&self, name: &str) -> bool {
-        self.given.model.is_constraint(name)
+        self.given.is_constraint(name)
     }
 
     /// For each of the user's places, the one that it replicates in their file, or itself.
     pub(crate) fn originals(&self) -> Vec<PlaceId> {
-        self.given.model.originals()
+        self.given.model.system.originals()
     }
 
     pub(crate) fn solvers(&self, budget: Budget) -> Solvers {
@@ -257,6 +275,11 @@ impl Question {
 }
 
 impl Given {
+    fn is_constraint(&self, name: &str) -> bool {
+        let dynamics = &self.model.system.dynamics;
+        matches!(dynamics, Dynamics::Logic(logic) if logic.names_a_constraint(name))
+    }
+
     fn read_outs(&self, by: &[String]) -> Result<Arc<[Variable]>> {
         let named = self.model.variables_named(&self.variables, &by.join(","));
         Ok(named.map_err(|error| error.in_file("--by"))?.into())
@@ -268,14 +291,15 @@ impl Given {
         reads: Reads,
         budget: &Budget,
     ) -> Result<Model> {
-        let mutant = self.model.with_interventions(interventions, budget)?;
-        let mutant = mutant.with_idle_places_if_needed(budget)?;
-        match reads {
-            Reads::Loop => Ok(mutant),
-            Reads::Replicate => {
-                mutant.replicate_reads(&*symbolic::live_net(&mutant, budget)?, budget)
-            }
+        let unchanged = &self.model.system;
+        let mut mutant = unchanged
+            .with_interventions(interventions, budget)?
+            .with_idle_places_if_needed(budget)?;
+        if reads == Reads::Replicate {
+            mutant =
+                mutant.with_replicated_reads(&*symbolic::live_net(&mutant, budget)?, budget)?;
         }
+        Ok(self.model.as_mutant(mutant, &unchanged.frozen(&interventions.locks)))
     }
 }
 

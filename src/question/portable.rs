@@ -12,10 +12,11 @@ use crate::error::Result;
 use crate::fate::{Engine, Fairness, Route};
 use crate::formats::Format;
 use crate::limits::Budget;
+use crate::model::Model;
 use crate::net::bad::Listed;
-use crate::net::starts::Open;
-use crate::net::{Marking, Model, PlaceId};
+use crate::net::{Marking, PlaceId};
 use crate::solve::{Conflicts, Minimal, Solver};
+use crate::system::{Open, Start};
 
 /// All but the bytes of the model's file.
 #[derive(Serialize, Deserialize)]
@@ -36,9 +37,9 @@ impl Question {
         let (model, options) = (&self.given.model, self.options());
         let directory = options.encoding_dir.clone().map(OsString::from);
         let portable = Portable {
-            format: model.source.format.clone(),
-            start: model.start.places().collect(),
-            open: (model.open.clone(), model.opens_inputs),
+            format: model.file.source.format.clone(),
+            start: model.system.start().places().collect(),
+            open: (model.system.starts().open.clone(), model.origin.opens_inputs),
             listed: self.listed().clone(),
             named: self.named.to_vec(),
             asking: (options.fairness, options.reads, options.counting),
@@ -52,15 +53,17 @@ impl Question {
             auto_attempts: options.auto_attempts,
             only_route: options.only_route,
         };
-        (portable, &model.source.bytes)
+        (portable, &model.file.source.bytes)
     }
 }
 
 impl Portable {
     pub fn resolve(self, bytes: &[u8], budget: &Budget) -> Result<Question> {
         let mut model = Model::parse(bytes, Format::named(&self.format))?;
-        model.start = Marking::new(model.places.len(), self.start);
-        (model.open, model.opens_inputs) = self.open;
+        let (open, opens_inputs) = self.open;
+        let marking = Marking::new(model.system.places.len(), self.start);
+        model.system = model.system.starting_at(Start { marking, open });
+        model.origin.opens_inputs = opens_inputs;
 
         let (fairness, reads, counting) = self.asking;
         let (engine, solver, conflicts, minimal, directory) = self.solving;

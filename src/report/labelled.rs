@@ -5,7 +5,7 @@ use crate::analysis::{
     Attractor, Attractors, Avoidance, Basin, Check, Doom, DoomedConfiguration, Info, Intervention,
     Phenotype, Protectedness, ProvenRidge, Ridge, Ridges, Starts, Tipping, VariableInfo, Witness,
 };
-use crate::net::Labels;
+use crate::model::Labels;
 use crate::question::Mutant;
 
 /// Something that may name variables, places or transitions.

@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::{Edge, Graph, Node, Shape, Tone};
 use crate::analysis::Histories;
 use crate::fate::Status;
-use crate::net::{Marking, Net, action};
+use crate::model::action;
+use crate::net::{Marking, Net};
 use crate::unfold::{Configuration, EventId, Prefix};
 
 pub fn net(net: &Net, start: &Marking) -> Graph {

@@ -2,9 +2,9 @@
 //! the `live` ones; the others can never fire.
 
 use super::Choice;
-use crate::net::closed::Closed;
-use crate::net::network::Network;
+use crate::logic::network::Network;
 use crate::net::{Marking, Net, PlaceId, TransitionId, Variable};
+use crate::structure::closed::Closed;
 
 /// The markings with all of some places, and none of some others.
 pub struct Region {

@@ -12,9 +12,9 @@ use super::retrace::Retracer;
 use super::spaces::{Subspace, outside};
 use super::walk::{Trail, Walker};
 use crate::error::Result;
-use crate::net::influences::without_negative_cycles;
-use crate::net::network::{Literal, Network, State};
+use crate::logic::network::{Literal, Network, State};
 use crate::solve::{Atom, Problem, Solvers, Subspaces};
+use crate::structure::influences::without_negative_cycles;
 
 /// The walks that vote on which way the one-way variables move.
 const VOTES: usize = 32;

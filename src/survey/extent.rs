@@ -10,11 +10,12 @@ use itertools::Itertools;
 use super::walk::Walker;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
-use crate::net::logic::Logic;
-use crate::net::network::Network;
-use crate::net::{Marking, Model, PlaceId};
+use crate::logic::Logic;
+use crate::logic::network::Network;
+use crate::net::{Marking, PlaceId};
 use crate::symbolic::Space;
 use crate::symbolic::attractors::Found;
+use crate::system::System;
 
 /// The rounds of plans that a size is worth, a tenth of a second or two. Once an attractor has
 /// failed in them, the others of its model get only the first.
@@ -33,35 +34,35 @@ fn unless_too_costly<T>(outcome: Result<T>) -> Result<Option<T>> {
 
 /// An attractor that a marking reaches, unless that takes more than some rounds of plans.
 pub fn attractor_ahead(
-    model: &Model,
+    system: &System,
     marking: &Marking,
     rounds: usize,
     budget: &Budget,
 ) -> Result<Option<(Rc<Space>, Found)>> {
     let work = |space: &Rc<Space>| Ok(([space.terminal_component(marking, &space.reachable)?], ()));
-    let explored = Space::explore(&model.starting_at(marking.clone()), rounds, budget, work);
+    let explored = Space::explore(&system.starting_at(marking.clone()), rounds, budget, work);
     Ok(unless_too_costly(explored)?
         .map(|(space, ([set], ()))| (space.clone(), Found::of(&space, set))))
 }
 
-pub fn measure(model: &Model, logic: &Logic, found: &mut [Found], budget: &Budget) -> Result<()> {
+pub fn measure(system: &System, logic: &Logic, found: &mut [Found], budget: &Budget) -> Result<()> {
     let mut rounds = ROUNDS_FOR_A_SIZE;
     for (done, one) in found.iter_mut().enumerate().filter(|(_, one)| one.size.is_none()) {
         budget.report("attractors measured", done);
-        measure_one(model, logic, one, rounds, budget)?;
+        measure_one(system, logic, one, rounds, budget)?;
         rounds = if one.size.is_some() { rounds } else { 1 };
     }
     Ok(())
 }
 
 pub fn measure_one(
-    model: &Model,
+    system: &System,
     logic: &Logic,
     one: &mut Found,
     mut rounds: usize,
     budget: &Budget,
 ) -> Result<()> {
-    let inside = model.starting_at(one.member.clone());
+    let inside = system.starting_at(one.member.clone());
     let mut tries = FIRST_TRIES;
     loop {
         let explored = Space::explore(&inside, rounds, budget, |_| Ok(([], ())));
@@ -69,13 +70,12 @@ pub fn measure_one(
             *one = Found { cyclic: None, ..Found::of(&space, space.reachable.clone()) };
             return Ok(());
         }
-        let may_mark = crate::net::possible::in_logic(&inside, logic);
-        let mut region = super::places_of(&may_mark);
+        let mut region = inside.may_mark();
         for level in one.constant.places() {
-            let (v, _) = model.level_of(level).expect("it is a level");
-            model.declared[v].places.iter().for_each(|&p: &PlaceId| region.set(p, p == level));
+            let (v, _) = system.declared.level_of(level).expect("it is a level");
+            system.declared[v].places.iter().for_each(|&p: &PlaceId| region.set(p, p == level));
         }
-        let network = Network::new(model, logic, &region, budget)?;
+        let network = Network::new(logic, &region, budget)?;
         if all_change(&mut Walker::at(&network, network.state(&one.member)), tries, budget)? {
             one.constant = network.places(|_| false);
             return Ok(());

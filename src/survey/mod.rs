@@ -19,12 +19,14 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::error::Result;
-use crate::net::logic::Logic;
-use crate::net::network::{Network, State};
-use crate::net::{Dynamics, Marking, Model, PlaceId, possible};
+use crate::logic::Logic;
+use crate::logic::network::{Network, State};
+use crate::logic::possible;
+use crate::net::Marking;
 use crate::solve::Solvers;
 use crate::symbolic::Space;
 use crate::symbolic::attractors::Found;
+use crate::system::System;
 use drain::Drain;
 use spaces::{Spaces, Subspace};
 use walk::Walker;
@@ -38,7 +40,7 @@ const TRIES_OF_ONE_WALK: usize = 10;
 
 pub struct Survey<'a> {
     /// As rules, and without helper places.
-    model: Model,
+    system: System,
     logic: Arc<Logic>,
     solvers: &'a Solvers,
     /// The places that may ever be marked.
@@ -48,36 +50,21 @@ pub struct Survey<'a> {
     spaces: Spaces,
 }
 
-fn places_of(is_marked: &[bool]) -> Marking {
-    Marking::new(is_marked.len(), is_marked.iter().positions(|&is| is).map(PlaceId::new))
-}
-
 /// Whether no step leaves the starts, so that they are the reachable markings.
-pub fn has_closed_starts(model: &Model) -> bool {
-    let is_closed =
-        |logic: Arc<Logic>| places_of(&possible::in_logic(model, &logic)) == model.start_levels();
-    model.has_several_starts() && model.rules().is_some_and(is_closed)
+pub fn has_closed_starts(system: &System) -> bool {
+    let is_closed = |(system, _): (System, _)| system.may_mark() == system.start_levels();
+    system.has_several_starts() && system.as_logic().is_some_and(is_closed)
 }
 
 impl<'a> Survey<'a> {
     /// The model must be a logical one.
-    pub fn new(model: &Model, solvers: &'a Solvers) -> Result<Self> {
-        let logic = model.rules().expect("the model is logical");
-        let places: Arc<[_]> =
-            model.user_places().map(|p| model.places[p.index()].clone()).collect();
-        let model = Model {
-            start: Marking::new(places.len(), model.start.places().filter(|&p| model.is_user(p))),
-            dynamics: Dynamics::Logic(logic.clone(), Default::default()),
-            idle_logic: None,
-            trimmed: Arc::default(),
-            places,
-            ..model.clone()
-        };
-        let region = places_of(&possible::in_logic(&model, &logic));
-        let lasting = possible::lasting(&model, &logic, region.clone());
-        let network = Network::new(&model, &logic, &lasting, &solvers.budget)?;
+    pub fn new(system: &System, solvers: &'a Solvers) -> Result<Self> {
+        let (system, logic) = system.as_logic().expect("the model is logical");
+        let region = system.may_mark();
+        let lasting = possible::lasting(&logic, region.clone());
+        let network = Network::new(&logic, &lasting, &solvers.budget)?;
         let spaces = Spaces::new(&network, solvers)?;
-        Ok(Survey { model, logic, solvers, region, network, spaces })
+        Ok(Survey { system, logic, solvers, region, network, spaces })
     }
 
     /// Finds minimal trap spaces until there are `most`. Returns whether those are all.
@@ -87,7 +74,7 @@ impl<'a> Survey<'a> {
 
     /// Those of the spaces found that are fixed points, and starts themselves.
     pub fn fixed_starts(&self) -> impl Iterator<Item = Found> {
-        let starts = self.model.start_levels();
+        let starts = self.system.start_levels();
         let points = self.spaces.found.iter().filter(|space| self.is_one_state(space));
         let points = points.map(|space| self.places(space));
         points.filter(move |point| point.is_subset(&starts)).map(Found::fixed_point)
@@ -96,9 +83,9 @@ impl<'a> Survey<'a> {
     /// Adds the reachable attractors, those of several markings still to be measured. Returns
     /// false if some attractor may be reachable or not. All the spaces must be found.
     pub fn add_attractors(&self, found: &mut Vec<Found>) -> Result<bool> {
-        let (starts, budget) = (self.model.start_levels(), &self.solvers.budget);
-        let around = (self.region != starts)
-            .then(|| Network::new(&self.model, &self.logic, &self.region, budget));
+        let (starts, budget) = (self.system.start_levels(), &self.solvers.budget);
+        let around =
+            (self.region != starts).then(|| Network::new(&self.logic, &self.region, budget));
         let around = around.transpose()?;
         let mut is_decided = true;
         let mut add = |attractors: Vec<Found>, space: Option<&Marking>| -> Result<()> {
@@ -123,7 +110,7 @@ impl<'a> Survey<'a> {
             None,
         )?;
         for space in wider {
-            let inside = Network::new(&self.model, &self.logic, &self.places(space), budget)?;
+            let inside = Network::new(&self.logic, &self.places(space), budget)?;
             add(self.attractors_outside(&inside, &[])?, Some(&inside.region))?;
         }
         add(self.attractors_outside(&self.network, &self.spaces.found)?, None)?;
@@ -161,7 +148,7 @@ impl<'a> Survey<'a> {
                     continue;
                 }
                 match extent::attractor_ahead(
-                    &self.model,
+                    &self.system,
                     &anchor,
                     1 + round,
                     &self.solvers.budget,
@@ -188,15 +175,11 @@ impl<'a> Survey<'a> {
         space: Option<&Marking>,
     ) -> Result<Option<bool>> {
         // An input keeps its level, so only the starts that share the attractor's count.
-        let mut starts = self.model.start_levels();
+        let mut starts = self.system.start_levels();
         for &level in around.inputs().flatten() {
             starts.set(level, starts.contains(level) && attractor.member.contains(level));
         }
-        if !attractor.member.is_subset(&places_of(&possible::from_levels(
-            &self.model,
-            &self.logic,
-            &starts,
-        ))) {
+        if !attractor.member.is_subset(&possible::from_levels(&self.logic, &starts)) {
             return Ok(Some(false));
         }
         let member = around.state(&attractor.member);
@@ -228,12 +211,12 @@ impl<'a> Survey<'a> {
     /// Finds the constant places of each attractor that is not measured yet, and its size if that
     /// comes cheaply.
     pub fn measure(&self, found: &mut [Found]) -> Result<()> {
-        extent::measure(&self.model, &self.logic, found, &self.solvers.budget)
+        extent::measure(&self.system, &self.logic, found, &self.solvers.budget)
     }
 
     /// The diagram of an attractor whose size is known.
     pub fn diagram(&self, attractor: &Found) -> Result<Rc<Space>> {
-        Space::of(&self.model.starting_at(attractor.member.clone()), &self.solvers.budget)
+        Space::of(&self.system.starting_at(attractor.member.clone()), &self.solvers.budget)
     }
 }
 

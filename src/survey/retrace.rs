@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::walk::Walker;
-use crate::net::network::{Guard, Literal, Move, NEVER, Network, State};
+use crate::logic::network::{Guard, Literal, Move, NEVER, Network, State};
 
 pub struct Retracer<'a> {
     network: &'a Network,

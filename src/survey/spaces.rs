@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::walk::Walker;
 use crate::error::Result;
-use crate::net::network::{ALWAYS, Guard, Network};
+use crate::logic::network::{ALWAYS, Guard, Network};
 use crate::net::{Marking, PlaceId};
 use crate::solve::{Atom, Instance, Literal, Problem, Solvers, Subspaces};
 

@@ -9,13 +9,16 @@ use crate::symbolic::samples;
 fn walks_find_the_constant_places_or_leave_them_to_the_diagrams() {
     let (budget, mut by_walks) = (Budget::unlimited(), 0);
     for seed in 0..400 {
-        let model = samples::network(&mut fastrand::Rng::with_seed(seed)).with_init("*").unwrap();
-        let (logic, mut expected) = (model.rules().unwrap(), Vec::new());
-        find(&Space::of(&model, &budget).unwrap(), usize::MAX, &mut expected).unwrap();
+        let system = samples::network(&mut fastrand::Rng::with_seed(seed));
+        let mut everywhere = system.starts().clone();
+        everywhere.leave_open(&system, &Vec::from_iter(0..system.declared.len()));
+        let system = system.starting_at(everywhere);
+        let (logic, mut expected) = (system.logic().unwrap(), Vec::new());
+        find(&Space::of(&system, &budget).unwrap(), usize::MAX, &mut expected).unwrap();
         for attractor in expected.iter().filter(|one| one.cyclic.is_some()) {
-            let nothing = Marking::new(model.places.len(), []);
+            let nothing = Marking::new(system.places.len(), []);
             let mut one = Found::unmeasured(attractor.member.clone(), nothing);
-            extent::measure_one(&model, &logic, &mut one, 0, &budget).unwrap();
+            extent::measure_one(&system, &logic, &mut one, 0, &budget).unwrap();
             assert_eq!(one.constant, attractor.constant, "seed {seed}");
             assert!(one.size.is_none() || one.size == attractor.size, "seed {seed}");
             by_walks += usize::from(one.size.is_none());

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use fastrand::Rng;
 use itertools::Itertools;
 
-use crate::net::network::{Guard, Literal, NEVER, Network, State};
+use crate::logic::network::{Guard, Literal, NEVER, Network, State};
 
 /// The shares of the variables, in tenths, that a free walk may hold still. Some states are met
 /// only if a few variables lag far behind the others.

@@ -11,7 +11,8 @@ use super::Space;
 use crate::diagram::Bdd;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
-use crate::net::{Decisions, Marking, Model, PlaceId};
+use crate::net::{Decisions, Marking, PlaceId};
+use crate::system::System;
 
 /// More fixed points than this are counted, but not listed.
 pub const MOST_FIXED_POINTS: usize = 1_000_000;
@@ -32,7 +33,7 @@ impl Found {
     }
 
     pub fn of(space: &Space, set: Bdd) -> Self {
-        let member = space.encoding.pick(&set, &space.model.start).expect("it is not empty");
+        let member = space.encoding.pick(&set, space.system.start()).expect("it is not empty");
         let (size, constant) = (Some(space.count(&set)), space.encoding.constant_places(&set));
         Found { member, size, constant, cyclic: Some(set) }
     }
@@ -67,17 +68,17 @@ pub fn find(space: &Space, most: usize, found: &mut Vec<Found>) -> Result<BigUin
         found.push(Found::of(space, set));
         space.budget().report("attractors", found.len());
     })?;
-    sort(&space.model, found, |one, places| first_marking(space, one.set(space)?, places))?;
+    sort(&space.system, found, |one, places| first_marking(space, one.set(space)?, places))?;
     Ok(space.count(&fixed_points) + (found.len() - listed))
 }
 
 /// Those of unknown size come last. `first` is [`first_marking`] of an attractor.
 pub fn sort(
-    model: &Model,
+    system: &System,
     found: &mut [Found],
     first: impl Fn(&Found, &[PlaceId]) -> Result<Vec<bool>>,
 ) -> Result<()> {
-    let by_name = model.user_places().sorted_by_key(|&p| model.name(p)).collect_vec();
+    let by_name = system.user_places().sorted_by_key(|&p| system.name(p)).collect_vec();
     let compare = |a: &Marking, b: &Marking| {
         by_name.iter().map(|&p| b.contains(p).cmp(&a.contains(p))).find(|order| order.is_ne())
     };
@@ -116,14 +117,14 @@ fn numbered(space: &Space) -> Result<Vec<Found>> {
 }
 
 /// The numbers of the attractors that lie in `markings`.
-pub fn numbers_of(model: &Model, markings: &Decisions, budget: &Budget) -> Result<Vec<usize>> {
-    let found = numbered(&*Space::of(model, budget)?)?;
+pub fn numbers_of(system: &System, markings: &Decisions, budget: &Budget) -> Result<Vec<usize>> {
+    let found = numbered(&*Space::of(system, budget)?)?;
     Ok(found.iter().positions(|one| markings.contains(&one.member)).map(|i| i + 1).collect())
 }
 
 /// The markings of the attractors with these numbers.
-pub fn markings_of(model: &Model, numbers: &[usize], budget: &Budget) -> Result<Decisions> {
-    let space = Space::of(model, budget)?;
+pub fn markings_of(system: &System, numbers: &[usize], budget: &Budget) -> Result<Decisions> {
+    let space = Space::of(system, budget)?;
     let found = numbered(&space)?;
     let set = |&number: &usize| match found.get(number.wrapping_sub(1)) {
         Some(attractor) => attractor.set(&space),

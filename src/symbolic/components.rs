@@ -57,7 +57,7 @@ impl Space {
     pub fn cyclic_attractors(&self, fixed_points: &Bdd, mut each: impl FnMut(Bdd)) -> Result<()> {
         // What cannot reach an attractor found so far is closed under firing.
         let mut rest = self.reachable.minus(&self.backward(fixed_points, &self.reachable)?)?;
-        while let Some(marking) = self.encoding.pick(&rest, &self.model.start) {
+        while let Some(marking) = self.encoding.pick(&rest, self.system.start()) {
             let attractor = self.terminal_component(&marking, &self.diagrams.constant(true))?;
             each(attractor.clone());
             rest = rest.minus(&self.backward(&attractor, &rest)?)?;

@@ -23,7 +23,7 @@ use super::{Space, on_a_deep_stack};
 use crate::diagram::Listing;
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
-use crate::net::{Dynamics, Model};
+use crate::system::{Dynamics, System};
 
 /// With the leader, these keep two cores busy for the same time.
 const FRESH_PLANS: usize = 3;
@@ -34,14 +34,14 @@ const STEPS_PER_MARKING: u64 = 8;
 
 /// The steps of the first turn. They suffice for most published models, and outweigh the making of
 /// a plan for a large one.
-fn first_effort(model: &Model) -> u64 {
+fn first_effort(system: &System) -> u64 {
     const AT_LEAST: u64 = 200_000;
     const PER_NODE: u64 = 400;
-    let transitions = match &model.dynamics {
-        Dynamics::Net(net) | Dynamics::Resets(net, _) => net.transitions().len(),
-        Dynamics::Logic(..) => 0,
+    let transitions = match &system.dynamics {
+        Dynamics::Net(net) | Dynamics::Resets(net) => net.transitions().len(),
+        Dynamics::Logic(_) => 0,
     };
-    AT_LEAST + PER_NODE * (model.places.len() + transitions) as u64
+    AT_LEAST + PER_NODE * (system.places.len() + transitions) as u64
 }
 
 /// A space with the work on it done.
@@ -67,7 +67,7 @@ impl Space {
     /// Explores the model and runs `work` on it, or gives up after some `rounds`, of which the
     /// first turn is one.
     pub fn explore<T: Send, const N: usize>(
-        model: &Model,
+        system: &System,
         rounds: usize,
         budget: &Budget,
         work: impl Fn(&Rc<Space>) -> Result<Yield<T, N>> + Sync,
@@ -76,9 +76,9 @@ impl Space {
             return Err(Limit::Effort.into());
         }
         for planner in [Planner::new, Planner::without_units] {
-            let contest = Contest { planner: planner(model), work: &work, budget };
+            let contest = Contest { planner: planner(system), work: &work, budget };
             if let Some(finished) =
-                on_a_deep_stack(model, || contest.hold(rounds, first_effort(model)))?
+                on_a_deep_stack(system, || contest.hold(rounds, first_effort(system)))?
             {
                 return Ok(finished);
             }
@@ -87,8 +87,8 @@ impl Space {
     }
 
     /// Explores the model, however long it takes.
-    pub fn of(model: &Model, budget: &Budget) -> Result<Rc<Space>> {
-        Ok(Space::explore(model, usize::MAX, budget, |_| Ok(([], ())))?.0)
+    pub fn of(system: &System, budget: &Budget) -> Result<Rc<Space>> {
+        Ok(Space::explore(system, usize::MAX, budget, |_| Ok(([], ())))?.0)
     }
 }
 
@@ -159,7 +159,7 @@ where
             numbers.map(|number| (number, self.compete(&turns[number], turns))).collect_vec()
         };
         let mut outcomes = std::thread::scope(|scope| {
-            let help = move || on_a_deep_stack(self.planner.model, take_some);
+            let help = move || on_a_deep_stack(self.planner.system, take_some);
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, help).ok();
             let helpers = (1..self.budget.cores().min(turns.len())).filter_map(spawn).collect_vec();
             let mut outcomes = take_some();
@@ -195,7 +195,7 @@ where
 
     /// The answer is there, so it is not given up for a limit now.
     fn unpack(&self, parcel: Parcel<T, N>) -> Result<Finished<T, N>> {
-        let mut space = Space::at_start(self.planner.model, &parcel.plan, &Budget::unlimited())?;
+        let mut space = Space::at_start(self.planner.system, &parcel.plan, &Budget::unlimited())?;
         space.reachable = space.diagrams.listed(&parcel.reachable)?;
         let sets: Vec<_> =
             parcel.sets.iter().map(|set| space.diagrams.listed(set)).try_collect()?;

@@ -56,7 +56,7 @@ impl Funnel {
     pub fn new(space: &Rc<Space>, target: &Bdd) -> Result<Self> {
         Ok(Funnel {
             exposed: space.backward(target, &space.reachable)?,
-            outward: Side::around(space.encoding.singleton(&space.model.start)?),
+            outward: Side::around(space.encoding.singleton(space.system.start())?),
             inward: Side::around(target.clone()),
             space: space.clone(),
             distance: None,

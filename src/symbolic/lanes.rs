@@ -25,7 +25,7 @@ impl Space {
     /// and the winner is returned without the relation built.
     pub fn with_need(&self, within: &Bdd) -> Result<Need> {
         let (uses, region) = (Lanes::of(self, within)?.essential(self), self.export(within)?);
-        let quick = QUICK_EFFORT + EFFORT_PER_PAIR * (self.model.places.len() as u64).pow(2);
+        let quick = QUICK_EFFORT + EFFORT_PER_PAIR * (self.system.places.len() as u64).pow(2);
         let unsaturated = |attempt: usize, effort: u64| {
             let Some(space) = self.reordered(&uses, attempt, effort)? else {
                 return Ok(None);

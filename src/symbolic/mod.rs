@@ -47,10 +47,11 @@ pub use steps::Step;
 use crate::diagram::{Bdd, Diagrams, with_stack};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
-use crate::net::{Decisions, Marking, Model, Net, Transition};
+use crate::net::{Decisions, Marking, Net, Transition};
+use crate::system::System;
 
 pub struct Space {
-    pub model: Model,
+    pub system: System,
     pub diagrams: Diagrams,
     pub encoding: Encoding,
     pub steps: Vec<Step>,
@@ -63,20 +64,20 @@ pub struct Space {
 
 /// Runs `work` on a stack that is deep enough for every operator on a model's diagrams. Otherwise
 /// each operator on a long diagram maps a stack of its own.
-pub fn on_a_deep_stack<T>(model: &Model, work: impl FnOnce() -> T) -> T {
+pub fn on_a_deep_stack<T>(system: &System, work: impl FnOnce() -> T) -> T {
     /// A place has at most two levels, and a level two calls. The fifth is for `work` itself.
     const CALLS_PER_PLACE: usize = 5;
-    with_stack(CALLS_PER_PLACE * model.places.len(), work)
+    with_stack(CALLS_PER_PLACE * system.places.len(), work)
 }
 
 impl Space {
     /// A space whose `reachable` holds only the starts as yet.
-    fn at_start(model: &Model, plan: &Plan, budget: &Budget) -> Result<Self> {
+    fn at_start(system: &System, plan: &Plan, budget: &Budget) -> Result<Self> {
         let encoding = Encoding::new(plan, budget);
-        let steps = steps::of_model(model, &encoding)?;
-        let starts = starts::of_model(model, &encoding)?;
+        let steps = steps::of_system(system, &encoding)?;
+        let starts = starts::of_system(system, &encoding)?;
         Ok(Space {
-            model: model.clone(),
+            system: system.clone(),
             diagrams: encoding.diagrams.clone(),
             reachable: starts.clone(),
             starts,
@@ -97,7 +98,7 @@ impl Space {
         effort: u64,
     ) -> Result<Option<Rc<Space>>> {
         let plan = self.encoding.plan.for_tokens(uses, attempt, &self.budget())?;
-        let space = Space::at_start(&self.model, &plan, &self.budget())?;
+        let space = Space::at_start(&self.system, &plan, &self.budget())?;
         let reachable = space.diagrams.attempt(effort, || space.forward(&space.reachable))?;
         Ok(reachable.map(|reachable| Rc::new(Space { reachable, ..space })))
     }

@@ -9,8 +9,10 @@ use super::order::{self, Dependency};
 use super::slots::Slots;
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::net::logic::Move;
-use crate::net::{Dynamics, Model, PlaceId, Transition, units};
+use crate::logic::Move;
+use crate::net::{PlaceId, Transition};
+use crate::structure::units;
+use crate::system::{Dynamics, System};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Method {
@@ -87,9 +89,9 @@ struct Grouping {
 }
 
 impl Grouping {
-    fn new(model: &Model, units: &[units::Unit]) -> Self {
-        let slots = Slots::new(model, units);
-        let problem = Problem::new(|slot| slots.varies(slot), &slots, dependencies(model, &slots));
+    fn new(system: &System, units: &[units::Unit]) -> Self {
+        let slots = Slots::new(system, units);
+        let problem = Problem::new(|slot| slots.varies(slot), &slots, dependencies(system, &slots));
         Grouping { slots: Arc::new(slots), problem }
     }
 }
@@ -112,28 +114,28 @@ const CHOICES: [Choice; 5] = [
 
 /// Makes the plans of one model. Threads can share it.
 pub struct Planner<'a> {
-    pub model: &'a Model,
+    pub system: &'a System,
     declared: Arc<Grouping>,
     /// With further units, once a plan has asked for them.
     inferred: Mutex<Option<Arc<Grouping>>>,
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let declared = Arc::new(Grouping::new(model, &model.units));
-        Planner { model, declared, inferred: Mutex::default() }
+    pub fn new(system: &'a System) -> Self {
+        let declared = Arc::new(Grouping::new(system, &system.units));
+        Planner { system, declared, inferred: Mutex::default() }
     }
 
     /// For a model whose units have turned out to be false.
-    pub fn without_units(model: &'a Model) -> Self {
-        let declared = Arc::new(Grouping::new(model, &[]));
-        Planner { model, inferred: Mutex::new(Some(declared.clone())), declared }
+    pub fn without_units(system: &'a System) -> Self {
+        let declared = Arc::new(Grouping::new(system, &[]));
+        Planner { system, inferred: Mutex::new(Some(declared.clone())), declared }
     }
 
     pub fn plan(&self, number: usize, budget: &Budget) -> Result<Plan> {
         let is_regulation = self.declared.problem.steps.iter().all(|step| step.writes.len() == 1);
-        let net = match &self.model.dynamics {
-            Dynamics::Net(net) if !self.model.is_logical() && !is_regulation => net,
+        let net = match &self.system.dynamics {
+            Dynamics::Net(net) if !self.system.is_logical() && !is_regulation => net,
             _ => return self.for_regulation(number, budget),
         };
         let Choice { infers_units, resolves_reads } = CHOICES[number / 2 % CHOICES.len()];
@@ -142,8 +144,8 @@ impl<'a> Planner<'a> {
             let mut inferred = self.inferred.lock().unwrap_or_else(PoisonError::into_inner);
             if inferred.is_none() {
                 let known = self.declared.slots.groups();
-                let units = units::inferred(net, &self.model.start, &known, budget)?;
-                *inferred = Some(Arc::new(Grouping::new(self.model, &units)));
+                let units = units::inferred(net, self.system.start(), &known, budget)?;
+                *inferred = Some(Arc::new(Grouping::new(self.system, &units)));
             }
             grouping = inferred.clone().expect("it is made");
         }
@@ -160,9 +162,9 @@ impl<'a> Planner<'a> {
     }
 }
 
-fn dependencies(model: &Model, slots: &Slots) -> Vec<Dependency> {
-    match &model.dynamics {
-        Dynamics::Net(net) | Dynamics::Resets(net, _) => {
+fn dependencies(system: &System, slots: &Slots) -> Vec<Dependency> {
+    match &system.dynamics {
+        Dynamics::Net(net) | Dynamics::Resets(net) => {
             let dependency = |transition: &Transition| {
                 let writes = slots.effect(transition)?.into_iter().map(|(slot, _)| slot).collect();
                 let reads = transition.pre.iter().map(|p| slots.of_place[p.index()].0).collect();
@@ -170,8 +172,8 @@ fn dependencies(model: &Model, slots: &Slots) -> Vec<Dependency> {
             };
             net.transitions().iter().filter_map(dependency).collect()
         }
-        Dynamics::Logic(logic, _) => {
-            let known = |v: usize, level: usize| match slots.entry(model.declared[v].places[level])
+        Dynamics::Logic(logic) => {
+            let known = |v: usize, level: usize| match slots.entry(system.declared[v].places[level])
             {
                 None => Some(false),
                 Some((slot, _)) => (!slots.varies(slot)).then_some(true),

@@ -8,13 +8,14 @@ use itertools::Itertools;
 use super::Space;
 use crate::diagram::Bdd;
 use crate::error::Result;
-use crate::net::{Dynamics, Net, PlaceId, TransitionId};
+use crate::net::{Net, PlaceId, TransitionId};
+use crate::system::Dynamics;
 
 impl Space {
     /// Fails if the net is not safe. Returns false if two places of one slot can be marked at once,
     /// in which case markings are missing.
     pub(super) fn has_room_for_every_token(&self) -> Result<bool> {
-        let (Dynamics::Net(net) | Dynamics::Resets(net, _)) = &self.model.dynamics else {
+        let (Dynamics::Net(net) | Dynamics::Resets(net)) = &self.system.dynamics else {
             return Ok(true);
         };
         let encoding = &self.encoding;
@@ -43,7 +44,7 @@ impl Space {
 
     /// The error for a transition that puts a second token on a place.
     fn overflow(&self, net: &Net, t: TransitionId, place: PlaceId, at: &Bdd) -> Result<()> {
-        let start = &self.model.start;
+        let start = self.system.start();
         let mut run = self.run_to(start, &self.reachable.and(at)?, &self.reachable)?;
         // The variants of a folded transition have other numbers.
         let plain = self.net()?;

@@ -2,10 +2,11 @@
 
 use fastrand::Rng;
 
-use crate::net::{Marking, Model, Net, Place, PlaceId, RuleId, Transition};
+use crate::net::{Marking, Net, Place, PlaceId, RuleId, Transition};
+use crate::system::{Rules, System};
 
 /// State machines that read each other, move together, and now and then lose their token.
-pub fn machines(random: &mut Rng) -> Model {
+pub fn machines(random: &mut Rng) -> System {
     let (machines, states) = (random.usize(3..=5), random.usize(2..=3));
     let place = |machine: usize, state: usize| PlaceId::new(machine * states + state % states);
     let mut transitions = Vec::new();
@@ -27,13 +28,19 @@ pub fn machines(random: &mut Rng) -> Model {
     }
     let places = (0..machines * states).map(|p| Place::user(format!("p{p}"))).collect();
     let start = Marking::new(machines * states, (0..machines).map(|machine| place(machine, 0)));
-    Model::from_net(Net::new(places, transitions), start)
+    System::new(Rules::of_net(Net::new(places, transitions)), start)
 }
 
 /// A Boolean network, which starts at all zeros.
-pub fn network(random: &mut Rng) -> Model {
+pub fn network(random: &mut Rng) -> System {
     let count = random.usize(4..=8);
     let mut literal = || format!("{}x{}", ["", "!"][random.usize(..2)], random.usize(..count));
     let rule = |v| format!("x{v}, {} & {} | {}\n", literal(), literal(), literal());
-    Model::parse((0..count).map(rule).collect::<String>(), Some(crate::Format::Bnet)).unwrap()
+    let text: String = (0..count).map(rule).collect();
+    crate::Model::parse(text, Some(crate::Format::Bnet)).unwrap().system
+}
+
+/// The same net, whose file claims these units.
+pub fn with_units(system: &System, units: Vec<Vec<PlaceId>>) -> System {
+    System::new(Rules::new(system.dynamics.clone(), units), system.start().clone())
 }

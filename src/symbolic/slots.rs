@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use crate::net::units::{self, Unit};
-use crate::net::{Dynamics, Marking, Model, Net, PlaceId, Transition, possible};
+use crate::net::{Marking, Net, PlaceId, Transition};
+use crate::structure::units::{self, Unit};
+use crate::system::{Dynamics, System};
 
 /// `(slot, new value)` pairs, sorted.
 pub type Effect = Vec<(usize, usize)>;
@@ -46,31 +47,28 @@ pub struct Slots {
 
 impl Slots {
     /// Whoever passes `claimed` units must check that they hold.
-    pub fn new(model: &Model, claimed: &[Unit]) -> Self {
-        let (may_mark, may_empty) = match &model.dynamics {
-            Dynamics::Net(net) => possible::in_net(model, net),
-            Dynamics::Resets(folded, _) => possible::in_net(model, &folded.skeleton()),
-            Dynamics::Logic(logic, _) => (possible::in_logic(model, logic), Vec::new()),
-        };
+    pub fn new(system: &System, claimed: &[Unit]) -> Self {
+        let (kept, possible) = system.marking_bounds();
+        let may_mark = |p: PlaceId| possible.contains(p);
+        let may_empty = |p: PlaceId| !kept.contains(p);
         let mut slots = Vec::new();
-        let mut of_place = vec![None; model.places.len()];
+        let mut of_place = vec![None; system.places.len()];
         let mut add = |places: &[PlaceId], can_be_empty: bool, of_place: &mut [Option<_>]| {
             let mut values = Vec::from_iter(can_be_empty.then_some(None));
             for &p in places {
-                of_place[p.index()] =
-                    Some((slots.len(), may_mark[p.index()].then_some(values.len())));
-                values.extend(may_mark[p.index()].then_some(Some(p)));
+                of_place[p.index()] = Some((slots.len(), may_mark(p).then_some(values.len())));
+                values.extend(may_mark(p).then_some(Some(p)));
             }
             slots.push(Slot { values });
         };
-        let originals = model.originals();
-        if let Dynamics::Net(net) = &model.dynamics {
-            let is_wanted = |p: PlaceId| originals[p.index()] == p && may_empty[p.index()];
-            for unit in units::plausible(net, &model.start, claimed, is_wanted) {
-                add(&unit, can_be_empty(net, &model.start, &unit), &mut of_place);
+        let originals = system.originals();
+        if let Dynamics::Net(net) = &system.dynamics {
+            let is_wanted = |p: PlaceId| originals[p.index()] == p && may_empty(p);
+            for unit in units::plausible(net, system.start(), claimed, is_wanted) {
+                add(&unit, can_be_empty(net, system.start(), &unit), &mut of_place);
             }
         }
-        for variable in model.variables() {
+        for variable in system.variables() {
             if variable.places.iter().all(|p| of_place[p.index()].is_none()) {
                 add(&variable.places, false, &mut of_place);
             }
@@ -79,7 +77,7 @@ impl Slots {
             if original.index() != p {
                 of_place[p] = of_place[original.index()];
             } else if of_place[p].is_none() {
-                add(&[*original], may_empty[p], &mut of_place);
+                add(&[*original], may_empty(PlaceId::new(p)), &mut of_place);
             }
         }
         let mut replicas = vec![Vec::new(); slots.len()];

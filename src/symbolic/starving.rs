@@ -93,7 +93,7 @@ impl<'a> Starving<'a> {
     /// A transition that starves in a strongly connected set, if one does. It is then enabled all
     /// over the set.
     pub fn starved_in(&self, component: &Bdd) -> Result<Option<TransitionId>> {
-        let member = self.space.encoding.pick(component, &self.space.model.start);
+        let member = self.space.encoding.pick(component, self.space.system.start());
         'enabled: for t in self.net.enabled(&member.expect("a component has a marking")) {
             let rivals = self.net.rivals(t).into_iter();
             for Candidate { rule, .. } in rivals.filter_map(|u| self.candidates[u.index()].as_ref())

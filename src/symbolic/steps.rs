@@ -10,8 +10,8 @@ use super::plan::Method;
 use super::slots::Effect;
 use crate::diagram::{Bdd, Change, Rule};
 use crate::error::Result;
-use crate::net::logic::Logic;
-use crate::net::{Dynamics, Model, Net, PlaceId, cover};
+use crate::net::{Net, PlaceId};
+use crate::system::{Dynamics, System};
 
 /// Transitions or moves with one effect.
 #[derive(Clone)]
@@ -23,17 +23,17 @@ pub struct Step {
     pub events: Rc<[Vec<Change>]>,
 }
 
-pub fn of_model(model: &Model, encoding: &Encoding) -> Result<Vec<Step>> {
-    let guards = match &model.dynamics {
+pub fn of_system(system: &System, encoding: &Encoding) -> Result<Vec<Step>> {
+    let guards = match &system.dynamics {
         Dynamics::Net(net) if encoding.plan.method != Method::Binary => {
             return with_events(net, encoding);
         }
-        Dynamics::Net(net) | Dynamics::Resets(net, _) => {
+        Dynamics::Net(net) | Dynamics::Resets(net) => {
             let live =
                 net.transitions().iter().filter_map(|t| Some((encoding.slots.effect(t)?, t)));
             live.map(|(effect, t)| encoding.guard(t).map(|guard| (effect, guard))).try_collect()?
         }
-        Dynamics::Logic(logic, _) => of_logic(model, logic, encoding)?,
+        Dynamics::Logic(_) => of_moves(system, encoding)?,
     };
     Step::merge(encoding, guards)
 }
@@ -80,22 +80,14 @@ fn with_events(net: &Net, encoding: &Encoding) -> Result<Vec<Step>> {
 }
 
 /// The conditions come straight from the rules, without a cover.
-fn of_logic(model: &Model, logic: &Logic, encoding: &Encoding) -> Result<Vec<(Effect, Bdd)>> {
-    let place = |v: usize, level: usize| model.declared[v].places[level].index();
+fn of_moves(system: &System, encoding: &Encoding) -> Result<Vec<(Effect, Bdd)>> {
     let marked: Vec<_> =
-        (0..model.places.len()).map(|p| encoding.covering(&[PlaceId::new(p)])).try_collect()?;
+        (0..system.places.len()).map(|p| encoding.covering(&[PlaceId::new(p)])).try_collect()?;
     let mut guards = Vec::new();
-    for step in &logic.moves {
-        let effect = step
-            .assigns
-            .iter()
-            .map(|&(v, level)| encoding.slots.entry(model.declared[v].places[level]));
-        if let Some(effect) = effect.collect() {
-            let level_is = |v, level| Ok(marked[place(v, level)].clone());
-            guards.push((
-                effect,
-                cover::compile(&logic.formulas, step.condition, &encoding.diagrams, level_is)?,
-            ));
+    for rule in system.each() {
+        if let Some(effect) = rule.fills().map(|place| encoding.slots.entry(place)).collect() {
+            let guard = rule.enabling(&encoding.diagrams, |p| Ok(marked[p.index()].clone()))?;
+            guards.push((effect, guard));
         }
     }
     Ok(guards)

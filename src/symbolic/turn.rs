@@ -78,7 +78,7 @@ impl<'a> Turn<'a> {
             Entrant::Leader(leader) => leader.plan.clone(),
             Entrant::Enumerator(plan) => plan.clone(),
         };
-        let space = Space::at_start(planner.model, &plan, budget)?;
+        let space = Space::at_start(planner.system, &plan, budget)?;
         space.diagrams.set_leash(Some(self.leash.clone()));
         let Some((reachable, has_all)) = unless_spent(self.search(&space))? else {
             return Ok(Outcome::Lost);
@@ -110,7 +110,7 @@ impl<'a> Turn<'a> {
             Entrant::Fresh(..) => start.clone(),
             Entrant::Enumerator(_) => {
                 let events = space.steps.iter().flat_map(|step| step.events.iter());
-                let bit = |level| encoding.bit(&space.model.start, level);
+                let bit = |level| encoding.bit(space.system.start(), level);
                 return Ok((diagrams.enumerate(&encoding.varying_codes(), events, bit)?, true));
             }
         };

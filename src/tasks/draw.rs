@@ -65,7 +65,7 @@ pub fn draw(
 ) -> Result<Drawing> {
     let (graph, limit) = match subject {
         Subject::Net => {
-            (pictures::net(&*labelled_net(question, engines)?, &question.model().start), None)
+            (pictures::net(&*labelled_net(question, engines)?, question.system().start()), None)
         }
         Subject::Prefix => {
             let prefix = engines.prefix()?;
@@ -102,7 +102,7 @@ pub fn configuration(
 }
 
 pub fn labelled_net(question: &Question, engines: &Engines) -> Result<Arc<Net>> {
-    Ok(engines.net()?.labelled(&question.model().labels))
+    Ok(engines.net()?.labelled(&question.model().file.labels))
 }
 
 fn numbered(doom: &Doom, number: usize) -> Result<&DoomedConfiguration> {

@@ -45,11 +45,11 @@ pub enum PrefixFormat {
 
 pub fn net(question: &Question, format: NetFormat, budget: &Budget) -> Result<String> {
     // Where it can be had, the whole net is right for any other start too.
-    let net = match question.model().net(budget) {
+    let net = match question.system().net(budget) {
         Err(Error::Limit(Limit::Transitions(_))) => question.net(budget)?,
         whole => whole?,
     };
-    let start = &question.model().start;
+    let start = question.system().start();
     match format {
         NetFormat::Pep => pep::write(&net, start),
         NetFormat::Pnml => Ok(pnml::write(&net, start)),

@@ -96,10 +96,10 @@ pub fn report(
     basins.sort_by_key(|&(notion, _)| notion as u8);
     // Without diagrams, the prefix engine may still decide the start.
     let may_be_decided =
-        if explored.is_ok() || model.has_several_starts() { decided } else { Ok(()) };
+        if explored.is_ok() || model.system.has_several_starts() { decided } else { Ok(()) };
     let check =
         parts.after(&may_be_decided, |engines| check::check(question, engines, At::Start))?;
-    let has_one_start = !model.has_several_starts();
+    let has_one_start = !model.system.has_several_starts();
     let protectedness = has_one_start
         .then(|| parts.after(&decided, |engines| protectedness::at(question, engines, At::Start)));
     let protectedness = protectedness.transpose()?;
@@ -130,7 +130,7 @@ pub fn report(
         }
         _ => None,
     };
-    let labels = &model.labels;
+    let labels = &model.file.labels;
     let page = Page {
         title,
         question: in_words(question),
@@ -157,7 +157,7 @@ pub fn report(
 
 /// Only plain nets have numbers for names, and a logical model's net may be too large to build.
 fn glosses(question: &Question, engines: &Engines) -> Result<FxHashMap<String, String>> {
-    if question.model().is_logical() {
+    if question.system().is_logical() {
         return Ok(FxHashMap::default());
     }
     let net = engines.net()?;
@@ -171,12 +171,13 @@ fn in_words(question: &Question) -> Vec<(&'static str, String)> {
         lines
             .iter()
             .map(|line| {
-                shown(&model.place_names(line.places.iter().copied()), &model.labels).join(",")
+                shown(&model.system.place_names(line.places.iter().copied()), &model.file.labels)
+                    .join(",")
             })
             .join("  or  ")
     };
     let changes =
-        (changes != Mutant::default()).then(|| words::change(&shown(&changes, &model.labels)));
+        (changes != Mutant::default()).then(|| words::change(&shown(&changes, &model.file.labels)));
     let items = [
         ("Bad: any state with these, and all that follows it", either(&listed.lines)),
         ("Bad: these hold for ever", either(&listed.phenotypes)),
@@ -187,7 +188,7 @@ fn in_words(question: &Question) -> Vec<(&'static str, String)> {
             "The start",
             format!(
                 "{} ({})",
-                shown(&model.start_items(), &model.labels).join(","),
+                shown(&model.start_items(), &model.file.labels).join(","),
                 model.start_origin()
             ),
         ),

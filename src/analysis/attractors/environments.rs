@@ -60,7 +60,8 @@ pub fn environments(
     let (space, slots) = (&landscape.space, &landscape.space.encoding.slots);
     let written = space.steps.iter().flat_map(|step| &step.effect).map(|&(slot, _)| slot);
     let written = written.sorted_unstable().dedup().collect_vec();
-    let inputs = question.model().open.iter().flat_map(|open| open.levels.iter().copied());
+    let inputs =
+        question.system().starts().open.iter().flat_map(|open| open.levels.iter().copied());
     let inputs = inputs.filter(|p| written.binary_search(&slots.of_place[p.index()].0).is_err());
     let inputs = inputs.collect_vec();
     if inputs.is_empty() {
@@ -99,7 +100,7 @@ fn by_phenotype(
     let (read_outs, mut fates) = (read_outs(question), BTreeMap::new());
     for one in &all.attractors {
         let levels =
-            in_words(question.model(), &read_outs, &reading(&read_outs, &one.constant_places));
+            in_words(question.system(), &read_outs, &reading(&read_outs, &one.constant_places));
         let own = inputs.iter().copied().filter(|&p| one.constant_places.contains(p));
         let own = space.encoding.covering(&own.collect_vec())?;
         let ending = Ending { is_bad: one.bad == Some(true), levels };

@@ -87,7 +87,7 @@ impl Attractor {
 /// The reachable attractors, the first so many of them with the size of their `basins`.
 pub fn attractors(question: &Question, engines: &mut Engines, basins: usize) -> Result<Attractors> {
     let is_anything_bad = !question.listed().is_empty();
-    let census = match basins > 0 || is_anything_bad || !question.model().is_logical() {
+    let census = match basins > 0 || is_anything_bad || !question.system().is_logical() {
         true => routes::by_diagrams(question, engines)?,
         false => routes::by_any(question, engines)?,
     };
@@ -136,7 +136,7 @@ fn describe(question: &Question, census: &Census) -> Vec<Attractor> {
     let attractor = |(number, one): (usize, &crate::symbolic::attractors::Found)| Attractor {
         number: (number <= numbered).then_some(number),
         size: Count(one.size.clone().unwrap_or_default()),
-        constant: question.model().marking_names(&one.constant),
+        constant: question.system().marking_names(&one.constant),
         constant_places: one.constant.clone(),
         basin: None,
         bad: None,

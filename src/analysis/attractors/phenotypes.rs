@@ -12,9 +12,10 @@ use super::routes::Census;
 use crate::analysis::Count;
 use crate::error::{Result, until_limit};
 use crate::limits::Limit;
-use crate::net::{Marking, Model, PlaceId, Variable};
+use crate::net::{Marking, PlaceId, Variable};
 use crate::question::Question;
 use crate::symbolic::Space;
+use crate::system::System;
 
 /// More groups than this are no summary.
 const MOST_PHENOTYPES: usize = 100_000;
@@ -38,9 +39,9 @@ pub fn reading(read_outs: &[Variable], constant: &Marking) -> Reading {
     read_outs.iter().map(|one| one.places.iter().copied().find(|&p| constant.contains(p))).collect()
 }
 
-pub fn in_words(model: &Model, read_outs: &[Variable], reading: &Reading) -> Vec<String> {
+pub fn in_words(system: &System, read_outs: &[Variable], reading: &Reading) -> Vec<String> {
     let word = |(variable, level): (&Variable, &Option<PlaceId>)| match level {
-        Some(place) => model.name(*place).into(),
+        Some(place) => system.name(*place).into(),
         None => format!("{}=*", variable.name),
     };
     read_outs.iter().zip(reading).map(word).collect()
@@ -79,7 +80,7 @@ pub fn of(
         numbers.extend(one.number);
     }
     let phenotype = |(reading, (count, attractors))| Phenotype {
-        levels: in_words(question.model(), read_outs, &reading),
+        levels: in_words(question.system(), read_outs, &reading),
         count: Count(count),
         attractors,
     };

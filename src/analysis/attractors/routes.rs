@@ -38,9 +38,9 @@ pub struct Census {
 }
 
 fn most_listed(question: &Question) -> usize {
-    let model = question.model();
-    match model.has_several_starts() {
-        true => (MOST_LEVELS_LISTED / model.declared.len()).clamp(MANY_SPACES, MOST_FIXED_POINTS),
+    let system = question.system();
+    match system.has_several_starts() {
+        true => (MOST_LEVELS_LISTED / system.declared.len()).clamp(MANY_SPACES, MOST_FIXED_POINTS),
         false => MOST_FIXED_POINTS,
     }
 }
@@ -61,9 +61,9 @@ pub fn by_any(question: &Question, engines: &mut Engines) -> Result<Census> {
     if question.options().engine == Engine::Bdd {
         return by_diagrams(question, engines);
     }
-    let (solvers, is_closed) = (engines.solvers.clone(), has_closed_starts(question.model()));
+    let (solvers, is_closed) = (engines.solvers.clone(), has_closed_starts(question.system()));
     let mut best = Census::default();
-    let mut survey = is_closed.then(|| Survey::new(question.model(), &solvers)).transpose()?;
+    let mut survey = is_closed.then(|| Survey::new(question.system(), &solvers)).transpose()?;
     let mut has_few_spaces = false;
     if let Some(survey) = &mut survey {
         match until_limit(survey.find_spaces(MANY_SPACES))? {
@@ -77,7 +77,7 @@ pub fn by_any(question: &Question, engines: &mut Engines) -> Result<Census> {
         best.improve(engines.within(time, |engines| by_diagrams(question, engines)))?;
     }
     if best.count.is_none() {
-        let survey = survey.map_or_else(|| Survey::new(question.model(), &solvers), Ok);
+        let survey = survey.map_or_else(|| Survey::new(question.system(), &solvers), Ok);
         best.improve(survey.and_then(|survey| by_survey(question, survey)))?;
     }
     if best.count.is_none() && best.limit == Some(Limit::Effort) {
@@ -106,7 +106,7 @@ impl Census {
 
 /// What is known before the survey has found an attractor.
 fn unsurveyed(question: &Question) -> Census {
-    let starts = Starts::counted(question).filter(|_| has_closed_starts(question.model()));
+    let starts = Starts::counted(question).filter(|_| has_closed_starts(question.system()));
     Census { markings: starts.map(|starts| starts.count.0), ..Census::default() }
 }
 
@@ -128,7 +128,7 @@ fn by_survey(question: &Question, mut survey: Survey) -> Result<Census> {
         let is_decided = survey.add_attractors(&mut census.found)?;
         census.count = is_decided.then(|| census.found.len().into());
         survey.measure(&mut census.found)?;
-        sort(question.model(), &mut census.found, |one, places| {
+        sort(question.system(), &mut census.found, |one, places| {
             let space = survey.diagram(one)?;
             first_marking(&space, space.reachable.clone(), places)
         })?;

@@ -9,12 +9,14 @@ use crate::error::Result;
 use crate::fate::bdd::listed_markings;
 use crate::fate::{Downfall, Engine, Fairness};
 use crate::limits::Limit;
-use crate::net::closed::Closed;
-use crate::net::parts::Part;
-use crate::net::{Lock, Marking, Meaning, Model, Net, PlaceId, TransitionId, Variable};
+use crate::net::{Marking, Meaning, Net, PlaceId, TransitionId, Variable};
 use crate::question::{Candidate, Question};
 use crate::solve::{Atom, Configurations, Literal, MarkingSet};
+use crate::structure::closed::Closed;
+use crate::structure::parts::Part;
 use crate::symbolic::Space;
+use crate::system::Lock;
+use crate::system::System;
 
 pub enum Failure {
     /// A run reaches a listed marking, thanks to the tokens that its end has and lacks. A line or an
@@ -26,8 +28,8 @@ pub enum Failure {
 
 /// `None` if the mutant achieves the goal.
 pub fn failure(mutant: &Question, engines: &mut Engines, goal: Goal) -> Result<Option<Failure>> {
-    let start = &mutant.model().start;
-    if goal == Goal::Free && mutant.model().has_several_starts() {
+    let start = mutant.system().start();
+    if goal == Goal::Free && mutant.system().has_several_starts() {
         let (landscape, doomed) = engines.doomed_markings(mutant.options().fairness)?;
         return Ok(landscape.space.starts.meets(&doomed)?.then_some(Failure::Doomed));
     }
@@ -61,7 +63,7 @@ fn run_to_listed(
     mutant: &Question,
     engines: &mut Engines,
 ) -> Result<Option<(Marking, Vec<TransitionId>)>> {
-    let (model, listed) = (mutant.model(), mutant.listed());
+    let (system, listed) = (mutant.system(), mutant.listed());
     let has_no_phenotype = listed.phenotypes.is_empty() && listed.attractors.is_none();
     if engines.engine() == Engine::Prefix
         && engines.is_racing()
@@ -76,11 +78,11 @@ fn run_to_listed(
         let set = if listed.deadlocks { lines.or_deadlocks(&net) } else { lines };
         let mut solver = Configurations::of_markings(&net, &prefix, &[&set], &engines.solvers)?;
         let bad = solver.find(&[(Atom::Inside(0), true)])?;
-        return Ok(bad.map(|bad| (model.start.clone(), bad.run(&solver.prefix))));
+        return Ok(bad.map(|bad| (system.start().clone(), bad.run(&solver.prefix))));
     }
     engines.used = Some(Engine::Bdd);
     let (space, ([listed], remarks)) =
-        Space::explore(model, usize::MAX, engines.budget(), |space| {
+        Space::explore(system, usize::MAX, engines.budget(), |space| {
             listed_markings(space, listed).map(|(set, remarks)| ([set], remarks))
         })?;
     engines.take_note(&remarks);
@@ -116,19 +118,17 @@ impl<'a> Reliance<'a> {
         let (fired, marked, empty) = Default::default();
         let mut reliance =
             Reliance { unchanged, originals, fired, marked, empty, needs_whole_set: true };
-        let net = engines.net()?;
+        let (net, has_whole_nets) = (engines.net()?, unchanged.has_whole_nets(engines.budget())?);
         // Any change to an ecosystem's rules may change which of them compete for a token.
         let depends_on_tokens =
             matches!(failure, Failure::Doomed) && mutant.options().fairness == Fairness::Progress;
         match failure {
-            _ if depends_on_tokens && mutant.model().is_ecosystem => return Ok(None),
+            _ if depends_on_tokens && mutant.system().is_ecosystem => return Ok(None),
             // A siphon holds in another mutant only if that has no further transitions.
             Failure::Run {
                 downfall: Downfall { run, marked, empty, .. },
                 is_listed_everywhere,
-            } if unchanged.has_separable_locks()
-                && (is_listed_everywhere || unchanged.has_whole_nets()) =>
-            {
+            } if unchanged.has_separable_locks() && (is_listed_everywhere || has_whole_nets) => {
                 reliance.rely_on(&net, marked, true);
                 reliance.rely_on(&net, empty, false);
                 run.iter().for_each(|&t| reliance.rely_on_step(&net, t));
@@ -136,18 +136,18 @@ impl<'a> Reliance<'a> {
             }
             // Then only an intervention that changes the marking graph can help, where that matters.
             failure => {
-                let is_local = matches!(failure, Failure::Doomed) && unchanged.has_whole_nets();
+                let is_local = matches!(failure, Failure::Doomed) && has_whole_nets;
                 let matters = deciding_places(mutant, &net, is_local);
                 let mut live = live_transitions(mutant, engines)?;
                 live.retain(|&t| net[t].touched().all(|p| matters.contains(p)));
-                let (_, at_a_start) = mutant.model().start_bounds();
+                let (_, at_a_start) = mutant.system().starts().bounds(mutant.system());
                 let filled = live.iter().flat_map(|&t| net[t].added()).chain(at_a_start.places());
                 let ever_marked = Marking::new(net.places.len(), filled);
                 let (marked, empty): (Vec<_>, Vec<_>) =
                     matters.places().partition(|&p| ever_marked.contains(p));
                 reliance.rely_on(&net, marked, true);
                 reliance.rely_on(&net, empty, false);
-                reliance.rely_on_every_start(mutant.model(), &matters);
+                reliance.rely_on_every_start(mutant.system(), &matters);
                 reliance.fired = live;
             }
         }
@@ -168,9 +168,12 @@ impl<'a> Reliance<'a> {
     }
 
     /// A lock on an open variable takes starts away, even those at a level that nothing reads.
-    fn rely_on_every_start(&mut self, model: &Model, matters: &Marking) {
-        let open =
-            model.open.iter().filter(|open| open.levels.iter().any(|&p| matters.contains(p)));
+    fn rely_on_every_start(&mut self, system: &System, matters: &Marking) {
+        let open = system
+            .starts()
+            .open
+            .iter()
+            .filter(|open| open.levels.iter().any(|&p| matters.contains(p)));
         self.marked.extend(open.flat_map(|open| &open.levels));
     }
 
@@ -204,7 +207,7 @@ impl<'a> Reliance<'a> {
             Candidate::Block(blocks) => {
                 let fired = self.fired.iter().map(|&t| &net[t]);
                 // In a mutant of an ecosystem, the same rule has other transitions.
-                let is_ecosystem = self.unchanged.model().is_ecosystem;
+                let is_ecosystem = self.unchanged.system().is_ecosystem;
                 blocks.iter().cartesian_product(fired).any(|(block, transition)| {
                     block.rule == transition.rule && (is_ecosystem || block.name == transition.name)
                 })
@@ -213,7 +216,7 @@ impl<'a> Reliance<'a> {
     }
 
     fn is_spoilt_by_dropping(&self, candidate: &Candidate) -> bool {
-        let start = &self.unchanged.model().start;
+        let start = self.unchanged.system().start();
         let needs_the_level = |variable| !self.allows_constant(variable, |p| start.contains(p));
         self.needs_whole_set || candidate.variable().is_some_and(needs_the_level)
     }
@@ -244,7 +247,7 @@ fn deciding_places(mutant: &Question, net: &Net, is_local: bool) -> Marking {
 /// At least the transitions that fire somewhere.
 fn live_transitions(mutant: &Question, engines: &mut Engines) -> Result<Vec<TransitionId>> {
     if engines.engine() == Engine::Search {
-        return Ok(Closed::of(&*engines.net()?, &mutant.model().start).live().collect());
+        return Ok(Closed::of(&*engines.net()?, mutant.system().start()).live().collect());
     }
     if let Some(prefix) = engines.prefix_if_built() {
         return Ok(prefix.events().map(|e| prefix.transition(e)).unique().collect());

@@ -160,7 +160,7 @@ impl Search<'_> {
         let trial = race(&mutant, &mut engines, &RIVALS, |engines| {
             let (failure, net) = (failure::failure(&mutant, engines, goal)?, engines.net()?);
             let Some(failure) = failure else {
-                let (_, at_a_start) = mutant.model().start_bounds();
+                let (_, at_a_start) = mutant.system().starts().bounds(mutant.system());
                 return Ok(Trial::Works {
                     freezes: !set.is_empty() && net.is_deadlock(&at_a_start),
                 });

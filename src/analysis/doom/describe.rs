@@ -31,7 +31,7 @@ pub fn listing(
 ) -> Result<()> {
     let wants_all = extent == Extent::default();
     let shown = if wants_all && !listing.is_all { CONSOLATION } else { extent };
-    let selection = listing.select(question.model(), shown, engines.budget())?;
+    let selection = listing.select(question.system(), shown, engines.budget())?;
 
     let largest = selection.runs.last().map_or(0, Vec::len);
     let whole_up_to = match (selection.first_left_out, listing.is_all) {
@@ -63,10 +63,10 @@ pub fn runs(
     engines: &Engines,
     runs: Vec<Run>,
 ) -> Result<Vec<DoomedConfiguration>> {
-    let start = &question.model().start;
+    let start = question.system().start();
     if runs.iter().all(Vec::is_empty) {
         // This needs no transitions, of which the rules may have too many.
-        let marking = question.model().marking_names(start);
+        let marking = question.system().marking_names(start);
         return Ok(vec![DoomedConfiguration::empty(marking); runs.len()]);
     }
     let (net, unlimited) = (engines.net()?, Budget::unlimited());
@@ -85,7 +85,7 @@ pub fn runs(
             events,
             transitions: net.names(&run),
             crest: crest_names(&net, start, &run),
-            marking: question.model().marking_names(&net.after(start, &run)),
+            marking: question.system().marking_names(&net.after(start, &run)),
             height: Height::new(&net, start, &run, &unlimited)
                 .count(question.options().counting)?,
             run,

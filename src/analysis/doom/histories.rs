@@ -28,7 +28,7 @@ impl Histories {
         }
         let runs = listed.iter().map(|one| &one.run[..]);
         let (prefix, configurations) =
-            Prefix::of_runs(&*engines.net()?, &question.model().start, runs);
+            Prefix::of_runs(&*engines.net()?, question.system().start(), runs);
         Ok(Histories { prefix: Rc::new(prefix), configurations, is_numbered: false })
     }
 }

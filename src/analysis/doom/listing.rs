@@ -8,8 +8,9 @@ use itertools::Itertools;
 use crate::analysis::mindoo::{Judge, MinDoo};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::net::{Model, TransitionId};
+use crate::net::TransitionId;
 use crate::symbolic::live_net;
+use crate::system::System;
 use crate::unfold::Prefix;
 
 pub type Run = Vec<TransitionId>;
@@ -70,7 +71,7 @@ impl Listing {
     ///
     /// Past the size at which the list has gaps, what happens to be known is left out. The
     /// exception is a list that would be empty, which takes the smallest that there are.
-    pub fn select(&self, model: &Model, extent: Extent, budget: &Budget) -> Result<Selection> {
+    pub fn select(&self, system: &System, extent: Extent, budget: &Budget) -> Result<Selection> {
         let least = |runs: &[Run]| runs.iter().map(Vec::len).min().unwrap_or(usize::MAX);
         let needs_reserve = !self.is_all && least(&self.reserve) < least(&self.runs);
         let known = if needs_reserve { &self.reserve } else { &self.runs };
@@ -80,8 +81,8 @@ impl Listing {
 
         if runs.iter().any(|run| !run.is_empty()) {
             let (prefix, configurations) = Prefix::of_runs(
-                &*live_net(model, budget)?,
-                &model.start,
+                &*live_net(system, budget)?,
+                system.start(),
                 runs.iter().map(Vec::as_slice),
             );
             let ranks = prefix.ranks();

@@ -14,24 +14,24 @@ use crate::analysis::Engines;
 use crate::error::{Error, Result};
 use crate::fate::Status;
 use crate::net::Net;
-use crate::net::closed::Closed;
-use crate::net::parts::Part;
 use crate::question::Question;
+use crate::structure::closed::Closed;
+use crate::structure::parts::Part;
 use crate::symbolic::net_without_diagrams;
 
 /// If one part takes longer than this, the net is searched as a whole, smallest first.
 const TIME_OF_A_PART: Duration = Duration::from_secs(1);
 
 fn split(question: &Question, engines: &Engines) -> Result<Vec<Part>> {
-    let (model, listed) = (question.model(), question.listed());
+    let (system, listed) = (question.system(), question.listed());
     let is_sound = question.options().fairness.is_decided_by_parts(listed);
     // A logical model with one line seldom splits, and its net may take long to make.
-    let may_split = !model.is_logical() || listed.lines.len() + listed.phenotypes.len() > 1;
+    let may_split = !system.is_logical() || listed.lines.len() + listed.phenotypes.len() > 1;
     if !(is_sound && may_split && engines.is_large()) {
         return Ok(Vec::new());
     }
-    let Some(net) = net_without_diagrams(model, engines.budget())? else { return Ok(Vec::new()) };
-    let parts = Part::split(&net, &Closed::of(&net, &model.start).live().collect_vec(), listed);
+    let Some(net) = net_without_diagrams(system, engines.budget())? else { return Ok(Vec::new()) };
+    let parts = Part::split(&net, &Closed::of(&net, system.start()).live().collect_vec(), listed);
     let moving = parts.iter().filter(|part| !part.transitions().is_empty()).count();
     Ok(if moving > 1 { parts } else { Vec::new() })
 }
@@ -60,7 +60,7 @@ pub fn list(question: &Question, engines: &mut Engines) -> Result<Option<(Status
     }
     engines.solvers.tally.seeds.set(seeds);
     engines.warnings =
-        question.model().translation_warning().into_iter().chain(warnings).unique().collect();
+        question.system().translation_warning().into_iter().chain(warnings).unique().collect();
 
     Ok(Some(if statuses.contains(&Status::Bad) {
         (Status::Bad, Listing::of_all(vec![Vec::new()], Some(1)))

@@ -38,7 +38,7 @@ pub fn list(
     listing: &mut Listing,
 ) -> Result<()> {
     engines.with_fate(|engines, fate| {
-        let (start, solvers) = (question.model().start.clone(), engines.solvers.clone());
+        let (start, solvers) = (question.system().start().clone(), engines.solvers.clone());
         if fate.doomed_diagram().is_some() {
             engines.dismiss_rivals();
         }
@@ -84,7 +84,7 @@ fn count_by_the_prefix(
     engines.take_note(engine.remarks());
     let most = if initial == Some(Status::Free) { usize::MAX } else { quick_seeds(&prefix) };
     let judge = Judge::new(&net, &mut engine, fairness, &engines.solvers);
-    Search::new(judge, &question.model().start, listing).count_minimal_bad(&prefix, most)
+    Search::new(judge, question.system().start(), listing).count_minimal_bad(&prefix, most)
 }
 
 fn quick_seeds(prefix: &Prefix) -> usize {

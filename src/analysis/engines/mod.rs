@@ -62,11 +62,11 @@ pub struct Engines {
 
 /// Those that no analysis has to find out.
 fn standing_warnings(question: &Question) -> Vec<String> {
-    let is_engine_replaced = question.model().has_several_starts()
+    let is_engine_replaced = question.system().has_several_starts()
         && matches!(question.options().engine, Engine::Prefix | Engine::Search);
     let replaced = is_engine_replaced
         .then(|| "only the `bdd` engine takes a set of starts, so it is used".into());
-    question.model().translation_warning().into_iter().chain(replaced).collect()
+    question.system().translation_warning().into_iter().chain(replaced).collect()
 }
 
 impl Engines {
@@ -75,7 +75,7 @@ impl Engines {
         Engines {
             question: question.clone(),
             // Only the diagrams take a set of starts.
-            engine: match question.model().has_several_starts() {
+            engine: match question.system().has_several_starts() {
                 true => Engine::Bdd,
                 false => question.options().engine,
             },
@@ -121,7 +121,7 @@ impl Engines {
     pub fn net(&self) -> Result<Arc<Net>> {
         if self.is_racing() && self.engine != Engine::Bdd {
             // If it takes the diagrams to make the net, they have won.
-            let net = net_without_diagrams(self.question.model(), self.budget())?;
+            let net = net_without_diagrams(self.question.system(), self.budget())?;
             return Ok(net.ok_or(Limit::Effort)?);
         }
         self.question.net(self.budget())
@@ -139,7 +139,7 @@ impl Engines {
         if self.is_racing() {
             self.net()?;
         }
-        let (net, start) = (self.question.net(budget)?, &self.question.model().start);
+        let (net, start) = (self.question.net(budget)?, self.question.system().start());
         let prefix = Unfolder::new(&net, Cutoffs::Erv, budget).unfold(start)?;
         Ok(self.prefix.insert(Rc::new(prefix)).clone())
     }
@@ -153,10 +153,10 @@ impl Engines {
     }
 
     fn landscape_within(&mut self, rounds: usize) -> Result<Rc<Landscape>> {
-        let (model, listed) = (self.question.model(), self.question.listed());
+        let (system, listed) = (self.question.system(), self.question.listed());
         let landscape = match &self.landscape {
             Some(built) => built.clone(),
-            None => Rc::new(Landscape::new(model, listed, rounds, self.budget())?),
+            None => Rc::new(Landscape::new(system, listed, rounds, self.budget())?),
         };
         self.take_note(&landscape.remarks);
         self.is_safety_proved = true;
@@ -234,7 +234,7 @@ impl Engines {
             has_both_solvers: options.solver.is_none() && options.encoding_dir.is_none(),
         };
         SearchEngine::new(
-            question.model(),
+            question.system(),
             self.net()?,
             question.listed(),
             options.fairness,
@@ -245,7 +245,7 @@ impl Engines {
 
     /// The diagrams if they are there, or come at once.
     fn ready_landscape(&mut self) -> Result<Option<Rc<Landscape>>> {
-        let is_small = self.question.model().places.len() <= PLACES_OF_QUICK_DIAGRAMS;
+        let is_small = self.question.system().places.len() <= PLACES_OF_QUICK_DIAGRAMS;
         let rounds = if is_small { INSTANT_ROUNDS } else { 0 };
         match self.landscape_within(self.question.options().auto_attempts.unwrap_or(rounds)) {
             Err(Error::Limit(Limit::Effort)) => Ok(None),

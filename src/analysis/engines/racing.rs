@@ -37,7 +37,7 @@ impl Engines {
     pub fn is_large(&self) -> bool {
         match self.question.options().auto_attempts {
             Some(attempts) => attempts > 0,
-            None => self.question.model().places.len() > PLACES_WITHOUT_A_RACE,
+            None => self.question.system().places.len() > PLACES_WITHOUT_A_RACE,
         }
     }
 

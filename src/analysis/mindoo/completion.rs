@@ -11,8 +11,9 @@ use super::found::Found;
 use super::judge::Judge;
 use super::primes::Primes;
 use crate::error::Result;
-use crate::net::{Decisions, Marking, Net, groups};
+use crate::net::{Decisions, Marking, Net};
 use crate::solve::{Atom, Configurations, MarkingSet};
+use crate::structure::groups;
 use crate::unfold::{Configuration, Prefix};
 
 /// The number of the solver's one set of markings.

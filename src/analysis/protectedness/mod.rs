@@ -161,7 +161,7 @@ fn by_diagrams(
     let mut marking = locate(question, engines, at)?;
     let net = engines.net()?;
     let run = net
-        .run(&marking, run, &question.model().labels)
+        .run(&marking, run, &question.model().file.labels)
         .map_err(|error| error.in_file("--along"))?;
     let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
     let mut gauge = Gauge {

@@ -251,15 +251,15 @@ impl<'a> Edge<'a> {
     }
 
     fn start_of(&self, run: &[TransitionId], ends: &Bdd) -> Result<Marking> {
-        let Space { model, encoding, starts, .. } = &*self.space;
-        if !model.has_several_starts() {
-            return Ok(model.start.clone());
+        let Space { system, encoding, starts, .. } = &*self.space;
+        if !system.has_several_starts() {
+            return Ok(system.start().clone());
         }
         let mut before = ends.clone();
         for &t in run.iter().rev() {
             before =
                 encoding.rule_of(&self.net[t])?.expect("it fires").reversed().apply(&before)?;
         }
-        Ok(encoding.pick(&before.and(starts)?, &model.start).expect("the run has a start"))
+        Ok(encoding.pick(&before.and(starts)?, system.start()).expect("the run has a start"))
     }
 }

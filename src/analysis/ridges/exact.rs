@@ -58,7 +58,7 @@ pub fn map_edge(space: &Space, doomed: &Bdd, most: usize, ridges: &mut Vec<Ridge
     for (ridge, variants) in ridges.iter_mut().zip(by_name.values()) {
         let (start, run) = edge.shortest_run(variants)?;
         ridge.run = Some(net.names(&run));
-        ridge.start = space.model.open_levels(&start);
+        ridge.start = space.system.open_levels_in(&start);
     }
     if is_cut { Err(Limit::Listing(most).into()) } else { Ok(()) }
 }

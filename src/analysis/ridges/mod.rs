@@ -101,10 +101,10 @@ impl Ridge {
     /// The ridge of the starts that are doomed already, if there are any.
     fn empty(space: &Space, doomed: &Bdd) -> Result<Option<Self>> {
         let starts = space.starts.and(doomed)?;
-        Ok(space.encoding.pick(&starts, &space.model.start).map(|start| Ridge {
+        Ok(space.encoding.pick(&starts, space.system.start()).map(|start| Ridge {
             transitions: Vec::new(),
             cliffs: Count(space.count(&starts)),
-            start: space.model.open_levels(&start),
+            start: space.system.open_levels_in(&start),
             context: Some(vec![Vec::new()]),
             context_covers_all: true,
             run: Some(Vec::new()),
@@ -145,7 +145,7 @@ pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -
     let lacks_ridges =
         answer.ridges.is_empty() || answer.ridges.iter().any(|ridge| ridge.run.is_none());
     if lacks_ridges
-        && !question.model().has_several_starts()
+        && !question.system().has_several_starts()
         && !matches!(answer.limit, None | Some(Limit::Listing(_) | Limit::Transitions(_)))
     {
         let solvers = Solvers { budget: budget.afterwards(proof_time), ..engines.solvers.clone() };
@@ -176,7 +176,7 @@ fn prove_ridges(
     landscape: &Rc<Landscape>,
     doomed: &Bdd,
 ) -> Result<Vec<ProvenRidge>> {
-    let (net, start) = (landscape.space.net()?, &question.model().start);
+    let (net, start) = (landscape.space.net()?, question.system().start());
     let mut engine = BddEngine::new(landscape.clone(), doomed.clone());
     let judge = Judge::new(&net, &mut engine, question.options().fairness, solvers);
     let mut listing = Listing::default();
@@ -184,7 +184,7 @@ fn prove_ridges(
     until_limit(search.find_the_way().and_then(|()| search.by_size(PROOFS))).map(drop)?;
 
     let mut by_crest = BTreeMap::new();
-    for run in listing.select(&landscape.space.model, PROOFS, &solvers.budget)?.runs {
+    for run in listing.select(&landscape.space.system, PROOFS, &solvers.budget)?.runs {
         let crest = crest_names(&net, start, &run);
         by_crest.entry((crest.len(), crest)).or_insert(run);
     }

@@ -39,12 +39,12 @@ impl NamedModel {
 
     /// The bytes and the format from which [`NamedModel::parse`] makes it again.
     pub fn source(&self) -> (&[u8], &str) {
-        (&self.model.source.bytes, &self.model.source.format)
+        (&self.model.file.source.bytes, &self.model.file.source.format)
     }
 
     /// The user's places, if it is a plain net.
     pub fn plain_places(&self) -> Vec<String> {
-        let places = self.model.user_places().filter(|_| !self.model.is_logical());
-        self.model.place_names(places)
+        let places = self.model.system.user_places().filter(|_| !self.model.system.is_logical());
+        self.model.system.place_names(places)
     }
 }

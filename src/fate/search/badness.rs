@@ -72,11 +72,11 @@ impl SearchEngine {
         let own = marking.places().collect_vec();
         for hazard in ground.harm.hazards.iter().filter(|hazard| !hazard.spares(net, marking)) {
             let Steered::Run(there) =
-                ground.steer(&ground.model.start, &hazard.places, round, 0, budget)?
+                ground.steer(ground.system.start(), &hazard.places, round, 0, budget)?
             else {
                 continue;
             };
-            let listed = net.after(&ground.model.start, &there);
+            let listed = net.after(ground.system.start(), &there);
             if let Steered::Run(back) = ground.steer(&listed, &own, round, 0, budget)?
                 && net.after(&listed, &back) == *marking
             {
@@ -97,9 +97,9 @@ impl SearchEngine {
         }
         for round in self.routes.rounds() {
             let steered = self.turn(round, |engine, solvers| {
-                engine.ground.steer(&engine.ground.model.start, places, round, 0, &solvers.budget)
+                engine.ground.steer(engine.ground.system.start(), places, round, 0, &solvers.budget)
             })?;
-            let end = |run: &[_]| self.ground.net.after(&self.ground.model.start, run);
+            let end = |run: &[_]| self.ground.net.after(self.ground.system.start(), run);
             match steered {
                 Some(Steered::Run(run)) if exactly.is_none_or(|marking| *marking == end(&run)) => {
                     return Ok(true);

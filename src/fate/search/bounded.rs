@@ -6,9 +6,9 @@ use itertools::Itertools;
 use super::ground::{Finding, Ground};
 use crate::error::Result;
 use crate::fate::{Escape, Fairness};
-use crate::net::closed::Closed;
 use crate::net::{Lasso, Marking, TransitionId};
 use crate::solve::{Ending, Problem, Region, Runs, Solvers};
+use crate::structure::closed::Closed;
 
 /// The steps allowed in the first round. Each later one has twice as many.
 const FIRST_STEPS: usize = 6;

@@ -8,15 +8,16 @@
 
 use itertools::Itertools;
 
-use crate::net::closed::Closed;
-use crate::net::influences::{Influence, without_negative_cycles};
-use crate::net::{Marking, Model, Net, TransitionId};
+use crate::net::{Marking, Net, TransitionId};
+use crate::structure::closed::Closed;
+use crate::structure::influences::{Influence, without_negative_cycles};
+use crate::system::System;
 
 /// A variable with more pairs of moves up and down than this is taken to turn back by itself.
 const MOST_PAIRS: usize = 100_000;
 
 /// The part of a closed set that holds all its attractors.
-pub fn percolated(model: &Model, net: &Net, mut closed: Closed) -> Closed {
+pub fn percolated(system: &System, net: &Net, mut closed: Closed) -> Closed {
     loop {
         let is_inevitable = |t: TransitionId, place| {
             let mut others = net[t].pre.iter().filter(|&&p| p != place);
@@ -34,7 +35,7 @@ pub fn percolated(model: &Model, net: &Net, mut closed: Closed) -> Closed {
             closed.possible.set(place, false);
             net.consumers(place).iter().for_each(|t| closed.is_live[t.index()] = false);
         }
-        for variable in &model.declared {
+        for variable in system.declared.iter() {
             if let Ok(&only) =
                 variable.places.iter().filter(|&&p| closed.possible.contains(p)).exactly_one()
             {
@@ -54,13 +55,16 @@ struct Move {
 }
 
 /// The moves of each variable. A transition that is anything else is left out.
-fn moves(model: &Model, net: &Net, closed: &Closed) -> Vec<Vec<Move>> {
-    let mut moves = model.declared.iter().map(|_| Vec::new()).collect_vec();
+fn moves(system: &System, net: &Net, closed: &Closed) -> Vec<Vec<Move>> {
+    let mut moves = system.declared.iter().map(|_| Vec::new()).collect_vec();
     let single = |transition: TransitionId| {
-        let (v, from) = model.level_of(net[transition].removed().exactly_one().ok()?)?;
-        let (_, to) = model.level_of(net[transition].added().exactly_one().ok()?)?;
-        let mut reads: Vec<_> =
-            net[transition].pre.iter().map(|&p| model.level_of(p)).collect::<Option<_>>()?;
+        let (v, from) = system.declared.level_of(net[transition].removed().exactly_one().ok()?)?;
+        let (_, to) = system.declared.level_of(net[transition].added().exactly_one().ok()?)?;
+        let mut reads: Vec<_> = net[transition]
+            .pre
+            .iter()
+            .map(|&p| system.declared.level_of(p))
+            .collect::<Option<_>>()?;
         reads.retain(|&(other, _)| other != v);
         Some((v, Move { transition, from, to, reads }))
     };
@@ -78,8 +82,8 @@ fn turns_back(moves: &[Move]) -> bool {
 
 /// Transitions of which every attractor in `closed` has a marking that enables none. The one-way
 /// variables move towards their levels in `aim`.
-pub fn draining(model: &Model, net: &Net, closed: &Closed, aim: &Marking) -> Vec<TransitionId> {
-    let moves = moves(model, net, closed);
+pub fn draining(system: &System, net: &Net, closed: &Closed, aim: &Marking) -> Vec<TransitionId> {
+    let moves = moves(system, net, closed);
     let mut influences = Vec::new();
     for (target, own) in moves.iter().enumerate() {
         for (one, &(source, level)) in
@@ -88,13 +92,13 @@ pub fn draining(model: &Model, net: &Net, closed: &Closed, aim: &Marking) -> Vec
             influences.push(Influence { source, target, activates: level == one.to });
         }
     }
-    let is_plain = model.declared.iter().zip(&moves);
+    let is_plain = system.declared.iter().zip(&moves);
     let is_plain = is_plain.map(|(variable, own)| variable.places.len() <= 2 && !turns_back(own));
     let is_free = without_negative_cycles(&is_plain.collect_vec(), &influences);
 
     let mut draining = Vec::new();
     for (v, own) in moves.iter().enumerate() {
-        let level = model.declared[v].places.iter().position(|&p| aim.contains(p)).unwrap_or(0);
+        let level = system.declared[v].places.iter().position(|&p| aim.contains(p)).unwrap_or(0);
         let is_allowed =
             |one: &&Move| is_free[v] || one.to.abs_diff(level) < one.from.abs_diff(level);
         draining.extend(own.iter().filter(is_allowed).map(|one| one.transition));

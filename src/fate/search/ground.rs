@@ -6,9 +6,10 @@ use super::harm::Harm;
 use crate::error::{Error, Result};
 use crate::fate::{Escape, Fairness};
 use crate::net::bad::Listed;
-use crate::net::closed::Closed;
-use crate::net::invariants::Invariants;
-use crate::net::{Lasso, Marking, Model, Net, TransitionId};
+use crate::net::{Lasso, Marking, Net, TransitionId};
+use crate::structure::closed::Closed;
+use crate::structure::invariants::Invariants;
+use crate::system::System;
 
 /// A walk goes on for this many steps for each place, in the first round.
 const STEPS_PER_PLACE: usize = 10;
@@ -16,7 +17,7 @@ const STEPS_PER_PLACE: usize = 10;
 const LONGEST_WALK: usize = 1 << 22;
 
 pub struct Ground {
-    pub model: Model,
+    pub system: System,
     pub listed: Listed,
     pub net: Arc<Net>,
     pub fairness: Fairness,

@@ -12,11 +12,12 @@ use itertools::Itertools;
 use crate::error::{Error, Result};
 use crate::limits::Budget;
 use crate::net::bad::{Listed, Remarks};
-use crate::net::closed::Closed;
-use crate::net::invariants::Invariants;
-use crate::net::{Marking, Model, Net, PlaceId, TransitionId};
+use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::solve::{MarkingSet, Region};
+use crate::structure::closed::Closed;
+use crate::structure::invariants::Invariants;
 use crate::symbolic::Space;
+use crate::system::System;
 
 /// A line that some reachable marking may have.
 pub struct Hazard {
@@ -139,13 +140,13 @@ impl Harm {
     }
 
     /// Explores the future of each line that is a single marking, and can go on from there.
-    pub fn explore_futures(&mut self, model: &Model, budget: &Budget) -> Result<()> {
+    pub fn explore_futures(&mut self, system: &System, budget: &Budget) -> Result<()> {
         for hazard in self.hazards.iter_mut().filter(|one| one.future.is_none() && !one.is_closed())
         {
             let Some(start) = hazard.only.clone() else { continue };
-            let from_there = Model { start, ..model.clone() };
+            let from_there = system.starting_at(start);
             let is_attractor = |space: &Rc<Space>| {
-                let home = space.encoding.singleton(&from_there.start)?;
+                let home = space.encoding.singleton(from_there.start())?;
                 Ok(([], space.backward(&home, &space.reachable)? == space.reachable))
             };
             match Space::explore(&from_there, usize::MAX, budget, is_attractor) {

@@ -13,8 +13,9 @@ use crate::fate::Escape;
 use crate::fate::bdd::{Landscape, listed_markings};
 use crate::limits::Budget;
 use crate::net::bad::Listed;
-use crate::net::parts::Part;
-use crate::net::{Lasso, Marking, Model, TransitionId};
+use crate::net::{Lasso, Marking, TransitionId};
+use crate::structure::parts::Part;
+use crate::system::System;
 
 /// The fates of all that one marking reaches.
 pub struct View {
@@ -39,7 +40,7 @@ impl View {
     pub fn run_into_harm(&self, listed: &Listed, budget: &Budget) -> Result<Vec<TransitionId>> {
         let space = &self.landscape.space;
         space.diagrams.set_budget(budget.clone());
-        space.run_to(&space.model.start, &listed_markings(space, listed)?.0, &space.reachable)
+        space.run_to(space.system.start(), &listed_markings(space, listed)?.0, &space.reachable)
     }
 
     /// From a marking that it reaches and does not doom.
@@ -52,15 +53,15 @@ impl View {
 
 impl Ground {
     pub fn view_from(&self, marking: &Marking, budget: &Budget) -> Result<View> {
-        let model = Model { start: marking.clone(), ..self.model.clone() };
-        let landscape = Rc::new(Landscape::new(&model, &self.listed, usize::MAX, budget)?);
+        let system = self.system.continuing_from(marking.clone());
+        let landscape = Rc::new(Landscape::new(&system, &self.listed, usize::MAX, budget)?);
         Ok(View { doomed: landscape.doomed(self.fairness)?, landscape })
     }
 
     /// A witness for a marking that the view reaches and does not doom.
     fn by_view(&self, view: &View, marking: &Marking, budget: &Budget) -> Result<Option<Escape>> {
         let lasso = view.lasso(marking, budget)?;
-        let is_exact = *marking == self.model.start;
+        let is_exact = marking == self.system.start();
         let home = self.home_of(marking, &lasso)?;
         Ok(home.is_some_and(|home| is_exact || self.harm.lines_spare(&home)).then(|| lasso.into()))
     }
@@ -113,21 +114,21 @@ impl Ground {
     pub fn by_parts(&self, start: &Marking, budget: &Budget) -> Result<Finding> {
         let mut parts = self.deciding_parts(start);
         let is_exact =
-            !parts.is_empty() && (self.listed.lines.is_empty() || *start == self.model.start);
+            !parts.is_empty() && (self.listed.lines.is_empty() || start == self.system.start());
         // A part that has moved since the start is the likeliest to be doomed.
         let has_moved = |part: &Part| {
-            part.places().iter().any(|&p| start.contains(p) != self.model.start.contains(p))
+            part.places().iter().any(|&p| start.contains(p) != self.system.start().contains(p))
         };
         parts.sort_by_cached_key(|part| (!has_moved(part), part.places().len()));
         for part in parts {
-            let model = part.model(&self.net, start);
+            let system = System::of_part(&part, &self.net, start);
             let landscape =
-                match Landscape::new(&model, &part.listed(&self.listed), usize::MAX, budget) {
+                match Landscape::new(&system, &part.listed(&self.listed), usize::MAX, budget) {
                     // Another route says so in the terms of the whole net.
                     Err(Error::Unsafe { .. }) => return Ok(Finding::Hopeless),
                     other => other?,
                 };
-            if landscape.space.contains(&landscape.doomed(self.fairness)?, &model.start) {
+            if landscape.space.contains(&landscape.doomed(self.fairness)?, system.start()) {
                 return Ok(Finding::Doomed);
             }
         }

@@ -30,10 +30,11 @@ use super::{Downfall, Engine, Escape, Fairness, Fate, Proof, Route, Status};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 use crate::net::bad::{Listed, Remarks};
-use crate::net::closed::Closed;
-use crate::net::invariants::Invariants;
-use crate::net::{Marking, Model, Net, PlaceId};
+use crate::net::{Marking, Net, PlaceId};
 use crate::solve::{MarkingSet, Solvers};
+use crate::structure::closed::Closed;
+use crate::structure::invariants::Invariants;
+use crate::system::System;
 use ground::{Finding, Ground};
 use harm::Harm;
 use local::View;
@@ -64,18 +65,24 @@ pub struct SearchEngine {
 impl SearchEngine {
     /// `listed` has no attractors. Fails if it comes upon a marking that is not safe.
     pub fn new(
-        model: &Model,
+        system: &System,
         net: Arc<Net>,
         listed: &Listed,
         fairness: Fairness,
         routes: Routes,
         solvers: &Solvers,
     ) -> Result<Self> {
-        let invariants = Invariants::new(model, &net, &solvers.budget)?;
+        let invariants = Invariants::new(
+            &net,
+            system.start(),
+            system.variables(),
+            system.is_logical(),
+            &solvers.budget,
+        )?;
         let mut harm = Harm::new(&net, listed, &invariants, &solvers.budget)?;
-        harm.remarks.start_is_bad = harm.surely_has(&model.start);
+        harm.remarks.start_is_bad = harm.surely_has(system.start());
         let ground = Ground {
-            model: model.clone(),
+            system: system.clone(),
             listed: listed.clone(),
             net,
             fairness,
@@ -133,7 +140,7 @@ impl SearchEngine {
     fn in_the_users_terms<T>(&mut self, outcome: Result<T>) -> Result<T> {
         let Err(Error::Unsafe { .. }) = outcome else { return outcome };
         if self.routes.allows(Route::Whole) {
-            self.ground.view_from(&self.ground.model.start, &self.solvers.budget)?;
+            self.ground.view_from(self.ground.system.start(), &self.solvers.budget)?;
         }
         Err(Limit::Effort.into())
     }

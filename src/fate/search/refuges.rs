@@ -12,9 +12,9 @@ use super::ground::{Finding, Ground};
 use super::steer::Steered;
 use crate::error::{Error, Result};
 use crate::fate::Fairness;
-use crate::net::closed::Closed;
 use crate::net::{Marking, PlaceId, TransitionId};
 use crate::solve::{Atom, Instance, Literal, Problem, Refuges, Solvers, Staying, exactly, not_all};
+use crate::structure::closed::Closed;
 
 /// In the first round, the search gives up after this many proposals that it cannot rule out.
 const FIRST_SUSPECTS: usize = 2;
@@ -35,13 +35,13 @@ pub struct Proposals {
 
 impl Proposals {
     pub fn new(ground: &Ground, marking: &Marking) -> Self {
-        let Ground { model, net, harm, .. } = ground;
+        let Ground { system, net, harm, .. } = ground;
         let future = ground.future_of(marking);
         let (mut within, mut still) = (future.clone(), Vec::new());
         if ground.fairness == Fairness::Situation {
-            within = feedback::percolated(model, net, within);
+            within = feedback::percolated(system, net, within);
             let aim = harm.hazards.iter().find_map(|hazard| hazard.only.as_ref());
-            still = feedback::draining(model, net, &within, aim.unwrap_or(marking));
+            still = feedback::draining(system, net, &within, aim.unwrap_or(marking));
         }
         let live = within.live().collect();
         Proposals { future, within, live, still, lines: harm.lines(), may_rest: !harm.deadlocks }
@@ -111,7 +111,7 @@ impl Ground {
         let proposals = Proposals::of_deadlocks(self, closed.clone());
         let mut solver = solvers.ground(&Problem::Refuges(&proposals.problem(self)))?;
         Ok(proposals
-            .next(self, &self.model.start, &mut solver, &[(Atom::Resting, true)])?
+            .next(self, self.system.start(), &mut solver, &[(Atom::Resting, true)])?
             .is_none())
     }
 

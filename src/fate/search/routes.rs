@@ -70,7 +70,7 @@ impl SearchEngine {
     /// Sharpens the bounds on the bad markings, as far as a turn allows.
     pub(super) fn study_harm(&mut self, round: usize) -> Result<()> {
         let explore = |engine: &mut Self, solvers: &Solvers| {
-            engine.ground.harm.explore_futures(&engine.ground.model, &solvers.budget)
+            engine.ground.harm.explore_futures(&engine.ground.system, &solvers.budget)
         };
         self.turn(round, explore).map(drop)
     }
@@ -84,7 +84,7 @@ impl SearchEngine {
         let is_useful = |&route: &Route| match route {
             Route::Parts => !needs_witness,
             // From the start, that is the whole.
-            Route::Local => *marking != self.ground.model.start || self.routes.only.is_some(),
+            Route::Local => marking != self.ground.system.start() || self.routes.only.is_some(),
             _ => true,
         };
         let mut open: Vec<_> = ROUTES
@@ -159,7 +159,7 @@ impl SearchEngine {
 
     pub(super) fn whole_view(&mut self, solvers: &Solvers) -> Result<&super::View> {
         if self.whole.is_none() {
-            self.whole = Some(self.ground.view_from(&self.ground.model.start, &solvers.budget)?);
+            self.whole = Some(self.ground.view_from(self.ground.system.start(), &solvers.budget)?);
         }
         Ok(self.whole.as_ref().expect("it has just been built"))
     }

@@ -32,13 +32,13 @@ impl SearchEngine {
     fn hunt(&mut self, budget: &Budget) -> Result<()> {
         let ground = &mut self.ground;
         for number in 0..ATTEMPTS_PER_ROUND {
-            ground.drift(&ground.model.start, 0, number, budget)?;
+            ground.drift(ground.system.start(), 0, number, budget)?;
         }
         for (t, place) in ground.invariants.overflows.clone() {
             let goal = [&ground.net[t].pre[..], &[place]].concat();
-            match ground.steer(&ground.model.start, &goal, 1, 0, budget)? {
+            match ground.steer(ground.system.start(), &goal, 1, 0, budget)? {
                 Steered::Run(run) => {
-                    drop(ground.replay(&ground.model.start, &[run, vec![t]].concat())?)
+                    drop(ground.replay(ground.system.start(), &[run, vec![t]].concat())?)
                 }
                 // No safe run leads there, so this is not the first overflow.
                 Steered::Unreachable => {
@@ -83,7 +83,7 @@ impl SearchEngine {
         round: usize,
         budget: &Budget,
     ) -> Result<Option<Vec<TransitionId>>> {
-        match self.whole.as_ref().filter(|_| *start == self.ground.model.start) {
+        match self.whole.as_ref().filter(|_| start == self.ground.system.start()) {
             Some(whole) => whole.run_into_harm(&self.ground.listed, budget).map(Some),
             // The first attempt is a steered one, whose run is short.
             None => self.ground.run_into_harm(start, round, self.attempts + 1, budget),

@@ -6,8 +6,8 @@ use super::walk::{Loop, Style, Walk};
 use crate::error::Result;
 use crate::fate::{Escape, Fairness};
 use crate::limits::Budget;
-use crate::net::parts::Part;
 use crate::net::{Lasso, Marking, PlaceId, TransitionId};
+use crate::structure::parts::Part;
 
 /// The walks of the first round. Each later one has this many times as many.
 const FIRST_WALKS: usize = 8;

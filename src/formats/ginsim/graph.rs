@@ -11,8 +11,8 @@ use crate::formats::expression::{self, Dialect};
 use crate::formats::overlap;
 use crate::formats::vocabulary::{self, Vocabulary};
 use crate::formats::xml::Element;
-use crate::net::formula::Formula;
-use crate::net::logic::LogicBuilder;
+use crate::logic::formula::Formula;
+use crate::model::logic_builder::LogicBuilder;
 
 /// An edge's `sign` only describes what the parameters and functions do, and `attr` holds the
 /// settings of GINsim's window.

@@ -11,7 +11,7 @@ use zip::ZipArchive;
 use super::text::{self, MAX_BYTES};
 use super::xml::{self, Element};
 use crate::error::{Error, Result, excerpt};
-use crate::net::Model;
+use crate::model::Model;
 
 /// References, and the settings of tools that leave the model as it is.
 const HARMLESS_MEMBERS: [&str; 4] = ["biblio", "modelSimplifier", "avatar_parameters", ".DS_Store"];

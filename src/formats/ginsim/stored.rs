@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use crate::error::{Result, excerpt};
 use crate::formats::vocabulary::{self, Vocabulary};
 use crate::formats::xml::Element;
-use crate::net::logic::{LogicBuilder, StoredState};
-use crate::net::perturbation::{Blind, Perturbation};
+use crate::logic::perturbation::{Blind, Perturbation};
+use crate::model::logic_builder::{LogicBuilder, StoredState};
 
 /// `listOfUsers` says which perturbation each of GINsim's dialogs last used.
 const VOCABULARY: Vocabulary = Vocabulary {

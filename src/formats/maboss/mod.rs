@@ -18,8 +18,8 @@ use self::tokens::Cursor;
 use self::value::{Attribute, Scope};
 use super::{Format, overlap, text};
 use crate::error::{Error, Position, Result, excerpt};
-use crate::net::Model;
-use crate::net::formula::Formula;
+use crate::logic::formula::Formula;
+use crate::model::Model;
 
 /// How the names of the simulator's settings begin. None of them changes what can happen.
 const SETTINGS: [&str; 11] = [

@@ -8,8 +8,8 @@ use super::tokens::Cursor;
 use crate::diagram::with_stack;
 use crate::error::{Result, excerpt};
 use crate::formats::text::{MAX_NESTING, too_deep};
-use crate::net::formula::{Formula, Formulas, Node};
-use crate::net::logic::LogicBuilder;
+use crate::logic::formula::{Formula, Formulas, Node};
+use crate::model::logic_builder::LogicBuilder;
 
 /// An operator costs a node for each pair of its operands' values.
 const MOST_PAIRS: usize = 1 << 12;

@@ -13,9 +13,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::xml::{self, Element};
 use crate::error::{Result, excerpt};
-use crate::net::arcs::{ArcKind, NetBuilder};
-use crate::net::units::Unit;
-use crate::net::{Model, PlaceId};
+use crate::model::Model;
+use crate::model::net_builder::{ArcKind, NetBuilder};
+use crate::net::PlaceId;
+use crate::structure::units::Unit;
 use audit::Audit;
 use vocabulary::Object;
 pub use write::write;
@@ -53,10 +54,9 @@ fn read_net(root: Element, net: Element) -> Result<Model> {
     for &(_, arc) in objects.iter().filter(|(object, _)| *object == Object::Arc) {
         add_arc(&mut builder, arc, &nodes)?;
     }
-    let mut model = builder.finish()?;
-    model.aliases.extend(aliases);
-    model.units = units(&objects, &nodes).into();
-    Ok(model)
+    builder.place_aliases = aliases;
+    builder.units = units(&objects, &nodes);
+    builder.finish()
 }
 
 /// The units of a nested-unit net (NUPN). They only speed things up, so a mistake in them is none

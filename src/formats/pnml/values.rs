@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::error::{Error, Result, excerpt};
 use crate::formats::xml::Element;
-use crate::net::arcs::ArcKind;
+use crate::model::net_builder::ArcKind;
 
 pub const MARKINGS: [&str; 2] = ["initialMarking", "hlinitialMarking"];
 pub const WEIGHTS: [&str; 3] = ["weight", "inscription", "hlinscription"];

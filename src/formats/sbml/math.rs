@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Result, excerpt};
 use crate::formats::xml::Element;
-use crate::net::formula::{Formula, Node};
-use crate::net::logic::LogicBuilder;
+use crate::logic::formula::{Formula, Node};
+use crate::model::logic_builder::LogicBuilder;
 
 /// An input or output of a transition. As a number, its id stands for its threshold; as a
 /// condition, for its species being at that threshold or above.

@@ -9,8 +9,8 @@ use self::math::{Link, Math};
 use super::vocabulary::{self, Vocabulary};
 use super::xml::{self, Element};
 use crate::error::{Result, excerpt};
-use crate::net::Model;
-use crate::net::logic::LogicBuilder;
+use crate::model::Model;
+use crate::model::logic_builder::LogicBuilder;
 
 /// Layouts, units and compartments say nothing about the dynamics. Nor do signs, which only
 /// describe the function terms, or parameters and functions, which are refused where they are used.

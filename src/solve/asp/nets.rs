@@ -2,7 +2,7 @@
 
 use super::program::Emit;
 use crate::error::Result;
-use crate::net::network::NEVER;
+use crate::logic::network::NEVER;
 use crate::net::{Net, PlaceId, TransitionId};
 use crate::solve::{Ending, Refuges, Runs, Subspaces};
 

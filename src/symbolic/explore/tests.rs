@@ -14,14 +14,14 @@ use crate::symbolic::samples;
 /// Enough to meet each choice of a planner with each direction of an order.
 const PLANS: usize = 12;
 
-fn sample(seed: u64) -> Model {
+fn sample(seed: u64) -> System {
     let random = &mut Rng::with_seed(seed);
     if seed.is_multiple_of(3) { samples::network(random) } else { samples::machines(random) }
 }
 
-fn reachable(model: &Model) -> BTreeSet<Marking> {
-    let net = crate::symbolic::live_net(model, &Budget::unlimited()).unwrap();
-    let (mut seen, mut pending) = (BTreeSet::new(), vec![model.start.clone()]);
+fn reachable(system: &System) -> BTreeSet<Marking> {
+    let net = crate::symbolic::live_net(system, &Budget::unlimited()).unwrap();
+    let (mut seen, mut pending) = (BTreeSet::new(), vec![system.start().clone()]);
     while let Some(marking) = pending.pop() {
         if seen.insert(marking.clone()) {
             pending.extend(net.enabled(&marking).map(|t| net.after(&marking, &[t])));
@@ -50,13 +50,13 @@ fn finish(planner: &Planner, entrant: Entrant) -> Option<Rc<Space>> {
 #[test]
 fn every_plan_finds_the_markings_and_goes_back_from_them() {
     for seed in 0..90 {
-        let model = sample(seed);
-        let (planner, expected) = (Planner::new(&model), reachable(&model));
+        let system = sample(seed);
+        let (planner, expected) = (Planner::new(&system), reachable(&system));
         let mut answers = Vec::new();
         for number in 0..PLANS {
             let space = finish(&planner, Entrant::Fresh(number, None)).unwrap();
             assert_holds(&space, &expected, seed);
-            let home = space.encoding.singleton(&model.start).unwrap();
+            let home = space.encoding.singleton(system.start()).unwrap();
             let returning = space.backward(&home, &space.reachable).unwrap();
             let cycling = space.reaching_cycles(&space.reachable, true).unwrap();
             answers.push([space.count(&returning), space.count(&cycling)]);
@@ -73,8 +73,8 @@ fn every_plan_finds_the_markings_and_goes_back_from_them() {
 fn a_paused_turn_is_finished_by_its_own_plan_or_another() {
     let mut paused = 0;
     for (seed, effort) in (0..90).cartesian_product([5, 20, 80]) {
-        let model = sample(seed);
-        let (planner, expected) = (Planner::new(&model), reachable(&model));
+        let system = sample(seed);
+        let (planner, expected) = (Planner::new(&system), reachable(&system));
         let turn = Turn::new(Entrant::Fresh(0, None), effort, 0);
         let outcome = turn.take(&planner, &Budget::unlimited(), |_| Ok(([], ())));
         if let Outcome::Paused(leader) = outcome.unwrap() {
@@ -92,12 +92,12 @@ fn false_units_are_found_out_or_do_no_harm() {
     let mut refuted = 0;
     for seed in 0..1000 {
         let random = &mut Rng::with_seed(seed);
-        let mut model = samples::machines(random);
-        let mut places = (0..model.places.len()).map(PlaceId::new).collect_vec();
+        let system = samples::machines(random);
+        let mut places = (0..system.places.len()).map(PlaceId::new).collect_vec();
         random.shuffle(&mut places);
         let units = places.chunks(random.usize(2..=3)).take(random.usize(1..=5));
-        model.units = units.map(<[_]>::to_vec).collect();
-        let (planner, expected) = (Planner::new(&model), reachable(&model));
+        let system = samples::with_units(&system, units.map(<[_]>::to_vec).collect());
+        let (planner, expected) = (Planner::new(&system), reachable(&system));
         let plan = planner.plan(0, &Budget::unlimited()).unwrap();
         let enumerator = (plan.method != Method::Binary).then_some(Entrant::Enumerator(&plan));
         for entrant in [Entrant::Fresh(0, None)].into_iter().chain(enumerator) {
@@ -106,7 +106,7 @@ fn false_units_are_found_out_or_do_no_harm() {
                 None => refuted += 1,
             }
         }
-        assert_holds(&Space::of(&model, &Budget::unlimited()).unwrap(), &expected, seed);
+        assert_holds(&Space::of(&system, &Budget::unlimited()).unwrap(), &expected, seed);
     }
     assert!(refuted > 20, "{refuted}");
 }
@@ -115,29 +115,29 @@ fn false_units_are_found_out_or_do_no_harm() {
 fn a_refuted_unit_does_not_shield_another() {
     let text = "PEP\nPL\n\"a1\"M1\n\"a2\"M1\n\"b1\"\n\"b2\"\n\"c\"\nTR\n\"fork\"\n\"t\"\n\"u\"\n\
                 TP\n1<3\n1<4\n2<5\nPT\n1>1\n2>1\n3>2\n4>3\n";
-    let mut model = Model::parse(text, None).unwrap();
-    model.units = [[0, 1], [2, 3]].map(|unit| unit.map(PlaceId::new).to_vec()).into();
-    assert_holds(&Space::of(&model, &Budget::unlimited()).unwrap(), &reachable(&model), 0);
+    let units = [[0, 1], [2, 3]].map(|unit| unit.map(PlaceId::new).to_vec()).into();
+    let system = samples::with_units(&crate::Model::parse(text, None).unwrap().system, units);
+    assert_holds(&Space::of(&system, &Budget::unlimited()).unwrap(), &reachable(&system), 0);
 }
 
 #[test]
 fn short_turns_end_alike_on_any_number_of_cores() {
     let mut later_winners = 0;
     for seed in 0..90 {
-        let model = sample(seed);
-        let expected = reachable(&model);
+        let system = sample(seed);
+        let expected = reachable(&system);
         let work = |space: &Rc<Space>| Ok(([space.image(&space.reachable)?], ()));
         let orders = [1, 2, 5].map(|jobs| {
             let budget =
                 Budget::start(&Limits { jobs: NonZeroUsize::new(jobs), ..Limits::default() });
-            let contest = Contest { planner: Planner::new(&model), work: &work, budget: &budget };
+            let contest = Contest { planner: Planner::new(&system), work: &work, budget: &budget };
             let (space, ([image], ())) = contest.hold(usize::MAX, 1 + seed % 7).unwrap().unwrap();
             assert_holds(&space, &expected, seed);
             assert!(image == space.image(&space.reachable).unwrap(), "seed {seed}");
             space.encoding.plan.order.clone()
         });
         assert!(orders.iter().all_equal(), "seed {seed}");
-        let first = Planner::new(&model).plan(0, &Budget::unlimited()).unwrap();
+        let first = Planner::new(&system).plan(0, &Budget::unlimited()).unwrap();
         later_winners += usize::from(first.order != orders[0]);
     }
     assert!(later_winners >= 3, "{later_winners}");

@@ -35,10 +35,10 @@ fn configurations(net: &Net, start: &Marking) -> BTreeMap<(Marking, Crest), usiz
 
 /// Asks about the tokens of each transition, and of each two that follow in the list.
 fn check(seed: u64, prepare: fn(&mut Need) -> Result<()>) -> Result<()> {
-    let model = samples::machines(&mut Rng::with_seed(seed));
-    let space = Space::of(&model, &Budget::start(&Limits::default()))?;
+    let system = samples::machines(&mut Rng::with_seed(seed));
+    let space = Space::of(&system, &Budget::start(&Limits::default()))?;
     let (net, encoding) = (space.net()?, &space.encoding);
-    let expected = configurations(&net, &model.start);
+    let expected = configurations(&net, system.start());
     let mut need = Need::new(&space, space.starts.clone(), &space.reachable)?;
     prepare(&mut need)?;
     // So little patience has the bounds tightened at once.
@@ -59,7 +59,7 @@ fn check(seed: u64, prepare: fn(&mut Need) -> Result<()>) -> Result<()> {
         for (marking, length) in shortest.into_iter().sorted() {
             assert!(space.contains(&found, marking), "seed {seed}");
             let run = need.shortest_run(&encoding.singleton(marking)?, &tokens)?;
-            let (mut reached, mut crest) = (model.start.clone(), Crest::new());
+            let (mut reached, mut crest) = (system.start().clone(), Crest::new());
             for &t in &run {
                 assert!(net.is_enabled(&reached, t), "seed {seed}");
                 net.fire(&mut reached, t);

@@ -167,5 +167,6 @@ fn may_be_miscounted(question: &Question, row: &ScreenRow) -> bool {
     let Mutant { block, lock, .. } = question.changes().and(&row.mutant());
     let mut names = block.iter().flat_map(|list| list.split(','));
     let blocks_a_constraint = names.any(|name| question.is_constraint(name));
-    question.model().is_ecosystem && (blocks_a_constraint || !(block.is_empty() || lock.is_empty()))
+    question.system().is_ecosystem
+        && (blocks_a_constraint || !(block.is_empty() || lock.is_empty()))
 }

@@ -9,7 +9,7 @@ use crate::analysis::{At, Count, Engines, Margin, Starts, basin, check, protecte
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::limits::{Budget, Limit};
-use crate::net::Labels;
+use crate::model::Labels;
 use crate::question::{Mutant, Question};
 use crate::report::labelled::{Labelled, by_fields};
 use crate::report::table::{Table, cell, row};
@@ -84,7 +84,7 @@ impl ScreenRow {
 
     fn fill(&mut self, question: &Question, engines: &mut Engines) -> Result<()> {
         // The counts need the diagrams. On a large model, the verdict may not.
-        let has_one_start = !question.model().has_several_starts();
+        let has_one_start = !question.system().has_several_starts();
         self.starts = Starts::counted(question);
         if engines.is_large() && has_one_start {
             self.status = Some(check::initial(question, engines)?);

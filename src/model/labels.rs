@@ -2,10 +2,13 @@
 //!
 //! Answers hold ids, which are unique and stable. People read labels, and may type either.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Error;
+use crate::net::{Net, Place, Transition};
 
 #[derive(Debug, Clone, Default)]
 pub struct Labels {
@@ -83,5 +86,20 @@ impl Labels {
         let (label, ids) = self.shared.iter().filter(|(label, _)| begins_with(label)).max()?;
         let ids = ids.iter().map(|id| format!("`{id}`")).join(", ");
         Some(Error::input(format!("`{label}` is the name of several; say which by its id: {ids}")))
+    }
+}
+
+impl Net {
+    /// The same net under the names that people read.
+    pub fn labelled(self: &Arc<Self>, labels: &Labels) -> Arc<Net> {
+        if labels.is_empty() {
+            return self.clone();
+        }
+        let place = |place: &Place| Place { name: labels.show(&place.name), role: place.role };
+        let transition = |t: &Transition| Transition { name: labels.show(&t.name), ..t.clone() };
+        Arc::new(Net::new(
+            self.places.iter().map(place).collect(),
+            self.transitions().iter().map(transition).collect(),
+        ))
     }
 }

@@ -10,14 +10,11 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Formulas, Node};
-use super::logic::{Logic, Move};
-use super::{Model, Net, PlaceId, Transition, possible};
+use super::{Logic, Move};
 use crate::diagram::{Bdd, Code, Diagrams, with_stack};
 use crate::error::Result;
-use crate::limits::{Budget, Limit};
-
-/// No analysis that lists transitions is feasible on more than this.
-pub const MAX_TRANSITIONS: usize = 100_000;
+use crate::limits::Budget;
+use crate::net::{MAX_TRANSITIONS, Marking, Net, PlaceId, TOO_MANY, Transition};
 
 /// A cover that shares this little among its cubes has too many of them.
 const MOST_PARTS: usize = 10 * MAX_TRANSITIONS;
@@ -26,23 +23,21 @@ const MOST_PARTS: usize = 10 * MAX_TRANSITIONS;
 /// constraints counts as too large. Such a model has another translation.
 const CONSTRAINED_EFFORT: u64 = 20_000_000;
 
-pub const TOO_MANY: Limit = Limit::Transitions(MAX_TRANSITIONS);
-
 /// `(variable, level)` pairs.
 pub type Cube = Vec<(usize, usize)>;
 
 /// Which cubes are wanted of rules that have too many.
 pub struct Wanted<'a> {
-    /// False for the places that are never marked.
-    may_mark: Vec<bool>,
+    /// At least the places that are ever marked.
+    may_mark: Marking,
     /// The reachable markings, and those with each place.
     reachable: Option<(&'a Bdd, &'a [Bdd])>,
 }
 
 impl<'a> Wanted<'a> {
-    /// Those that the start does not plainly rule out.
-    pub fn possible(model: &Model, logic: &Logic) -> Self {
-        Wanted { may_mark: possible::in_logic(model, logic), reachable: None }
+    /// Those that have only these places.
+    pub fn among(may_mark: Marking) -> Self {
+        Wanted { may_mark, reachable: None }
     }
 
     /// Those of them that some `reachable` marking has. `with_place` has a set for each place.
@@ -52,17 +47,12 @@ impl<'a> Wanted<'a> {
 }
 
 /// The net with the cubes that are `wanted`, or with all.
-pub fn net_of(
-    model: &Model,
-    logic: &Logic,
-    wanted: Option<&Wanted>,
-    budget: &Budget,
-) -> Result<Net> {
+pub fn net_of(logic: &Logic, wanted: Option<&Wanted>, budget: &Budget) -> Result<Net> {
     // Each move numbers its own variables from the top, so the widest one sets the levels. More
     // would make every operation reserve a deep stack.
     let bits = |step: &Move| {
         let order = variables(&logic.formulas, step);
-        order.iter().map(|&v| Code::width(model.declared[v].places.len())).sum()
+        order.iter().map(|&v| Code::width(logic.declared[v].places.len())).sum()
     };
     let diagrams = Diagrams::new(logic.moves.iter().map(bits).max().unwrap_or(0), budget);
     // Counting a cover costs far less than listing it, so a model with too many fails before that.
@@ -70,7 +60,7 @@ pub fn net_of(
     let has_constraints = logic.constraints().next().is_some();
     let (mut covers, mut room) = (Vec::new(), MAX_TRANSITIONS);
     for step in &logic.moves {
-        let find = || cover_of(model, &logic.formulas, step, wanted, &diagrams, room);
+        let find = || cover_of(logic, step, wanted, &diagrams, room);
         let cover = match has_constraints {
             true => diagrams.attempt(CONSTRAINED_EFFORT, find)?.ok_or(TOO_MANY)?,
             false => find()?,
@@ -87,13 +77,13 @@ pub fn net_of(
         let (room, (cube, cubes)) = (MAX_TRANSITIONS - transitions.len(), Default::default());
         let (within, with_place) = reachable.unzip();
         let with_place = with_place.unwrap_or_default();
-        let mut harvest = Harvest { model, order, with_place, room, cube, cubes };
+        let mut harvest = Harvest { logic, order, with_place, room, cube, cubes };
         with_stack(order.len(), || harvest.collect(&cover, within))?;
         harvest.cubes.iter_mut().for_each(|cube| cube.sort_unstable());
         harvest.cubes.sort_unstable();
-        transitions.extend(harvest.cubes.iter().map(|cube| transition(model, step, cube)));
+        transitions.extend(harvest.cubes.iter().map(|cube| transition(logic, step, cube)));
     }
-    Ok(Net::new(model.places.clone(), transitions))
+    Ok(Net::new(logic.places.clone(), transitions))
 }
 
 /// The diagram of a formula, given the diagram of each `variable = level`.
@@ -121,18 +111,18 @@ fn variables(formulas: &Formulas, step: &Move) -> Vec<usize> {
 
 /// The cover of a move. Each cube fixes every assigned variable, whose token the transition needs.
 fn cover_of(
-    model: &Model,
-    formulas: &Formulas,
+    logic: &Logic,
     step: &Move,
     wanted: Option<&Wanted>,
     diagrams: &Diagrams,
     room: usize,
 ) -> Result<Rc<Cover>> {
+    let formulas = &logic.formulas;
     let order = variables(formulas, step);
     let mut next_bit = 0;
     let mut levels = Vec::new();
     for &v in &order {
-        let code = Code::new(next_bit, model.declared[v].places.len());
+        let code = Code::new(next_bit, logic.declared[v].places.len());
         next_bit = code.bits().end;
         let each = (0..code.values()).map(|k| diagrams.cube(code.literals(k)));
         levels.push(each.collect::<Result<Vec<_>>>()?);
@@ -143,10 +133,10 @@ fn cover_of(
 
     let forced = step.assigns.len();
     let may_hold = |&v: &usize| {
-        model.declared[v]
+        logic.declared[v]
             .places
             .iter()
-            .map(|p| wanted.is_none_or(|wanted| wanted.may_mark[p.index()]))
+            .map(|&p| wanted.is_none_or(|wanted| wanted.may_mark.contains(p)))
             .collect()
     };
     let may_hold: Vec<Vec<_>> = order.iter().map(may_hold).collect();
@@ -171,7 +161,7 @@ struct Cover {
 
 /// Lists the cubes of a cover.
 struct Harvest<'a> {
-    model: &'a Model,
+    logic: &'a Logic,
     order: &'a [usize],
     with_place: &'a [Bdd],
     room: usize,
@@ -196,7 +186,7 @@ impl Harvest<'_> {
                 self.collect(part, within)?;
                 continue;
             };
-            let place = self.model.declared[self.order[position]].places[level];
+            let place = self.logic.declared[self.order[position]].places[level];
             let within =
                 within.map(|within| within.and(&self.with_place[place.index()])).transpose()?;
             self.cube.push((self.order[position], level));
@@ -265,8 +255,9 @@ impl Search<'_> {
 }
 
 /// The transition of one cube, named like `x 0->1 when a=1,b=0`.
-pub fn transition(model: &Model, step: &Move, cube: &Cube) -> Transition {
-    let place = |v: usize, level: usize| model.declared[v].places[level];
+pub fn transition(logic: &Logic, step: &Move, cube: &Cube) -> Transition {
+    let place_name = |p: PlaceId| logic.places[p.index()].name.as_str();
+    let place = |v: usize, level: usize| logic.declared[v].places[level];
     let (mut pre, mut post) = (Vec::new(), Vec::new());
     let (mut changes, mut reads) = (Vec::new(), Vec::new());
     for &(v, from) in cube {
@@ -274,10 +265,10 @@ pub fn transition(model: &Model, step: &Move, cube: &Cube) -> Transition {
         pre.push(place(v, from));
         post.push(place(v, to));
         if from == to {
-            reads.push(model.name(place(v, from)));
+            reads.push(place_name(place(v, from)));
         } else {
-            let name = &model.declared[v].name;
-            let level = |p: PlaceId| &model.name(p)[name.len() + 1..];
+            let name = &logic.declared[v].name;
+            let level = |p: PlaceId| &place_name(p)[name.len() + 1..];
             changes.push(format!("{name} {}->{}", level(place(v, from)), level(place(v, to))));
         }
     }

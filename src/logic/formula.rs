@@ -5,7 +5,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::dense_id;
+use crate::net::dense_id;
 
 dense_id!(
     /// A node of [`Formulas`].

@@ -9,12 +9,12 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::influences::Influence;
-use super::logic::{self, Logic};
-use super::{Marking, Model, PlaceId, cover};
+use super::{Logic, cover};
 use crate::diagram::{Bdd, Code, Diagrams, with_stack};
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::net::{Marking, PlaceId};
+use crate::structure::influences::Influence;
 
 /// For each variable, the position of its level among those of the region.
 pub type State = Vec<u8>;
@@ -60,7 +60,7 @@ struct Group<'a> {
     assigned: Vec<usize>,
     /// Those variables, and then the ones that are only read.
     order: Vec<usize>,
-    moves: Vec<(&'a logic::Move, Vec<Literal>)>,
+    moves: Vec<(&'a super::Move, Vec<Literal>)>,
 }
 
 /// The diagram levels of one group.
@@ -72,10 +72,10 @@ struct Layout {
 }
 
 impl Network {
-    pub fn new(model: &Model, logic: &Logic, region: &Marking, budget: &Budget) -> Result<Self> {
+    pub fn new(logic: &Logic, region: &Marking, budget: &Budget) -> Result<Self> {
         let mut literal_of = vec![None; region.width()];
         let mut variables = Vec::new();
-        for declared in &model.declared {
+        for declared in logic.declared.iter() {
             let levels = declared.places.iter().copied().filter(|&p| region.contains(p));
             let levels = levels.collect_vec();
             if levels.len() > 1 {
@@ -98,7 +98,7 @@ impl Network {
             moves: Vec::new(),
             influences: Vec::new(),
         };
-        let groups = groups(model, logic, region, &literal_of);
+        let groups = groups(logic, region, &literal_of);
         let bits = |group: &Group| {
             group.order.iter().map(|&v| Code::width(network.variables[v].len())).sum()
         };
@@ -106,7 +106,7 @@ impl Network {
         for group in &groups {
             let layout = network.layout(&group.order, &diagrams)?;
             let level_is = |v: usize, level: usize| {
-                let place = model.declared[v].places[level];
+                let place = logic.declared[v].places[level];
                 Ok(match literal_of[place.index()] {
                     Some((v, k)) => layout.cubes[&v][usize::from(k)].clone(),
                     None => diagrams.constant(region.contains(place)),
@@ -267,14 +267,13 @@ impl Network {
 
 /// The moves that may fire in the region. `literal_of` has the places of its variables.
 fn groups<'a>(
-    model: &Model,
     logic: &'a Logic,
     region: &Marking,
     literal_of: &[Option<Literal>],
 ) -> Vec<Group<'a>> {
     let mut moves: BTreeMap<Vec<usize>, Vec<_>> = BTreeMap::new();
     for step in &logic.moves {
-        let places = || step.assigns.iter().map(|&(v, level)| model.declared[v].places[level]);
+        let places = || step.assigns.iter().map(|&(v, level)| logic.declared[v].places[level]);
         let assigns = places().filter_map(|place| literal_of[place.index()]).collect_vec();
         if !assigns.is_empty() && places().all(|place| region.contains(place)) {
             let assigned = assigns.iter().map(|&(v, _)| v).collect();
@@ -282,8 +281,8 @@ fn groups<'a>(
         }
     }
     let own =
-        |v: usize| Some(model.declared[v].places.iter().find_map(|p| literal_of[p.index()])?.0);
-    let group = |(assigned, moves): (Vec<usize>, Vec<(&'a logic::Move, _)>)| {
+        |v: usize| Some(logic.declared[v].places.iter().find_map(|p| literal_of[p.index()])?.0);
+    let group = |(assigned, moves): (Vec<usize>, Vec<(&'a super::Move, _)>)| {
         let read = moves.iter().flat_map(|(step, _)| logic.formulas.variables(step.condition));
         let order = assigned.iter().copied().chain(read.filter_map(own)).unique().collect();
         Group { assigned, order, moves }

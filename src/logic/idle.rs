@@ -6,78 +6,40 @@
 //! variant for each way in which it changes them, which depends only on the few constraints that
 //! mention its own variables. The markings and the steps between them stay the same.
 
-use std::sync::Arc;
-
 use itertools::Itertools;
 
-use super::cover::{self, Cube, MAX_TRANSITIONS, TOO_MANY};
+use super::cover::{self, Cube};
 use super::formula::{Formula, Truth};
-use super::logic::{Logic, Move};
-use super::{Dynamics, Marking, Model, Net, Place, PlaceId, Role, Transition};
-use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use super::{Logic, Move};
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::net::{MAX_TRANSITIONS, Net, Place, PlaceId, Role, TOO_MANY, Transition};
 
-impl Model {
-    /// What the user should know of how the model became a net.
-    pub(crate) fn translation_warning(&self) -> Option<String> {
-        let text = "the constraints are too many to spell out in each rule, so all rules read one \
-                    helper place for each; any two rules then compete, as if they shared a variable";
-        self.idle_logic.as_ref().map(|_| text.into())
+pub fn net_of(logic: &Logic, budget: &Budget) -> Result<Net> {
+    let mut places = logic.places.to_vec();
+    let mut constraints = Vec::new();
+    for step in logic.constraints() {
+        let (idle, variables) = (places.len(), logic.formulas.variables(step.condition));
+        constraints.push(Constraint {
+            idle: PlaceId::new(idle),
+            can_fire: step.condition,
+            variables,
+        });
+        let name = format!("idle({})", step.label.as_deref().unwrap_or_default());
+        places.push(Place { name, role: Role::Idle(step.rule) });
     }
-
-    /// The model with idle places, if only those make its transitions few enough. Otherwise the
-    /// model as it is.
-    pub(crate) fn with_idle_places_if_needed(self, budget: &Budget) -> Result<Model> {
-        let logic = match &self.dynamics {
-            Dynamics::Logic(logic, _) if logic.constraints().next().is_some() => logic.clone(),
-            _ => return Ok(self),
-        };
-        match self.net_from_start(budget) {
-            Err(Error::Limit(Limit::Transitions(_))) => {}
-            other => return other.map(|_| self),
-        }
-        match self.with_idle_places(logic, budget) {
-            Err(Error::Limit(Limit::Transitions(_))) => Ok(self),
-            other => other,
-        }
-    }
-
-    fn with_idle_places(&self, logic: Arc<Logic>, budget: &Budget) -> Result<Model> {
-        let mut places = self.places.to_vec();
-        let mut constraints = Vec::new();
-        for step in logic.constraints() {
-            let (idle, variables) = (places.len(), logic.formulas.variables(step.condition));
-            constraints.push(Constraint {
-                idle: PlaceId::new(idle),
-                can_fire: step.condition,
-                variables,
-            });
-            let name = format!("idle({})", step.label.as_deref().unwrap_or_default());
-            places.push(Place { name, role: Role::Idle(step.rule) });
-        }
-        let translation = Translation { model: self, logic: &logic, constraints, budget };
-        let mut transitions = Vec::new();
-        for step in &logic.moves {
-            for cube in translation.own_cubes(step)? {
-                transitions.extend(translation.variants(step, cube)?);
-                if transitions.len() > MAX_TRANSITIONS {
-                    return Err(TOO_MANY.into());
-                }
+    let translation = Translation { logic, constraints, budget };
+    let mut transitions = Vec::new();
+    for step in &logic.moves {
+        for cube in translation.own_cubes(step)? {
+            transitions.extend(translation.variants(step, cube)?);
+            if transitions.len() > MAX_TRANSITIONS {
+                return Err(TOO_MANY.into());
             }
         }
-
-        let places: Arc<[Place]> = places.into();
-        let mut start = Marking::new(places.len(), self.start.places());
-        let model = Model {
-            dynamics: Dynamics::Net(Arc::new(Net::new(places.clone(), transitions))),
-            places,
-            trimmed: Arc::default(),
-            idle_logic: Some(logic),
-            ..self.clone()
-        };
-        model.complete(&mut start);
-        Ok(Model { start, ..model })
     }
+
+    Ok(Net::new(places.into(), transitions))
 }
 
 struct Constraint {
@@ -95,7 +57,6 @@ enum Case {
 }
 
 struct Translation<'a> {
-    model: &'a Model,
     logic: &'a Logic,
     constraints: Vec<Constraint>,
     budget: &'a Budget,
@@ -118,7 +79,7 @@ impl Translation<'_> {
                 }
                 Case::Keep => kept.push(cube.into_iter().sorted().collect()),
                 Case::Split(v) => {
-                    let levels = (0..self.model.declared[v].places.len()).rev();
+                    let levels = (0..self.logic.declared[v].places.len()).rev();
                     pending.extend(levels.map(|level| [&cube[..], &[(v, level)]].concat()));
                 }
             }
@@ -149,7 +110,7 @@ impl Translation<'_> {
     }
 
     fn variants(&self, step: &Move, own: Cube) -> Result<Vec<Transition>> {
-        let name = cover::transition(self.model, step, &own).name;
+        let name = cover::transition(self.logic, step, &own).name;
         let changed = step.assigns.iter().filter(|assigned| !own.contains(assigned)).collect_vec();
         let is_touched = |one: &&Constraint| changed.iter().any(|(v, _)| one.variables.contains(v));
         let touched = self.constraints.iter().filter(is_touched).collect_vec();
@@ -171,7 +132,7 @@ impl Translation<'_> {
             truths.filter_map(Truth::open_variable).next().map_or(Case::Keep, Case::Split)
         })?;
         let variant = |cube: &Cube| {
-            let Transition { mut pre, mut post, .. } = cover::transition(self.model, step, cube);
+            let Transition { mut pre, mut post, .. } = cover::transition(self.logic, step, cube);
             let read = self.constraints.iter().filter(|_| waits).map(|one| one.idle);
             pre.extend(read.clone());
             post.extend(read);

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::logic::Logic;
+use super::Logic;
 
 /// Variables and levels are numbers. A variable has at most one range.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub struct Blind {
 
 impl Logic {
     /// The start must lie inside the ranges, so that only the moves out of them need to go.
-    pub(super) fn perturb(&mut self, Perturbation { ranges, blinds, .. }: &Perturbation) {
+    pub fn perturb(&mut self, Perturbation { ranges, blinds, .. }: &Perturbation) {
         let leaves_its_range = |&(v, level): &(usize, usize)| {
             ranges.iter().any(|(held, range)| *held == v && !range.contains(&level))
         };

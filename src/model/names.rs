@@ -3,10 +3,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{
-    Labels, Marking, Meaning, Model, Net, PlaceId, Role, Transition, TransitionId, Variable,
-};
+use super::{File, Labels, Model};
 use crate::error::{Error, Result, excerpt};
+use crate::net::{Marking, Meaning, Net, PlaceId, Role, Transition, TransitionId, Variable};
 
 /// Splits a comma-separated list whose entries may hold commas themselves: the longest run of
 /// pieces that `is_name` accepts is one entry.
@@ -72,7 +71,7 @@ impl<'a> PlaceNames<'a> {
         for entry in self.entries(line) {
             if let Some(places) = self.entry(&entry) {
                 items.extend(places.into_iter().map(Item::Place));
-            } else if entry.ends_with('*') && !self.model.is_logical() {
+            } else if entry.ends_with('*') && !self.model.system.is_logical() {
                 return Err(self.model.nothing_to_open());
             } else if entry == "*" {
                 items.push(Item::AllOpen);
@@ -111,8 +110,8 @@ impl<'a> PlaceNames<'a> {
     }
 
     fn unknown(&self, entry: &str) -> Error {
-        let Model { labels, aliases, .. } = self.model;
-        let names = self.model.user_places().map(|p| self.model.name(p));
+        let File { labels, aliases, .. } = &*self.model.file;
+        let names = self.model.system.user_places().map(|p| self.model.system.name(p));
         let known = names.chain(aliases.iter().map(|(alias, _)| alias.as_str()));
         let explained = labels.ambiguity(entry).or_else(|| self.unknown_level(entry));
         explained.unwrap_or_else(|| Error::unknown("place", entry, known))
@@ -120,14 +119,14 @@ impl<'a> PlaceNames<'a> {
 
     /// The error for `x=k` if there is an `x`, and for `x=*` if there is none.
     fn unknown_level(&self, entry: &str) -> Option<Error> {
-        let (name, level) = entry.rsplit_once('=').filter(|_| self.model.is_logical())?;
+        let (name, level) = entry.rsplit_once('=').filter(|_| self.model.system.is_logical())?;
         let Some(v) = self.variable(name) else {
-            let known = self.model.declared.iter().map(|variable| variable.name.as_str());
+            let known = self.model.system.declared.iter().map(|variable| variable.name.as_str());
             return (level.trim() == "*").then(|| Error::unknown("variable", name.trim(), known));
         };
-        let variable = &self.model.declared[v];
+        let variable = &self.model.system.declared[v];
         let levels =
-            variable.places.iter().map(|&p| &self.model.name(p)[variable.name.len() + 1..]);
+            variable.places.iter().map(|&p| &self.model.system.name(p)[variable.name.len() + 1..]);
         let (name, level) = (name.trim(), excerpt(level.trim()));
         let levels = levels.format(", ");
         Some(Error::input(format!("`{name}` has no level `{level}`; its levels are {levels}")))
@@ -171,12 +170,15 @@ impl Model {
         line: &str,
     ) -> Result<Vec<Variable>> {
         let find = |name: &str| {
-            let by_label = || variables.iter().find(|one| self.labels.show(&one.name) == name);
+            let by_label = || variables.iter().find(|one| self.file.labels.show(&one.name) == name);
             variables.iter().find(|one| one.name == name).or_else(by_label)
         };
         let unknown = |name: &str| {
             let known = variables.iter().map(|one| one.name.as_str());
-            self.labels.ambiguity(name).unwrap_or_else(|| Error::unknown("variable", name, known))
+            self.file
+                .labels
+                .ambiguity(name)
+                .unwrap_or_else(|| Error::unknown("variable", name, known))
         };
         let names = split_line(line, |name| !name.is_empty() && find(name).is_some());
         names.iter().unique().map(|name| find(name).cloned().ok_or_else(|| unknown(name))).collect()
@@ -184,22 +186,23 @@ impl Model {
 
     pub(crate) fn place_lookup(&self) -> PlaceNames<'_> {
         let mut replicas: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for p in self.user_places() {
-            if let Some((stem, number)) = self.name(p).rsplit_once('_')
+        for p in self.system.user_places() {
+            if let Some((stem, number)) = self.system.name(p).rsplit_once('_')
                 && stem.ends_with(['+', '-'])
                 && number.parse::<u32>().is_ok()
             {
                 replicas.entry(stem).or_default().push(p);
             }
         }
-        let aliases = self.aliases.iter().map(|(alias, p)| (alias.as_str(), *p));
+        let aliases = self.file.aliases.iter().map(|(alias, p)| (alias.as_str(), *p));
         let exact: FxHashMap<_, _> =
-            aliases.chain(self.user_places().map(|p| (self.name(p), p))).collect();
+            aliases.chain(self.system.user_places().map(|p| (self.system.name(p), p))).collect();
         let has_commas = exact.keys().any(|name| name.contains(','));
-        let aliases = self.aliases.iter();
-        let aliases = aliases
-            .filter_map(|(alias, p)| Some((alias.rsplit_once('=')?.0, self.level_of(*p)?.0)));
-        let ids = self.declared.iter().map(|one| one.name.as_str()).zip(0..);
+        let aliases = self.file.aliases.iter();
+        let aliases = aliases.filter_map(|(alias, p)| {
+            Some((alias.rsplit_once('=')?.0, self.system.declared.level_of(*p)?.0))
+        });
+        let ids = self.system.declared.iter().map(|one| one.name.as_str()).zip(0..);
         PlaceNames {
             model: self,
             exact,

@@ -3,38 +3,23 @@
 
 use std::collections::BTreeSet;
 
-use super::closed::Closed;
+use super::Logic;
 use super::formula::{Formula, Truth};
-use super::logic::Logic;
-use super::{Marking, Model, Net, PlaceId};
+use crate::net::{Marking, PlaceId};
 
-/// For each place, whether it may ever be marked, and whether it may ever be empty.
-pub fn in_net(model: &Model, net: &Net) -> (Vec<bool>, Vec<bool>) {
-    let (kept, possible) = model.start_bounds();
-    let Closed { kept, possible, .. } = Closed::around(net, kept, possible, |_| true);
-    net.place_ids().map(|p| (possible.contains(p), !kept.contains(p))).unzip()
-}
-
-/// For each place of a logical model, whether it may ever be marked.
-pub fn in_logic(model: &Model, logic: &Logic) -> Vec<bool> {
-    from_levels(model, logic, &model.start_levels())
-}
-
-/// The same, from every state whose levels are among these.
-pub fn from_levels(model: &Model, logic: &Logic, levels: &Marking) -> Vec<bool> {
-    let mut may_mark: Vec<_> =
-        (0..model.places.len()).map(|p| levels.contains(PlaceId::new(p))).collect();
+/// At least the places that are ever marked, from the states whose levels are among these.
+pub fn from_levels(logic: &Logic, levels: &Marking) -> Marking {
+    let mut may_mark = levels.clone();
     let has_several = |own: &[PlaceId]| own.iter().filter(|&&p| levels.contains(p)).count() > 1;
-    let mut varies: Vec<_> = model.declared.iter().map(|one| has_several(&one.places)).collect();
-    let mut readers = vec![Vec::new(); model.declared.len()];
+    let mut varies: Vec<_> = logic.declared.iter().map(|one| has_several(&one.places)).collect();
+    let mut readers = vec![Vec::new(); logic.declared.len()];
     for (m, step) in logic.moves.iter().enumerate() {
         logic.formulas.variables(step.condition).into_iter().for_each(|v| readers[v].push(m));
     }
     let mut can_fire = vec![false; logic.moves.len()];
     let mut agenda: BTreeSet<_> = (0..logic.moves.len()).collect();
     while let Some(m) = agenda.pop_first() {
-        let place = |v: usize, level: usize| model.declared[v].places[level].index();
-        let known = |v, level| match may_mark[place(v, level)] {
+        let known = |v, level| match may_mark.contains(logic.declared.place((v, level))) {
             true => (!varies[v]).then_some(true),
             false => Some(false),
         };
@@ -43,7 +28,7 @@ pub fn from_levels(model: &Model, logic: &Logic, levels: &Marking) -> Vec<bool> 
         }
         can_fire[m] = true;
         for &(v, level) in &logic.moves[m].assigns {
-            if !std::mem::replace(&mut may_mark[place(v, level)], true) {
+            if may_mark.insert(logic.declared.place((v, level))) {
                 varies[v] = true;
                 agenda.extend(&readers[v]);
             }
@@ -54,9 +39,9 @@ pub fn from_levels(model: &Model, logic: &Logic, levels: &Marking) -> Vec<bool> 
 
 /// The part of a region, given by its places, that holds all its attractors. A level is in none if
 /// some move leaves it whatever else happens, and no move returns to it.
-pub fn lasting(model: &Model, logic: &Logic, mut region: Marking) -> Marking {
-    let mut own = vec![Vec::new(); model.declared.len()];
-    let mut affected = vec![Vec::new(); model.declared.len()];
+pub fn lasting(logic: &Logic, mut region: Marking) -> Marking {
+    let mut own = vec![Vec::new(); logic.declared.len()];
+    let mut affected = vec![Vec::new(); logic.declared.len()];
     for step in &logic.moves {
         let read = logic.formulas.variables(step.condition);
         for &(v, level) in &step.assigns {
@@ -64,11 +49,11 @@ pub fn lasting(model: &Model, logic: &Logic, mut region: Marking) -> Marking {
             read.iter().for_each(|&other| affected[other].push(v));
         }
     }
-    let mut agenda: BTreeSet<_> = (0..model.declared.len()).collect();
+    let mut agenda: BTreeSet<_> = (0..logic.declared.len()).collect();
     while let Some(v) = agenda.pop_first() {
-        for (level, &place) in model.declared[v].places.iter().enumerate() {
+        for (level, &place) in logic.declared[v].places.iter().enumerate() {
             let known = |w: usize, k: usize| {
-                let places = &model.declared[w].places;
+                let places = &logic.declared[w].places;
                 let is_alone = || places.iter().filter(|&&p| region.contains(p)).count() == 1;
                 if region.contains(places[k]) { is_alone().then_some(true) } else { Some(false) }
             };

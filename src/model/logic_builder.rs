@@ -1,164 +1,24 @@
-//! The logical model that every rule-based format is read into.
-//!
-//! A variable `x` at level `k` is the place `x=k`. A [`Move`] sets some variables when its
-//! condition holds. Gene networks move one variable by one level; automata may synchronise;
-//! ecosystem rules set several variables and obey priorities.
+//! Builds a logical model from a file's variables, rules and stored states.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::formula::{Formula, Formulas};
-use super::perturbation::Perturbation;
-use super::starts::Open;
-use super::states::NamedState;
-use super::{Dynamics, Labels, Marking, Model, Net, Place, PlaceId, RuleId, Source, Variable};
+use super::init::NamedState;
+use super::{File, Labels, Model};
 use crate::error::{Error, Result, excerpt};
+use crate::logic::formula::{Formula, Formulas};
+use crate::logic::perturbation::Perturbation;
+use crate::logic::{Logic, Move, Reaction};
+use crate::net::{Declared, Marking, Place, PlaceId, RuleId, Variable};
+use crate::system::{Open, Rules, Start, System};
 
 /// The most levels that one variable may have.
 pub const MAX_LEVELS: usize = 256;
 
 /// What a model starts at if its file does not say.
 pub const NO_START: &str = "all zeros";
-
-#[derive(Debug, Clone)]
-pub struct Move {
-    /// Its number among the moves of the unchanged model, or that of its reaction.
-    pub rule: RuleId,
-    /// The rule's own name, if it has one.
-    pub label: Option<String>,
-    /// When the move can fire. It implies that the move changes the state.
-    pub condition: Formula,
-    /// `(variable, new level)`, sorted.
-    pub assigns: Vec<(usize, usize)>,
-}
-
-/// An ecosystem rule. It fires only if it changes the state, and unless it is `urgent` only when
-/// no urgent rule can.
-#[derive(Debug, Clone)]
-pub struct Reaction {
-    pub label: String,
-    pub guard: Formula,
-    pub assigns: Vec<(usize, usize)>,
-    pub urgent: bool,
-}
-
-/// Switches a reaction off where the cube `off` holds and none of the `spared` ones does. A cube is
-/// a list of `(variable, level)` pairs.
-pub struct Switch {
-    pub rule: RuleId,
-    pub off: Vec<(usize, usize)>,
-    pub spared: Vec<Vec<(usize, usize)>>,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Logic {
-    pub formulas: Formulas,
-    pub moves: Vec<Move>,
-    /// If not empty, what `moves` was derived from.
-    reactions: Vec<Reaction>,
-}
-
-impl Logic {
-    /// A move for each transition of a logical model's net, whose only helper places are copies.
-    pub fn of_net(model: &Model, net: &Net) -> Self {
-        let mut logic = Logic::default();
-        let level = |p: PlaceId| model.level_of(model.original(p));
-        for transition in net.transitions() {
-            let tests = transition.pre.iter().copied().filter_map(level).unique();
-            let tests = tests.map(|(v, k)| logic.formulas.level(v, k)).collect_vec();
-            let assigns = transition.added().filter_map(level).sorted().dedup().collect();
-            let condition = logic.formulas.all(tests);
-            logic.moves.push(Move { rule: transition.rule, label: None, condition, assigns });
-        }
-        logic
-    }
-
-    fn derive_moves(&mut self) {
-        let f = &mut self.formulas;
-        let mut can_fire = Vec::new();
-        for reaction in &self.reactions {
-            let holds: Vec<_> = reaction.assigns.iter().map(|&(v, k)| f.level(v, k)).collect();
-            let unchanged = f.all(holds);
-            let changes = f.not(unchanged);
-            can_fire.push(f.and(reaction.guard, changes));
-        }
-        let each = || self.reactions.iter().zip(can_fire.iter().copied());
-        let busy = f.any(each().filter(|(reaction, _)| reaction.urgent).map(|(_, can)| can));
-        let calm = f.not(busy);
-        let moves = each().enumerate().filter(|(_, (reaction, _))| !reaction.assigns.is_empty());
-        self.moves = moves
-            .map(|(rule, (reaction, can))| Move {
-                rule: RuleId::new(rule),
-                label: Some(reaction.label.clone()),
-                condition: if reaction.urgent { can } else { f.and(can, calm) },
-                assigns: reaction.assigns.clone(),
-            })
-            .collect();
-    }
-
-    /// The model in which the `frozen` variables never change, and reactions are switched off. A
-    /// reaction keeps its other effects; a synchronised move needs all its parts, and so is dropped.
-    pub fn changed(&self, frozen: &[usize], switches: &[Switch]) -> Logic {
-        let mut logic = self.clone();
-        if !logic.is_ecosystem() {
-            logic.moves.retain(|m| m.assigns.iter().all(|(v, _)| !frozen.contains(v)));
-            return logic;
-        }
-        switches.iter().for_each(|switch| logic.switch_off(switch));
-        for reaction in &mut logic.reactions {
-            reaction.assigns.retain(|(v, _)| !frozen.contains(v));
-        }
-        logic.derive_moves();
-        logic
-    }
-
-    fn switch_off(&mut self, Switch { rule, off, spared }: &Switch) {
-        let (f, reaction) = (&mut self.formulas, &mut self.reactions[rule.index()]);
-        let mut cube = |levels: &[(usize, usize)]| {
-            let tests: Vec<_> = levels.iter().map(|&(v, level)| f.level(v, level)).collect();
-            f.all(tests)
-        };
-        let is_blocked = cube(off);
-        let mut may_fire: Vec<_> = spared.iter().map(|levels| cube(levels)).collect();
-        may_fire.push(f.not(is_blocked));
-        let may_fire = f.any(may_fire);
-        reaction.guard = f.and(reaction.guard, may_fire);
-    }
-
-    pub fn is_ecosystem(&self) -> bool {
-        !self.reactions.is_empty()
-    }
-
-    /// What a reaction sets, as `(variable, level)`.
-    pub fn assigns(&self, rule: RuleId) -> &[(usize, usize)] {
-        &self.reactions[rule.index()].assigns
-    }
-
-    pub fn is_constraint(&self, rule: RuleId) -> bool {
-        self.reactions.get(rule.index()).is_some_and(|reaction| reaction.urgent)
-    }
-
-    /// The moves of an ecosystem's constraints.
-    pub fn constraints(&self) -> impl Iterator<Item = &Move> {
-        self.moves.iter().filter(|step| self.is_constraint(step.rule))
-    }
-
-    /// What a reaction itself needs in order to fire.
-    pub fn guard(&self, rule: RuleId) -> Formula {
-        self.reactions[rule.index()].guard
-    }
-
-    pub fn rule_labelled(&self, label: &str) -> Option<RuleId> {
-        self.reactions.iter().position(|reaction| reaction.label == label).map(RuleId::new)
-    }
-
-    /// Whether freezing a variable removes its own moves and changes no other.
-    pub fn is_asynchronous(&self) -> bool {
-        self.reactions.is_empty() && self.moves.iter().all(|m| m.assigns.len() == 1)
-    }
-}
 
 /// Collects a logical model while a reader goes through a file.
 #[derive(Default)]
@@ -388,36 +248,18 @@ impl LogicBuilder {
         let named_states = self.states.into_iter().map(named).collect();
         let labels =
             Labels::new(self.labels, declared.iter().map(|variable| variable.name.as_str()));
-        let mut logic =
-            Logic { formulas: self.formulas, moves: self.moves, reactions: self.reactions };
-        if !logic.reactions.is_empty() {
-            logic.derive_moves();
-        }
         let open =
             self.variables.iter().positions(|one| one.start.is_none() && one.levels.len() > 1);
         let open =
             open.map(|variable| Open { variable, levels: declared[variable].places.clone() });
-        let model = Model {
-            places: places.into(),
-            open: open.collect(),
-            opens_inputs: false,
-            declared,
-            is_ecosystem: logic.is_ecosystem(),
-            units: Arc::default(),
-            idle_logic: None,
-            source: Source::default(),
-            dynamics: Dynamics::Logic(Arc::new(logic), OnceLock::new()),
-            start,
-            trimmed: Arc::default(),
-            free: Vec::new(),
-            perturbations: self.perturbations,
-            labels: Arc::default(),
-            start_basis: self.origin.unwrap_or_else(|| NO_START.into()),
-            named_states,
-            aliases: Vec::new(),
-            warnings: self.warnings,
-        };
-        let mut model = model.with_labels(labels);
+        let start = Start { marking: start, open: open.collect() };
+        let declared = Declared(declared.into());
+        let logic = Logic::new(places.into(), declared, self.formulas, self.moves, self.reactions);
+        let system = System::new(Rules::of_logic(Arc::new(logic)), start);
+        let (labels, perturbations) = (Arc::new(labels), self.perturbations);
+        let file = File { labels, named_states, perturbations, ..File::default() };
+        let basis = self.origin.as_deref().unwrap_or(NO_START);
+        let mut model = Model::new(file, system, basis, self.warnings);
         self.first_state.iter().for_each(|name| model.start_at_state(name));
         Ok(model)
     }

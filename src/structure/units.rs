@@ -5,9 +5,10 @@
 
 use itertools::Itertools;
 
-use super::{Marking, Net, PlaceId, invariants};
+use super::invariants;
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::net::{Marking, Net, PlaceId};
 
 pub type Unit = Vec<PlaceId>;
 

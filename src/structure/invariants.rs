@@ -6,9 +6,9 @@
 //! the net is safe.
 
 use super::closed::Closed;
-use super::{Marking, Model, Net, PlaceId, TransitionId, Variable};
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::net::{Marking, Net, PlaceId, TransitionId, Variable};
 
 /// The table of pairs of this many places takes 50 MB.
 const MOST_PLACES_TO_PAIR: usize = 20_000;
@@ -25,20 +25,26 @@ pub struct Invariants {
 }
 
 impl Invariants {
-    pub fn new(model: &Model, net: &Net, budget: &Budget) -> Result<Self> {
-        let (start, variables) = (&model.start, model.variables());
+    /// `variables` must each hold one token. If the net `is_logical`, it is known to be safe.
+    pub fn new(
+        net: &Net,
+        start: &Marking,
+        variables: Vec<Variable>,
+        is_logical: bool,
+        budget: &Budget,
+    ) -> Result<Self> {
         let mut variable_of = vec![None; net.places.len()];
         for (v, variable) in variables.iter().enumerate() {
             variable.places.iter().for_each(|p| variable_of[p.index()] = Some(v));
         }
-        let is_all_variables = model.is_logical() && variable_of.iter().all(Option::is_some);
+        let is_all_variables = is_logical && variable_of.iter().all(Option::is_some);
         let is_worth_pairing = !is_all_variables && net.places.len() <= MOST_PLACES_TO_PAIR;
         let company = is_worth_pairing.then(|| pairs(net, start, budget)).transpose()?;
 
         let may_fire = |t: TransitionId| company.as_ref().is_none_or(|c| may_meet(c, &net[t].pre));
         let closed = Closed::around(net, start.clone(), start.clone(), may_fire);
         let mut overflows = Vec::new();
-        for t in closed.live().filter(|_| !model.is_logical()) {
+        for t in closed.live().filter(|_| !is_logical) {
             let may_be_there = |p: &PlaceId| match &company {
                 _ if variable_of[p.index()].is_some() => false,
                 Some(company) => company[p.index()].covers(&net[t].pre),

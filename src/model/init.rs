@@ -1,13 +1,16 @@
 //! The start in the user's words: states that the file names, and single variables over them.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::Model;
 use super::names::Item;
-use super::{Marking, Model, PlaceId};
 use crate::error::{Error, Result};
+use crate::limits::{Budget, Limits};
+use crate::logic::network::Network;
+use crate::net::{Marking, PlaceId};
+use crate::system::{Start, System};
 
 /// How many variables a message names.
 const MOST_NAMED: usize = 6;
@@ -21,6 +24,23 @@ pub struct NamedState {
     pub free: Vec<usize>,
     /// A setting of the inputs, which goes on top of a state.
     pub is_of_inputs: bool,
+}
+
+/// Where a model's start comes from.
+#[derive(Debug, Clone)]
+pub struct Origin {
+    /// In words, but for the `free` variables.
+    pub basis: String,
+    /// Declared variables for which the stored state that is the start allows several levels.
+    free: Vec<usize>,
+    /// Whether the user asked about all inputs, even if there is none.
+    pub opens_inputs: bool,
+}
+
+impl Origin {
+    pub(super) fn new(basis: &str) -> Self {
+        Origin { basis: basis.into(), free: Vec::new(), opens_inputs: false }
+    }
 }
 
 /// What a line says about a marking.
@@ -46,9 +66,9 @@ impl Model {
     /// earlier ones. For a plain net `line` replaces the marking.
     pub fn with_init(mut self, line: &str) -> Result<Self> {
         let described = self.describe(line)?;
-        let (states, earlier) = (quoted(&described.states), &self.start_basis);
-        self.start_basis = match &described {
-            _ if !self.is_logical() => "--init".into(),
+        let (states, earlier) = (quoted(&described.states), &self.origin.basis);
+        self.origin.basis = match &described {
+            _ if !self.system.is_logical() => "--init".into(),
             Described { states: none, .. } if none.is_empty() => format!("--init over {earlier}"),
             Described { has_whole_state: true, has_places: false, .. } => {
                 format!("the file's state {states}")
@@ -59,55 +79,78 @@ impl Model {
             _ => format!("--init with the file's inputs {states} over {earlier}"),
         };
         for &place in &described.overridden {
-            let name = self.labels.show(self.name(place));
+            let name = self.shown(place);
             self.warnings.push(format!("in the start, a later item overrides `{name}`"));
         }
         self.start_at(described);
         Ok(self)
     }
 
+    /// Leaves open each input: each variable that nothing changes. A later [`Model::with_init`]
+    /// can fix some of them again.
+    pub fn with_all_inputs(mut self, limits: &Limits) -> Result<Self> {
+        let Some(logic) = self.system.logic() else { return Err(self.nothing_to_open()) };
+        let everything = Marking::new(self.system.places.len(), self.system.user_places());
+        let network = Network::new(&logic, &everything, &Budget::start(limits))?;
+        let inputs = network.inputs().filter_map(|levels| logic.declared.level_of(levels[0]));
+        let inputs = inputs.map(|(variable, _)| variable).collect_vec();
+        let mut start = self.system.starts().clone();
+        start.leave_open(&self.system, &inputs);
+        self.system = self.system.starting_at(start);
+        self.change_free(|free| free.retain(|v| inputs.binary_search(v).is_err()));
+        self.origin.basis = format!("--all-inputs over {}", self.origin.basis);
+        self.origin.opens_inputs = true;
+        Ok(self)
+    }
+
+    /// The same file with the system of a mutant, in which the `frozen` variables are locked.
+    pub(crate) fn as_mutant(&self, system: System, frozen: &[usize]) -> Model {
+        let mut origin = self.origin.clone();
+        origin.free.retain(|v| !frozen.contains(v));
+        Model { file: self.file.clone(), system, origin, warnings: self.warnings.clone() }
+    }
+
     /// Starts at a named state, and at the input setting of that name if there is one.
     pub(crate) fn start_at_state(&mut self, name: &str) {
-        let named = self.named_states.iter().filter(|state| state.name == name);
+        let named = self.file.named_states.iter().filter(|state| state.name == name);
         let described =
             self.over_states(named.unique_by(|state| state.is_of_inputs).collect(), &[]);
-        self.start_basis = format!("the file's initial state `{name}`");
+        self.origin.basis = format!("the file's initial state `{name}`");
         self.start_at(described);
     }
 
     fn start_at(&mut self, Described { marking, settled, free, open, .. }: Described) {
-        self.settle(&settled);
-        (self.start, self.trimmed) = (marking, Arc::default());
-        self.leave_open(&open);
-        self.change_free(|all| all.extend(free.iter().filter(|v| !open.contains(v))));
-    }
-
-    /// Makes these variables, which are in order, neither open nor free.
-    pub(super) fn settle(&mut self, variables: &[usize]) {
-        self.open.retain(|open| variables.binary_search(&open.variable).is_err());
-        self.change_free(|free| free.retain(|v| variables.binary_search(v).is_err()));
+        let mut start = Start { marking, open: self.system.starts().open.clone() };
+        start.fix(&settled);
+        start.leave_open(&self.system, &open);
+        self.system = self.system.starting_at(start);
+        self.change_free(|all| {
+            all.retain(|v| settled.binary_search(v).is_err());
+            all.extend(free);
+            all.retain(|v| open.binary_search(v).is_err());
+        });
     }
 
     fn change_free(&mut self, change: impl FnOnce(&mut Vec<usize>)) {
         if let Some(outdated) = self.free_warning() {
             self.warnings.retain(|warning| *warning != outdated);
         }
-        change(&mut self.free);
-        self.free.sort_unstable();
+        change(&mut self.origin.free);
+        self.origin.free.sort_unstable();
         self.warnings.extend(self.free_warning());
     }
 
     /// The first few of some variables, for a message.
-    pub(super) fn some_names(&self, variables: Vec<usize>) -> String {
+    fn some_names(&self, variables: Vec<usize>) -> String {
         let names = variables.iter().take(MOST_NAMED);
-        let names = names.map(|&v| self.labels.show(&self.declared[v].name));
+        let names = names.map(|&v| self.file.labels.show(&self.system.declared[v].name));
         let more = variables.len().checked_sub(MOST_NAMED).filter(|&more| more > 0);
         let more = more.map(|more| format!(" and {more} more")).unwrap_or_default();
         format!("{}{more}", names.format(", "))
     }
 
     fn free_names(&self) -> Option<String> {
-        (!self.free.is_empty()).then(|| self.some_names(self.free.clone()))
+        (!self.origin.free.is_empty()).then(|| self.some_names(self.origin.free.clone()))
     }
 
     fn free_warning(&self) -> Option<String> {
@@ -121,10 +164,48 @@ impl Model {
     pub(crate) fn start_origin(&self) -> String {
         match self.free_names() {
             Some(names) => {
-                format!("{}, with {names} free and taken at the lowest", self.start_basis)
+                format!("{}, with {names} free and taken at the lowest", self.origin.basis)
             }
-            None => self.start_basis.clone(),
+            None => self.origin.basis.clone(),
         }
+    }
+
+    /// The start as its places, with `x=*` for an open variable.
+    pub(crate) fn start_items(&self) -> Vec<String> {
+        let system = &self.system;
+        let item = |p: PlaceId| match system.starts().open_at(system, p) {
+            Some(open) => format!("{}=*", system.declared[open.variable].name),
+            None => system.name(p).into(),
+        };
+        system.start().places().filter(|&p| system.is_user(p)).map(item).collect()
+    }
+
+    /// The option that makes this marking the start, quoted for a shell.
+    pub(crate) fn init_option(&self, marking: &Marking) -> String {
+        format!("--init '{}'", self.system.marking_names(marking).join(",").replace('\'', r"'\''"))
+    }
+
+    /// The error for `what` cannot take a set of starts. `offer` names one of them.
+    pub(crate) fn needs_one_start(&self, what: &str, offer: &str) -> Error {
+        let open = self.system.starts().open.iter().map(|open| open.variable);
+        let open = self.some_names(open.collect());
+        Error::input(format!("{what} needs one start, but the start leaves {open} open; {offer}"))
+    }
+
+    /// Fails if there are several starts.
+    pub(crate) fn require_one_start(&self, what: &str) -> Result<()> {
+        if !self.system.has_several_starts() {
+            return Ok(());
+        }
+        let offer = format!("this is one of them: {}", self.init_option(self.system.start()));
+        Err(self.needs_one_start(what, &offer))
+    }
+
+    pub(super) fn nothing_to_open(&self) -> Error {
+        Error::input(format!(
+            "a plain net needs one start, as it has no variables to leave open; its own is {}",
+            self.init_option(self.system.start())
+        ))
     }
 
     /// The one marking that `line` describes. A logical model keeps its start for the variables
@@ -132,10 +213,17 @@ impl Model {
     pub(crate) fn marking_at(&self, line: &str) -> Result<Marking> {
         let Described { marking, settled, mut open, overridden, .. } = self.describe(line)?;
         if let Some(&place) = overridden.first() {
-            let name = self.labels.show(self.name(place));
+            let name = self.shown(place);
             return Err(Error::input(format!("`{name}` and a later item contradict each other")));
         }
-        open.extend(self.open.iter().map(|open| open.variable).filter(|v| !settled.contains(v)));
+        open.extend(
+            self.system
+                .starts()
+                .open
+                .iter()
+                .map(|open| open.variable)
+                .filter(|v| !settled.contains(v)),
+        );
         if open.is_empty() {
             return Ok(marking);
         }
@@ -154,12 +242,12 @@ impl Model {
         };
         for item in self.place_lookup().items(rest)? {
             match item {
-                Item::Place(place) => match self.level_of(place) {
+                Item::Place(place) => match self.system.declared.level_of(place) {
                     Some((v, _)) => set(v, Some(place)),
                     None => places.push(place),
                 },
                 Item::Open(v) => set(v, None),
-                Item::AllOpen => (0..self.declared.len()).for_each(|v| set(v, None)),
+                Item::AllOpen => (0..self.system.declared.len()).for_each(|v| set(v, None)),
             }
         }
         places.extend(levels.values().flatten());
@@ -177,7 +265,7 @@ impl Model {
                 let rest = line.trim_start().strip_prefix(state.name.trim())?.trim_start();
                 if rest.is_empty() { Some(rest) } else { rest.strip_prefix(',') }
             };
-            let named = self.named_states.iter().filter(|state| !state.name.trim().is_empty());
+            let named = self.file.named_states.iter().filter(|state| !state.name.trim().is_empty());
             // A name may hold commas, so the longest wins.
             let longest = named
                 .filter_map(|state| Some((state, after(state)?)))
@@ -189,8 +277,9 @@ impl Model {
             );
             line = rest;
         }
-        let is_whole =
-            |state: &&&NamedState| !state.is_of_inputs && state.levels.len() == self.declared.len();
+        let is_whole = |state: &&&NamedState| {
+            !state.is_of_inputs && state.levels.len() == self.system.declared.len()
+        };
         if let Some((first, second)) = states.iter().filter(is_whole).next_tuple() {
             let (first, second) = (&first.name, &second.name);
             return Err(Error::input(format!(
@@ -203,31 +292,31 @@ impl Model {
     /// The start with the states on top, then the input settings, then the places.
     fn over_states(&self, mut states: Vec<&NamedState>, places: &[PlaceId]) -> Described {
         states.sort_by_key(|state| state.is_of_inputs);
-        let mut marking = Marking::new(self.places.len(), places.iter().copied());
-        let mut is_free = vec![None; self.declared.len()];
-        if self.is_logical() {
-            marking = self.start.clone();
+        let mut marking = Marking::new(self.system.places.len(), places.iter().copied());
+        let mut is_free = vec![None; self.system.declared.len()];
+        if self.system.is_logical() {
+            marking = self.system.start().clone();
             let layers = states.iter().map(|state| (&state.levels[..], &state.free[..]));
             for (levels, free) in layers.chain([(places, &[][..])]) {
-                for (&place, (v, _)) in
-                    levels.iter().filter_map(|place| Some((place, self.level_of(*place)?)))
+                for (&place, (v, _)) in levels
+                    .iter()
+                    .filter_map(|place| Some((place, self.system.declared.level_of(*place)?)))
                 {
-                    self.declared[v].assign(&mut marking, place);
+                    self.system.declared[v].assign(&mut marking, place);
                     is_free[v] = Some(false);
                 }
                 free.iter().for_each(|&v| is_free[v] = Some(true));
             }
         }
-        self.complete(&mut marking);
         Described {
-            marking,
+            marking: self.system.completed(marking.places()),
             settled: is_free.iter().positions(Option::is_some).collect(),
             free: is_free.iter().positions(|&is_free| is_free == Some(true)).collect(),
             open: Vec::new(),
             overridden: Vec::new(),
-            has_whole_state: states
-                .iter()
-                .any(|state| !state.is_of_inputs && state.levels.len() == self.declared.len()),
+            has_whole_state: states.iter().any(|state| {
+                !state.is_of_inputs && state.levels.len() == self.system.declared.len()
+            }),
             states: states.iter().map(|state| state.name.clone()).dedup().collect(),
             has_places: !places.is_empty(),
         }

@@ -1,7 +1,7 @@
 //! Sets of markings that no step leaves, given by the places that stay marked and those that stay
 //! empty. The latter are an empty *siphon*; in a logical model, such a set is a trap space.
 
-use super::{Marking, Net, PlaceId, TransitionId};
+use crate::net::{Marking, Net, PlaceId, TransitionId};
 
 /// The markings that have all of `kept`, and nothing outside `possible`.
 #[derive(Debug, Clone)]

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Marking, Net, PlaceId, Role, TransitionId, Variable};
+use crate::net::{Marking, Net, PlaceId, Role, TransitionId, Variable};
 
 /// For each place, the first that is marked exactly when it is, for the plain reason that the same
 /// transitions fill and empty both. Replicated places are like that.

@@ -3,15 +3,15 @@
 //! A lock changes what the rules do, and a blocked constraint holds none of them up. So a mutant's
 //! transitions are derived anew, and a block must mean something whichever transitions come out.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::intervene::Scope;
-use super::logic::{Logic, Switch};
-use super::{Block, Dynamics, Interventions, Model, Net, PlaceId, RuleId};
+use super::{Block, Dynamics, Scope, Start, System};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
+use crate::logic::{Logic, Switch};
+use crate::net::{Net, PlaceId, RuleId};
 
 /// The pre-places of each transition of a rule.
 fn cover(net: &Net, rule: RuleId) -> Vec<&[PlaceId]> {
@@ -19,32 +19,32 @@ fn cover(net: &Net, rule: RuleId) -> Vec<&[PlaceId]> {
     own.map(|transition| &transition.pre[..]).collect()
 }
 
-/// The unchanged model, with the variables that a mutant locks.
+/// The unchanged system, with a mutant's start and the variables that it locks.
 pub(super) struct Ecosystem<'a> {
-    pub model: &'a Model,
+    pub unchanged: &'a System,
     pub logic: &'a Logic,
     pub frozen: Vec<usize>,
+    pub start: Start,
 }
 
 impl Ecosystem<'_> {
     /// Where a blocked transition comes out as it was named, it is simply dropped, which keeps the
     /// names of the others. Elsewhere its rule is switched off in the states that it stands for.
-    pub fn change(&self, mutant: &mut Model, all: &Interventions, budget: &Budget) -> Result<()> {
-        let blocks = all.blocks.iter().map(|block| self.completed(block));
+    pub fn blocked(&self, blocks: &[Block], budget: &Budget) -> Result<System> {
+        let blocks = blocks.iter().map(|block| self.completed(block));
         let is_of_a_rule =
             |block: &Block| block.scope != Scope::Rule && !self.logic.is_constraint(block.rule);
         let (mut dropped, mut switched): (Vec<_>, Vec<_>) = blocks.partition(is_of_a_rule);
-        mutant.dynamics = self.derived(&switched, budget)?;
+        let mut mutant = self.derived(&switched, budget)?;
         if dropped.is_empty() {
-            return Ok(());
+            return Ok(mutant);
         }
 
         let net = match mutant.net_from_start(budget) {
             // Too many to list, and so to drop.
             Err(Error::Limit(Limit::Transitions(_))) => {
                 switched.extend(dropped);
-                mutant.dynamics = self.derived(&switched, budget)?;
-                return Ok(());
+                return self.derived(&switched, budget);
             }
             other => other?,
         };
@@ -52,7 +52,7 @@ impl Ecosystem<'_> {
         for Block { rule, scope, .. } in &dropped {
             let is_as_named = match scope {
                 Scope::Transition(_) => {
-                    cover(&net, *rule) == cover(&*self.model.net(budget)?, *rule)
+                    cover(&net, *rule) == cover(&*self.unchanged.net(budget)?, *rule)
                 }
                 Scope::States(cube) => cover(&net, *rule).contains(&&cube[..]),
                 Scope::Rule => false,
@@ -61,9 +61,9 @@ impl Ecosystem<'_> {
         }
         if !reshaped.is_empty() {
             switched.extend(dropped.extract_if(.., |block| reshaped.contains(&block.rule)));
-            (mutant.dynamics, mutant.trimmed) = (self.derived(&switched, budget)?, Arc::default());
+            mutant = self.derived(&switched, budget)?;
         }
-        mutant.drop_transitions(&dropped, budget)
+        mutant.without_blocked(&dropped, budget)
     }
 
     /// A name leaves out the variables that its rule sets to what they are already, and those
@@ -72,25 +72,27 @@ impl Ecosystem<'_> {
         let Scope::States(named) = &block.scope else { return block.clone() };
         let is_left_out = |&&(v, _): &&(usize, usize)| {
             !self.frozen.contains(&v)
-                && !self.model.declared[v].places.iter().any(|p| named.contains(p))
+                && !self.unchanged.declared[v].places.iter().any(|p| named.contains(p))
         };
         let left_out = self.logic.assigns(block.rule).iter().filter(is_left_out);
-        let places = left_out.map(|&(v, level)| self.model.declared[v].places[level]);
+        let places = left_out.map(|&(v, level)| self.unchanged.declared[v].places[level]);
         Block {
             scope: Scope::States(places.chain(named.iter().copied()).sorted().collect()),
             ..block.clone()
         }
     }
 
-    fn derived(&self, blocks: &[Block], budget: &Budget) -> Result<Dynamics> {
+    fn derived(&self, blocks: &[Block], budget: &Budget) -> Result<System> {
         let switches: Vec<_> =
             blocks.iter().map(|block| self.switch(block, blocks, budget)).try_collect()?;
-        Ok(Dynamics::Logic(Arc::new(self.logic.changed(&self.frozen, &switches)), OnceLock::new()))
+        let logic = Dynamics::Logic(Arc::new(self.logic.changed(&self.frozen, &switches)));
+        Ok(System::new(self.unchanged.with_dynamics(logic), self.start.clone()))
     }
 
     fn switch(&self, block: &Block, all: &[Block], budget: &Budget) -> Result<Switch> {
-        let levels =
-            |cube: &[PlaceId]| cube.iter().filter_map(|&p| self.model.level_of(p)).collect_vec();
+        let levels = |cube: &[PlaceId]| {
+            cube.iter().filter_map(|&p| self.logic.declared.level_of(p)).collect_vec()
+        };
         let (rule, mut off, mut spared) = (block.rule, Vec::new(), Vec::new());
         match &block.scope {
             Scope::Rule => {}
@@ -99,7 +101,7 @@ impl Ecosystem<'_> {
             Scope::Transition(cube) => {
                 off = levels(cube);
                 off.retain(|(v, _)| self.logic.assigns(rule).iter().any(|(set, _)| set == v));
-                let net = self.model.net(budget)?;
+                let net = self.unchanged.net(budget)?;
                 let siblings = net.transitions().iter().filter(|t| t.rule == rule);
                 let unblocked = siblings.filter(|t| !all.iter().any(|other| other.stops(t)));
                 spared.extend(unblocked.map(|t| levels(&t.pre)));

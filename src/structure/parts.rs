@@ -11,8 +11,8 @@
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
-use super::bad::{Line, Listed};
-use super::{Marking, Model, Net, Place, PlaceId, Transition, TransitionId};
+use crate::net::bad::{Line, Listed};
+use crate::net::{Marking, Net, Place, PlaceId, Transition, TransitionId};
 
 /// Its own places and transitions are numbered in the order of the whole net's.
 pub struct Part {
@@ -75,16 +75,20 @@ impl Part {
         places.iter().map(|p| self.places.binary_search(p).ok().map(PlaceId::new)).collect()
     }
 
-    /// The part as a plain net that starts at its share of `marking`.
-    pub fn model(&self, net: &Net, marking: &Marking) -> Model {
+    /// The part as a plain net.
+    pub fn net(&self, net: &Net) -> Net {
         let places = self.places.iter().map(|p| Place::user(&net.places[p.index()].name));
         let own = |places: &[PlaceId]| self.own(places).expect("a part has all that it touches");
         let transitions = self.transitions.iter().map(|&t| {
             Transition::new(net[t].rule, &net[t].name, own(&net[t].pre), own(&net[t].post))
         });
-        let marked = self.places.iter().positions(|&p| marking.contains(p)).map(PlaceId::new);
-        let start = Marking::new(self.places.len(), marked);
-        Model::from_net(Net::new(places.collect(), transitions.collect()), start)
+        Net::new(places.collect(), transitions.collect())
+    }
+
+    /// The part's share of a marking of the whole net.
+    pub fn marking(&self, whole: &Marking) -> Marking {
+        let marked = self.places.iter().positions(|&p| whole.contains(p));
+        Marking::new(self.places.len(), marked.map(PlaceId::new))
     }
 
     /// The lines and phenotypes that lie in the part.

@@ -4,12 +4,15 @@
 //! complement, and a transition gets one variant for each filling of the places it resets, so
 //! the marking graph stays as it was. If those are many, the resets stay folded.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Dynamics, Labels, Marking, Model, Net, Place, PlaceId, Role, RuleId, Transition};
+use super::{File, Labels, Model};
 use crate::error::{Error, Result, excerpt};
+use crate::net::{Net, Place, PlaceId, Role, RuleId, Transition};
+use crate::structure::units::Unit;
+use crate::system::{Dynamics, Rules, System};
 
 /// Up to this many further variants cost less than finding out which of them can fire.
 const FEW_VARIANTS: usize = 1_000;
@@ -71,6 +74,8 @@ pub struct NetBuilder {
     labels: Vec<(String, String)>,
     /// `(alias, name)` for transitions.
     pub aliases: Vec<(String, String)>,
+    pub place_aliases: Vec<(String, PlaceId)>,
+    pub units: Vec<Unit>,
 }
 
 impl NetBuilder {
@@ -189,24 +194,22 @@ impl NetBuilder {
                 .expand(RuleId::new(rule), draft)
                 .map_err(|error| error.on_line(draft.line))?;
         }
-        let start = Marking::new(expansion.places.len(), self.marked);
         let folded = Net::new(expansion.places.into(), expansion.transitions);
-        let model = match folded.variant_count() - folded.transitions().len() {
-            0 => Model::from_net(folded, start.clone()),
-            1..=FEW_VARIANTS => Model::from_net(folded.with_all_variants()?, start.clone()),
-            _ => {
-                let model = Model::from_net(folded.clone(), start.clone());
-                Model { dynamics: Dynamics::Resets(Arc::new(folded), OnceLock::new()), ..model }
-            }
+        let dynamics = match folded.variant_count() - folded.transitions().len() {
+            0 => Dynamics::Net(Arc::new(folded)),
+            1..=FEW_VARIANTS => Dynamics::Net(Arc::new(folded.with_all_variants()?)),
+            _ => Dynamics::Resets(Arc::new(folded)),
         };
-        let mut start = start;
-        model.complete(&mut start);
+        let rules = Rules::new(dynamics, self.units);
+        let start = rules.completed(self.marked);
         let mut labels = Labels::new(
             self.labels,
             self.names.iter().flat_map(|names| names.keys().map(String::as_str)),
         );
         labels.aliases = self.aliases;
-        Ok(Model { start, warnings: self.warnings, ..model }.with_labels(labels))
+        let file =
+            File { labels: Arc::new(labels), aliases: self.place_aliases, ..File::default() };
+        Ok(Model::new(file, System::new(rules, start), "the file's initial marking", self.warnings))
     }
 }
 

@@ -1,0 +1,154 @@
+//! Mutants: a system with variables locked and transitions blocked. Only this file and
+//! `ecosystem.rs` apply either. Places and rules keep their numbers, so whatever was resolved
+//! against the unchanged model holds for every mutant.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::ecosystem::Ecosystem;
+use super::{Dynamics, Start, System};
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::logic::perturbation::Perturbation;
+use crate::net::{Meaning, Net, PlaceId, RuleId, Transition, Variable};
+
+/// A variable that starts at one level and stays there.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Lock {
+    pub variable: Variable,
+    pub level: PlaceId,
+}
+
+/// A rule of the user's model that never fires, or not as one transition.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Block {
+    pub name: String,
+    pub rule: RuleId,
+    pub scope: Scope,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Scope {
+    Rule,
+    /// The transition of the unchanged model with these pre-places.
+    Transition(Vec<PlaceId>),
+    /// The states with these places, for a transition that only a mutant of an ecosystem has.
+    States(Vec<PlaceId>),
+}
+
+impl Block {
+    pub fn stops(&self, transition: &Transition) -> bool {
+        self.rule == transition.rule
+            && match &self.scope {
+                Scope::Rule => true,
+                Scope::Transition(cube) | Scope::States(cube) => *cube == transition.pre,
+            }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Interventions {
+    /// No two are on one variable.
+    pub locks: Vec<Lock>,
+    pub blocks: Vec<Block>,
+    /// The file's stored perturbations, but for their locks. A lock overrides them.
+    pub stored: Vec<Perturbation>,
+}
+
+impl Net {
+    fn without(&self, is_dropped: impl Fn(&Transition) -> bool) -> Arc<Net> {
+        let kept = self.transitions().iter().filter(|transition| !is_dropped(transition));
+        Arc::new(Net::new(self.places.clone(), kept.cloned().collect()))
+    }
+}
+
+impl System {
+    /// This must be the unchanged system.
+    pub fn with_interventions(&self, all: &Interventions, budget: &Budget) -> Result<System> {
+        let Interventions { locks, blocks, stored } = all;
+        if locks.is_empty() && blocks.is_empty() && stored.is_empty() {
+            return Ok(self.clone());
+        }
+        let (start, frozen) = (self.mutant_start(all), self.frozen(locks));
+        let rules = match &self.dynamics {
+            Dynamics::Logic(logic) if logic.is_ecosystem() => {
+                return Ecosystem { unchanged: self, logic, frozen, start }.blocked(blocks, budget);
+            }
+            Dynamics::Logic(logic) => {
+                let mut changed = logic.changed(&frozen, &[]);
+                stored.iter().for_each(|perturbation| changed.perturb(perturbation));
+                let mut rules = self.with_dynamics(Dynamics::Logic(Arc::new(changed)));
+                // A lock then only drops transitions, which spares the mutant its own covers.
+                if let Some(Some(net)) = self.expansion.get()
+                    && logic.is_asynchronous()
+                    && stored.is_empty()
+                {
+                    rules.expansion = Some(held_still(net, locks)).into();
+                }
+                rules
+            }
+            Dynamics::Net(net) => self.with_dynamics(Dynamics::Net(held_still(net, locks))),
+            Dynamics::Resets(net) => self.with_dynamics(Dynamics::Resets(held_still(net, locks))),
+        };
+        System::new(rules, start).without_blocked(blocks, budget)
+    }
+
+    fn mutant_start(&self, Interventions { locks, stored, .. }: &Interventions) -> Start {
+        let mut start = self.starts().clone();
+        for (v, range) in stored.iter().flat_map(|perturbation| &perturbation.ranges) {
+            let variable = &self.declared[*v];
+            let level = variable.places.iter().position(|&p| start.marking.contains(p));
+            let level = level.unwrap_or(0).clamp(*range.start(), *range.end());
+            variable.assign(&mut start.marking, variable.places[level]);
+            for open in start.open.iter_mut().filter(|open| open.variable == *v) {
+                open.levels = variable.places[range.clone()].to_vec();
+            }
+        }
+        if locks.is_empty() {
+            return start;
+        }
+        locks.iter().for_each(|lock| lock.variable.assign(&mut start.marking, lock.level));
+        // A file's own replicas follow the place that they replicate.
+        let originals = self.originals();
+        let marked = self.user_places().filter(|p| start.marking.contains(originals[p.index()]));
+        start.marking = self.completed(marked);
+        start.fix(&self.frozen(locks));
+        start
+    }
+
+    /// The declared variables that are locked, in order.
+    pub fn frozen(&self, locks: &[Lock]) -> Vec<usize> {
+        let variables = locks.iter().filter_map(|lock| self.declared.level_of(lock.level));
+        variables.map(|(variable, _)| variable).sorted_unstable().collect()
+    }
+
+    pub(super) fn without_blocked(self, blocks: &[Block], budget: &Budget) -> Result<System> {
+        let is_blocked = |t: &Transition| blocks.iter().any(|block| block.stops(t));
+        let dynamics = match &self.dynamics {
+            _ if blocks.is_empty() => return Ok(self),
+            Dynamics::Resets(folded) => Dynamics::Resets(folded.without(is_blocked)),
+            _ => Dynamics::Net(self.net_from_start(budget)?.without(is_blocked)),
+        };
+        Ok(System::new(self.with_dynamics(dynamics), self.starts().clone()))
+    }
+}
+
+/// The net without the transitions that would change a locked variable.
+fn held_still(net: &Arc<Net>, locks: &[Lock]) -> Arc<Net> {
+    if locks.is_empty() {
+        return net.clone();
+    }
+    let is_level = |p: PlaceId| locks.iter().any(|lock| lock.level == p);
+    let is_frozen = |p: PlaceId| locks.iter().any(|lock| lock.variable.places.contains(&p));
+    let overflows_a_level = |p| matches!(net.meaning(p), Meaning::Overflows(of) if is_level(of));
+    // All the variants of such a transition go, even one that only detects an overflow.
+    let moves_a_token = |t: &&Transition| {
+        t.removed().any(is_frozen)
+            || t.added().any(overflows_a_level)
+            || t.sets.iter().any(|&p| is_frozen(p) && !is_level(p))
+    };
+    let moving = net.transitions().iter().filter(moves_a_token).map(Transition::identity);
+    let moving: rustc_hash::FxHashSet<_> = moving.collect();
+    net.without(|t| moving.contains(&t.identity()))
+}
