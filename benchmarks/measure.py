@@ -3,6 +3,8 @@
 import json
 import math
 import os
+import re
+import signal
 import statistics
 import subprocess
 import tempfile
@@ -11,6 +13,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,8 +27,9 @@ class Run:
     seconds: float
     megabytes: float
     output: str
+    status: int
 
-    @property
+    @cached_property
     def answer(self) -> Any:
         """The JSON document printed, or an empty one."""
         try:
@@ -36,6 +40,15 @@ class Run:
     @property
     def is_complete(self) -> bool:
         return bool(self.answer.get("complete"))
+
+    @property
+    def was_killed(self) -> bool:
+        return self.status == -signal.SIGKILL
+
+    @property
+    def has_failed(self) -> bool:
+        """It ended by itself, with neither an answer nor a limit."""
+        return self.status not in (0, 3) and not self.was_killed
 
 
 def run(command: Sequence[Argument], timeout: float | None = None, cwd: Path | None = None) -> Run:
@@ -53,12 +66,13 @@ def run(command: Sequence[Argument], timeout: float | None = None, cwd: Path | N
             text=True,
             start_new_session=True,
         )
-        killer = threading.Timer(timeout or 1e6, os.killpg, (process.pid, 9))
+        killer = threading.Timer(timeout or 1e6, os.killpg, (process.pid, signal.SIGKILL))
         killer.start()
         output = process.communicate()[0]
         seconds = time.perf_counter() - began
         killer.cancel()
-        return Run(seconds, int((usage.read().split() or ["0"])[-1]) * 1024 / 1e6, output)
+        megabytes = int((usage.read().split() or ["0"])[-1]) * 1024 / 1e6
+        return Run(seconds, megabytes, output, process.returncode)
 
 
 @dataclass(frozen=True)
@@ -69,10 +83,16 @@ class Setup:
     aeon_python: Path | None
     cunf: Path | None
     ecofolder: Path | None
+    only: str | None = None
 
-    def ask(self, *arguments: Argument, repeats: int = 1) -> Run:
+    def ask(self, *arguments: Argument, repeats: int = 1, kill_after: float | None = None) -> Run:
         """Our answer, from the run of median time."""
-        return median(run([self.program, *arguments, "--json"]) for _ in range(repeats))
+        command = [self.program, *arguments, "--json"]
+        return median(run(command, kill_after) for _ in range(repeats))
+
+    def selects(self, *words: str) -> bool:
+        """Whether `--only` leaves in the question that these words name."""
+        return re.search(self.only or "", " ".join(words)) is not None
 
     def case(self, name: str) -> list[Argument]:
         return [self.shared / f"cases/{name}.ll", "--bad", self.shared / f"cases/{name}.bad"]
