@@ -15,8 +15,10 @@ import binding
 import cases
 import contest
 import growth
+import scaling
 import smallest
 import starts
+import stops
 import verdicts
 from measure import Setup
 
@@ -30,6 +32,8 @@ SUITES: dict[str, tuple[Callable[[Setup], dict[str, str]], str | None]] = {
     "cunf": (cases.beside_cunf, "cunf"),
     "growth": (growth.families, None),
     "loading": (growth.loading, None),
+    "scaling": (scaling.ratios, None),
+    "stops": (stops.overshoots, None),
     "basins": (atlas.basins, "aeon_python"),
     "attractors": (starts.attractors, "aeon_python"),
     "inputs": (starts.all_inputs, None),
@@ -41,10 +45,11 @@ SUITES: dict[str, tuple[Callable[[Setup], dict[str, str]], str | None]] = {
     "python": (binding.calls, "aeon_python"),
     "screen": (atlas.screen, None),
 }
+# The suites that can run a selection of their questions.
+SELECTIVE = ("verdicts", "scaling", "stops")
 
 
 def publish(name: str, figure: str) -> None:
-    print(f"{figure}\n", flush=True)
     gap = "" if name.endswith("headline") else "\n"
     for page in (ROOT / "README.md", ROOT / "docs/benchmarks.md"):
         parts = re.split(f"(?s)(<!-- {name} -->).*?(<!-- /{name} -->)", page.read_text())
@@ -58,7 +63,14 @@ def main() -> None:
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)} (default: all)")
-    parser.add_argument("--program", type=path, help="a cliffedge binary (default: build it)")
+    parser.add_argument(
+        "--binary", "--program", type=path, help="a cliffedge binary (default: build it)"
+    )
+    parser.add_argument(
+        "--only",
+        metavar="REGEX",
+        help=f"of {', '.join(SELECTIVE)}: ask only the questions that match, and rewrite no page",
+    )
     parser.add_argument("--shared", type=path, default=ROOT.parent / "shared", help="the models")
     parser.add_argument("--jobs", type=int, default=2, help="long questions to run at once")
     parser.add_argument("--aeon-python", type=path, help="a Python with both peers and our wheel")
@@ -67,17 +79,22 @@ def main() -> None:
     given = parser.parse_args()
     if unknown := set(given.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
-    if given.program is None:
+    if given.only is not None and not set(given.suites or SUITES) <= set(SELECTIVE):
+        parser.error(f"--only needs suites among {', '.join(SELECTIVE)}")
+    if given.binary is None:
         subprocess.run(["cargo", "build", "--release"], cwd=ROOT, check=True)
-    program = given.program or ROOT / "target/release/cliffedge"
-    setup = Setup(program, given.shared, given.jobs, given.aeon_python, given.cunf, given.ecofolder)
+    program = given.binary or ROOT / "target/release/cliffedge"
+    peers = given.aeon_python, given.cunf, given.ecofolder
+    setup = Setup(program, given.shared, given.jobs, *peers, given.only)
     for name in given.suites or SUITES:
         suite, peer = SUITES[name]
         if peer and getattr(setup, peer) is None:
             print(f"skipping {name}: it needs --{peer.replace('_', '-')}\n")
             continue
-        for figure in suite(setup).items():
-            publish(*figure)
+        for marker, figure in suite(setup).items():
+            print(f"{figure}\n", flush=True)
+            if given.only is None:
+                publish(marker, figure)
 
 
 if __name__ == "__main__":
