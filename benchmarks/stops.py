@@ -38,7 +38,15 @@ INPUTS = (
         "--engine prefix --solver asp",
         ("check",),
     ),
-    Input("hard/inferred60.bnet", "--init tf0=1,tf2=1,tf4=1 --bad-phenotype tf6=0"),
+    Input(
+        "hard/inferred60.bnet", "--init tf1=1,tf3=1,tf5=1,tf8=1,tf15=1,tf30=1 --bad-phenotype tf6=0"
+    ),
+    Input(
+        "hard/inferred60.bnet",
+        "--init * --bad-phenotype tf6=0",
+        ("check", "basin", "attractors"),
+        "every start",
+    ),
     Input("hard/DLCround-PT-10b.pnml.gz", "--bad-deadlock"),
     Input("hard/NoC3x3-PT-3B.pnml.gz", "--bad-deadlock"),
     Input("hard/ShieldPPPt-PT-100B.pnml.gz", "--bad-deadlock"),
