@@ -65,6 +65,8 @@ mod net;
 
 mod structure;
 
+mod explicit;
+
 mod logic;
 
 mod system;

@@ -34,6 +34,9 @@ pub enum Limit {
     Effort,
     /// The user asked to stop.
     Interrupted,
+    /// Some diagrams used up the steps that one attempt was allowed.
+    #[doc(hidden)]
+    Steps,
 }
 
 impl fmt::Display for Limit {
@@ -49,7 +52,7 @@ impl fmt::Display for Limit {
             }
             Limit::Listing(n) => write!(f, "the listing was cut at {n} entries"),
             Limit::Rows(n) => write!(f, "{n} of the rows did not finish"),
-            Limit::Effort => write!(f, "the search used up its allowance of steps"),
+            Limit::Effort | Limit::Steps => write!(f, "the search used up its allowance of steps"),
             Limit::Interrupted => write!(f, "interrupted"),
         }
     }

@@ -226,7 +226,7 @@ impl Kernel {
         if let Err(limit) = self.budget.check() {
             self.stop(limit);
         } else if self.is_spent() {
-            self.stop(Limit::Effort);
+            self.stop(Limit::Steps);
         }
     }
 

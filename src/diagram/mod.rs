@@ -136,7 +136,7 @@ impl Diagrams {
         let outcome = work();
         let outer_is_spent = self.0.kernel.borrow_mut().restore_allowance(outer);
         match outcome {
-            Err(Error::Limit(Limit::Effort)) if !outer_is_spent => Ok(None),
+            Err(Error::Limit(Limit::Steps)) if !outer_is_spent => Ok(None),
             other => other.map(Some),
         }
     }

@@ -8,7 +8,6 @@ mod decisions;
 mod marking;
 pub mod replicate;
 pub mod resets;
-pub mod trail;
 mod variable;
 
 use std::sync::Arc;

@@ -27,7 +27,7 @@ const TRIES_PER_VARIABLE: usize = 6;
 
 fn unless_too_costly<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
-        Err(Error::Limit(Limit::Effort)) => Ok(None),
+        Err(Error::Limit(Limit::Steps)) => Ok(None),
         other => other.map(Some),
     }
 }

@@ -73,7 +73,7 @@ impl Space {
         work: impl Fn(&Rc<Space>) -> Result<Yield<T, N>> + Sync,
     ) -> Result<Finished<T, N>> {
         if rounds == 0 {
-            return Err(Limit::Effort.into());
+            return Err(Limit::Steps.into());
         }
         for planner in [Planner::new, Planner::without_units] {
             let contest = Contest { planner: planner(system), work: &work, budget };
@@ -147,7 +147,7 @@ where
             leader = paused.into_iter().chain(leader).min_by_key(standing);
             effort = effort.saturating_add(effort.div_ceil(100).saturating_mul(GROWTH_PERCENT));
         }
-        Err(Limit::Effort.into())
+        Err(Limit::Steps.into())
     }
 
     /// Takes the turns on as many cores as there are to spare.

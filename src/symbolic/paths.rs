@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::{Space, Step};
 use crate::diagram::{Bdd, Saturation};
 use crate::error::{Result, until_limit};
-use crate::net::trail::Trail;
+use crate::explicit::trail::Trail;
 use crate::net::{Marking, Transition, TransitionId};
 use crate::unfold::{Cutoffs, Flow, Unfolder};
 

@@ -127,7 +127,7 @@ fn inherited(other: &Contender, space: &Space) -> Result<Bdd> {
 
 fn unless_spent<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
-        Err(Error::Limit(Limit::Effort)) => Ok(None),
+        Err(Error::Limit(Limit::Steps)) => Ok(None),
         other => other.map(Some),
     }
 }

@@ -198,8 +198,8 @@ impl Engines {
         let (fairness, rounds) = (options.fairness, options.auto_attempts.unwrap_or(QUICK_ROUNDS));
         let engine = match self.engine() {
             Engine::Auto => match self.landscape_within(rounds) {
-                Err(Error::Limit(Limit::Effort)) if self.has_small_prefix()? => Engine::Prefix,
-                Ok(_) | Err(Error::Limit(Limit::Effort)) => Engine::Bdd,
+                Err(Error::Limit(Limit::Steps)) if self.has_small_prefix()? => Engine::Prefix,
+                Ok(_) | Err(Error::Limit(Limit::Steps)) => Engine::Bdd,
                 Err(other) => return Err(other),
             },
             Engine::Prefix if self.is_racing() && !self.has_small_prefix()? => {
@@ -248,7 +248,7 @@ impl Engines {
         let is_small = self.question.system().places.len() <= PLACES_OF_QUICK_DIAGRAMS;
         let rounds = if is_small { INSTANT_ROUNDS } else { 0 };
         match self.landscape_within(self.question.options().auto_attempts.unwrap_or(rounds)) {
-            Err(Error::Limit(Limit::Effort)) => Ok(None),
+            Err(Error::Limit(Limit::Steps)) => Ok(None),
             other => other.map(Some),
         }
     }

@@ -9,23 +9,13 @@ use rustc_hash::FxHashSet;
 
 use super::PrefixEngine;
 use crate::error::Result;
-use crate::net::{Marking, Net};
+use crate::explicit::walk::{Style, Walk};
+use crate::net::Marking;
 use crate::solve::{Atom, Configurations};
 use crate::unfold::{Cutoffs, Flow, Unfolder};
 
-/// Whether a short random run from `start` meets a goal. That often spares an unfolding.
-fn stumbles_on(net: &Net, start: &Marking, is_goal: impl Fn(&Marking) -> bool) -> bool {
-    let mut random = fastrand::Rng::with_seed(0);
-    let mut marking = start.clone();
-    for _ in 0..4 * net.places.len() {
-        let Some(t) = random.choice(net.enabled(&marking).collect_vec()) else { break };
-        net.fire(&mut marking, t);
-        if is_goal(&marking) {
-            return true;
-        }
-    }
-    false
-}
+/// A short random run often shows that a marking is needless, which spares an unfolding.
+const STEPS_PER_PLACE: usize = 4;
 
 impl PrefixEngine {
     /// Whether a marking of unknown fate is free. Records the proof if it is.
@@ -84,7 +74,9 @@ impl PrefixEngine {
             }
             let is_covered =
                 |other: &Marking| kept.contains(other) || self.bad.known(other) == Some(true);
-            if !stumbles_on(&self.net, &marking, is_covered) && !self.bad.contains(&marking)? {
+            let mut walk = Walk::new(&self.net, &marking, Style::Even, 0, &self.solvers.budget);
+            walk.wander(STEPS_PER_PLACE * self.net.places.len(), is_covered)?;
+            if !is_covered(&walk.marking) && !self.bad.contains(&marking)? {
                 kept.insert(marking);
             }
             Ok(true)

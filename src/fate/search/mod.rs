@@ -16,7 +16,6 @@ mod refuges;
 mod routes;
 mod seeds;
 mod steer;
-mod walk;
 mod walks;
 
 use std::rc::Rc;
@@ -28,6 +27,7 @@ pub use routes::Routes;
 
 use super::{Downfall, Engine, Escape, Fairness, Fate, Proof, Route, Status};
 use crate::error::{Error, Result};
+use crate::explicit::walk::Loop;
 use crate::limits::{Budget, Limit};
 use crate::net::bad::{Listed, Remarks};
 use crate::net::{Marking, Net, PlaceId};
@@ -38,7 +38,6 @@ use crate::system::System;
 use ground::{Finding, Ground};
 use harm::Harm;
 use local::View;
-use walk::Loop;
 
 /// Each marking is tested against this many of the latest closed sets and diagrams.
 const MOST_REMEMBERED: usize = 8;

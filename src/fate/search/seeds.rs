@@ -5,9 +5,9 @@ use super::SearchEngine;
 use super::ground::Ground;
 use super::steer::Steered;
 use crate::error::Result;
+use crate::explicit::trail::Trail;
 use crate::fate::{Downfall, Route};
 use crate::limits::{Budget, Limit};
-use crate::net::trail::Trail;
 use crate::net::{Marking, TransitionId};
 use crate::solve::Solvers;
 

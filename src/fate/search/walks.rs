@@ -2,8 +2,8 @@
 
 use super::ground::{Finding, Ground};
 use super::steer::{Steer, Steered};
-use super::walk::{Loop, Style, Walk};
 use crate::error::Result;
+use crate::explicit::walk::{Loop, Style, Walk};
 use crate::fate::{Escape, Fairness};
 use crate::limits::Budget;
 use crate::net::{Lasso, Marking, PlaceId, TransitionId};

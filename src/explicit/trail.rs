@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Marking, Net, TransitionId};
+use crate::net::{Marking, Net, TransitionId};
 
 pub struct Trail<'a> {
     net: &'a Net,

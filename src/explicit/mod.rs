@@ -1,0 +1,4 @@
+//! Runs of a plain net, followed marking by marking.
+
+pub mod trail;
+pub mod walk;
