@@ -57,7 +57,8 @@ impl Question {
     }
 }
 
-/// A [`Question`] with the engines that answer it. Later calls reuse what earlier ones computed.
+/// A [`Question`] with the engines that answer it. Later calls reuse the prefix and the diagrams that earlier
+/// ones finished.
 /// It stays on the thread that made it.
 ///
 /// The calls that unfold the net or measure protectedness need one start, and refuse a set.
@@ -85,8 +86,17 @@ impl Analysis {
         Analysis { engines: Engines::new(&question, question.solvers(budget)), question }
     }
 
-    fn require_one_start(&mut self, what: &str) -> Result<()> {
-        starts::require_one(&self.question, &mut self.engines, what)
+    /// Begins a call. Why the last one stopped no longer counts.
+    fn begin(&mut self) -> (&Question, &mut Engines) {
+        self.engines.budget().unlatch();
+        (&self.question, &mut self.engines)
+    }
+
+    /// The same for a call that needs one start.
+    fn begin_at_one_start(&mut self, what: &str) -> Result<(&Question, &mut Engines)> {
+        let (question, engines) = self.begin();
+        starts::require_one(question, engines, what)?;
+        Ok((question, engines))
     }
 
     /// What is being asked.
@@ -97,7 +107,7 @@ impl Analysis {
     /// Starts the clock anew, with these limits for the calls that follow. The prefix and the
     /// diagrams are kept.
     pub fn set_limits(&mut self, limits: &Limits) {
-        self.engines.set_budget(Budget::start(limits));
+        self.engines.budget().restart(limits);
     }
 
     /// The same for a further command, with its read-outs. It is told nothing of how the last one
@@ -105,81 +115,87 @@ impl Analysis {
     pub(crate) fn resume(&mut self, by: &[String], limits: &Limits) -> Result<()> {
         self.question = self.question.grouped_by(by)?;
         self.set_limits(limits);
-        self.engines.proof = None;
+        self.engines.provenance.proof = None;
         self.engines.solvers.tally = Default::default();
         Ok(())
     }
 
     /// The engine that has decided doom so far, if any has.
     pub fn engine(&self) -> Option<Engine> {
-        self.engines.used
+        self.engines.provenance.engine
     }
 
     /// How the latest [`Analysis::check`] was proved, if by the `search` engine.
     pub fn route(&self) -> Option<Route> {
-        self.engines.proof.map(|proof| proof.route)
+        self.engines.provenance.proof.map(|proof| proof.route)
     }
 
     /// The solver, if it has been asked anything so far. With a [`Analysis::route`], the one that
     /// gave that proof.
     pub fn solver(&self) -> Option<Solver> {
-        if let Some(proof) = self.engines.proof {
+        if let Some(proof) = self.engines.provenance.proof {
             return proof.solver;
         }
         let solvers = &self.engines.solvers;
         (solvers.tally.calls.get() > 0).then_some(solvers.solver)
     }
 
+    /// False if an answer rests on the net being safe, and that was seen only on the markings
+    /// visited. A warning then says so too.
+    pub fn is_safety_proved(&self) -> bool {
+        self.engines.provenance.is_safety_proved
+    }
+
     /// Signs, found so far, that the question is not what the user meant.
     pub fn warnings(&self) -> &[String] {
-        &self.engines.warnings
+        &self.engines.provenance.warnings
     }
 
     /// The reachable attractors, and if `with_basins` the size of each one's basin.
     pub fn attractors(&mut self, with_basins: bool) -> Result<Attractors> {
-        attractors::attractors(
-            &self.question,
-            &mut self.engines,
-            if with_basins { usize::MAX } else { 0 },
-        )
+        let (question, engines) = self.begin();
+        attractors::attractors(question, engines, if with_basins { usize::MAX } else { 0 })
     }
 
     /// Counts the reachable, the bad and the doomed markings.
     pub fn basin(&mut self) -> Result<Basin> {
-        basin::basin(&self.question, &mut self.engines, self.question.options().fairness)
+        let (question, engines) = self.begin();
+        basin::basin(question, engines, question.options().fairness)
     }
 
     /// Whether a marking is free, doomed or bad.
     pub fn check(&mut self, at: At) -> Result<Check> {
-        check::check(&self.question, &mut self.engines, at)
+        let (question, engines) = self.begin();
+        check::check(question, engines, at)
     }
 
     /// The minimal doomed configurations of the complete prefix. If that is too large, the
     /// smallest of them, as far as a few seconds reach.
     pub fn doom(&mut self, method: Method) -> Result<Doom> {
-        self.require_one_start("`doom`")?;
+        let (question, engines) = self.begin_at_one_start("`doom`")?;
         match method {
-            Method::Complete => self.smallest_doom(Extent::default()),
-            Method::Published => doom::published(&self.question, &mut self.engines),
+            Method::Complete => doom::exact(question, engines, Extent::default()),
+            Method::Published => doom::published(question, engines),
         }
     }
 
     /// The smallest minimal doomed configurations of the complete prefix, which need not be built.
     pub fn smallest_doom(&mut self, extent: Extent) -> Result<Doom> {
-        self.require_one_start("`doom`")?;
-        doom::exact(&self.question, &mut self.engines, extent)
+        let (question, engines) = self.begin_at_one_start("`doom`")?;
+        doom::exact(question, engines, extent)
     }
 
     /// The ridges of the whole unfolding, or the first `most` that are found, and the tipping
     /// transitions. Needs no complete prefix.
     pub fn ridges(&mut self, most: Option<usize>) -> Result<Ridges> {
-        ridges::ridges(&self.question, &mut self.engines, most)
+        let (question, engines) = self.begin();
+        ridges::ridges(question, engines, most)
     }
 
     /// How many decisions away from doom a marking is.
     pub fn protectedness(&mut self, at: At) -> Result<Protectedness> {
-        self.require_one_start("`protectedness`")?;
-        protectedness::at(&self.question, &mut self.engines, at)
+        let (question, engines) = self.begin_at_one_start("`protectedness`")?;
+        protectedness::at(question, engines, at)
     }
 
     /// The protectedness at a marking, and then after each step of `run`, a comma-separated firing
@@ -189,8 +205,8 @@ impl Analysis {
         at: At,
         run: &str,
     ) -> Result<Vec<(Option<String>, Protectedness)>> {
-        self.require_one_start("`protectedness`")?;
-        protectedness::along(&self.question, &mut self.engines, at, run)
+        let (question, engines) = self.begin_at_one_start("`protectedness`")?;
+        protectedness::along(question, engines, at, run)
     }
 
     /// All inclusion-minimal sets of at most `max_size` interventions that achieve `goal`.
@@ -200,13 +216,14 @@ impl Analysis {
         goal: Goal,
         selection: &Selection,
     ) -> Result<Avoidance> {
-        avoid::avoid(&self.question, &mut self.engines, max_size, goal, selection)
+        let (question, engines) = self.begin();
+        avoid::avoid(question, engines, max_size, goal, selection)
     }
 
     /// Builds the complete prefix, and so proves the net safe.
     pub fn unfold(&mut self, order: PrefixOrder) -> Result<PrefixSize> {
-        self.require_one_start("`unfold`")?;
-        Ok(PrefixSize::of(&prefix::unfold(&self.question, order, self.engines.budget())?))
+        let (question, engines) = self.begin_at_one_start("`unfold`")?;
+        Ok(PrefixSize::of(&prefix::unfold(question, order, engines.budget())?))
     }
 
     /// The same, with the prefix as a file.
@@ -215,8 +232,8 @@ impl Analysis {
         order: PrefixOrder,
         format: PrefixFormat,
     ) -> Result<(PrefixSize, Vec<u8>)> {
-        self.require_one_start("`unfold`")?;
-        export::prefix(&self.question, &mut self.engines, order, format)
+        let (question, engines) = self.begin_at_one_start("`unfold`")?;
+        export::prefix(question, engines, order, format)
     }
 
     /// A solver problem as a file for stock clingo, or in DIMACS, whichever the options' solver
@@ -228,19 +245,20 @@ impl Analysis {
     /// The same, with this many steps for the runs of [`SolverProblem::Lasso`] and
     /// [`SolverProblem::Trap`].
     pub fn encode_runs(&mut self, problem: SolverProblem, at: At, steps: usize) -> Result<String> {
-        self.require_one_start("`encode`")?;
-        encode::encode(&self.question, &mut self.engines, problem, at, steps)
+        let (question, engines) = self.begin_at_one_start("`encode`")?;
+        encode::encode(question, engines, problem, at, steps)
     }
 
     /// A picture.
     pub fn draw(&mut self, subject: Subject, format: PictureFormat) -> Result<Drawing> {
-        self.require_one_start("`draw`")?;
-        draw::draw(&self.question, &mut self.engines, subject, format)
+        let (question, engines) = self.begin_at_one_start("`draw`")?;
+        draw::draw(question, engines, subject, format)
     }
 
     /// Everything about the question as a web page, with the sets of one or two `interventions`
     /// if any are given. Each part gets 20 s, or with a timeout half of what is left.
     pub fn report(&mut self, title: &str, interventions: Option<&Selection>) -> Result<Report> {
-        report::report(&self.question, &mut self.engines, title, interventions)
+        let (question, engines) = self.begin();
+        report::report(question, engines, title, interventions)
     }
 }

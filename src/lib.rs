@@ -53,11 +53,11 @@ mod choice;
 
 mod memory;
 
-mod lanes;
-
 mod limits;
 
 mod error;
+
+mod portfolio;
 
 mod diagram;
 

@@ -1,18 +1,17 @@
-//! Time, memory and size limits. Every long loop polls a [`Budget`], so a stop is prompt and
-//! leaves the results found so far intact.
+//! The limits that a user sets, and the reasons for which work stops.
 
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::panic::AssertUnwindSafe;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use bytesize::ByteSize;
 use serde::ser::SerializeStruct;
 
-use crate::lanes::Lane;
-use crate::memory::{self, Room};
+use crate::memory::Room;
+pub(crate) use crate::portfolio::Budget;
 
 /// The limit that ended a computation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,9 +33,19 @@ pub enum Limit {
     Effort,
     /// The user asked to stop.
     Interrupted,
+    // The others pass between our own modules, and end no call of the user's.
     /// Some diagrams used up the steps that one attempt was allowed.
     #[doc(hidden)]
     Steps,
+    /// A time slice ended.
+    #[doc(hidden)]
+    Slice,
+    /// Another runner of a race has an answer.
+    #[doc(hidden)]
+    Overtaken,
+    /// A runner leaves the question to the others, which suit it better.
+    #[doc(hidden)]
+    Declined,
 }
 
 impl fmt::Display for Limit {
@@ -52,6 +61,8 @@ impl fmt::Display for Limit {
             }
             Limit::Listing(n) => write!(f, "the listing was cut at {n} entries"),
             Limit::Rows(n) => write!(f, "{n} of the rows did not finish"),
+            Limit::Slice => write!(f, "a time slice ended"),
+            Limit::Overtaken | Limit::Declined => write!(f, "another engine was to answer"),
             Limit::Effort | Limit::Steps => write!(f, "the search used up its allowance of steps"),
             Limit::Interrupted => write!(f, "interrupted"),
         }
@@ -65,6 +76,10 @@ impl serde::Serialize for Limit {
 }
 
 impl Limit {
+    pub(crate) fn is_internal(self) -> bool {
+        matches!(self, Limit::Steps | Limit::Slice | Limit::Overtaken | Limit::Declined)
+    }
+
     /// Writes the `limit` of an answer as two keys: `complete`, and `limit` in words.
     pub(crate) fn completeness<S: serde::Serializer>(
         limit: &Option<Limit>,
@@ -130,167 +145,5 @@ impl Progress {
 impl fmt::Debug for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Progress")
-    }
-}
-
-/// [`Limits`] with the clock running.
-#[derive(Clone)]
-pub(crate) struct Budget {
-    started: Instant,
-    deadline: Option<Instant>,
-    memory: u64,
-    /// Resident bytes that are not ours.
-    foreign: u64,
-    max_events: Option<usize>,
-    cancel: Arc<AtomicBool>,
-    /// Milliseconds after the start at which memory is next read, since that costs a system call.
-    next_poll: Arc<AtomicU64>,
-    jobs: Option<NonZeroUsize>,
-    /// In a race: its lane, and the bytes that it must leave to the others.
-    lane: Option<Lane>,
-    headroom: u64,
-    progress: Option<Progress>,
-}
-
-impl Budget {
-    const POLL_MILLISECONDS: u64 = 5;
-
-    pub fn start(limits: &Limits) -> Self {
-        let started = Instant::now();
-        Budget {
-            started,
-            deadline: limits.timeout.and_then(|timeout| started.checked_add(timeout)),
-            memory: limits.room().limit(limits.max_memory),
-            foreign: limits.room().foreign,
-            max_events: limits.max_events,
-            cancel: limits.cancel.clone(),
-            next_poll: Arc::default(),
-            jobs: limits.jobs,
-            lane: None,
-            headroom: 0,
-            progress: limits.progress.clone(),
-        }
-    }
-
-    /// For the little work that must still be done after a limit.
-    pub fn unlimited() -> Self {
-        Budget { memory: u64::MAX, ..Budget::start(&Limits::default()) }
-    }
-
-    /// The same budget, ending after at most `timeout` from now.
-    pub fn within(&self, timeout: Duration) -> Self {
-        let deadline = Instant::now().checked_add(timeout).into_iter().chain(self.deadline).min();
-        Budget { deadline, ..self.clone() }
-    }
-
-    /// The same budget, less the last part of its time.
-    pub fn ending_early(&self, reserve: Duration) -> Self {
-        self.time_left()
-            .map_or_else(|| self.clone(), |left| self.within(left.saturating_sub(reserve)))
-    }
-
-    /// A brief budget for making the best of things once this one is spent.
-    pub fn afterwards(&self, time: Duration) -> Self {
-        Budget { max_events: self.max_events, ..Budget::unlimited().within(time) }
-    }
-
-    /// The same budget, with this bound on prefixes unless the user set one.
-    pub fn or_max_events(&self, events: usize) -> Self {
-        Budget { max_events: self.max_events.or(Some(events)), ..self.clone() }
-    }
-
-    /// The same budget, with this bound on prefixes unless it has a lower one.
-    pub fn also_max_events(&self, events: usize) -> Self {
-        self.at_most_events(self.max_events.map_or(events, |most| most.min(events)))
-    }
-
-    /// The same budget, whose reports of progress begin with `stage`.
-    pub fn in_stage(&self, stage: String) -> Self {
-        let staged = |inner: Progress| {
-            Progress::new(move |phase, done, total| {
-                inner.tell(&format!("{stage}; {phase}"), done, total)
-            })
-        };
-        Budget { progress: self.progress.clone().map(staged), ..self.clone() }
-    }
-
-    /// The same budget, for a probe whose size is not the user's to choose.
-    pub fn at_most_events(&self, events: usize) -> Self {
-        Budget { max_events: Some(events), ..self.clone() }
-    }
-
-    /// The same budget, for the thread of a lane.
-    pub fn in_lane(&self, lane: &Lane) -> Self {
-        Budget { lane: Some(lane.clone()), next_poll: Arc::default(), ..self.clone() }
-    }
-
-    /// The same, for a lane that is silent, and gives way when a quarter of the memory is left.
-    pub fn beside(&self, lane: &Lane) -> Self {
-        Budget { headroom: self.memory / 4, progress: None, ..self.in_lane(lane) }
-    }
-
-    pub fn jobs(&self) -> usize {
-        static CORES: LazyLock<Option<NonZeroUsize>> =
-            LazyLock::new(|| std::thread::available_parallelism().ok());
-        self.jobs.or_else(|| *CORES).map_or(1, NonZeroUsize::get)
-    }
-
-    /// The cores that one engine may keep busy. In a race, the others are taken.
-    pub fn cores(&self) -> usize {
-        /// The allocator reserves this much for a new thread, which a `ulimit` counts.
-        const BYTES_OF_A_THREAD: u64 = 128 << 20;
-        let affordable = usize::try_from(self.memory / BYTES_OF_A_THREAD).unwrap_or(usize::MAX);
-        if self.lane.is_some() { 1 } else { self.jobs().min(affordable).max(1) }
-    }
-
-    pub fn memory(&self) -> u64 {
-        self.memory
-    }
-
-    pub fn time_left(&self) -> Option<Duration> {
-        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
-    }
-
-    pub fn check(&self) -> Result<(), Limit> {
-        if self.cancel.load(Relaxed) {
-            return Err(Limit::Interrupted);
-        }
-        let now = Instant::now();
-        if self.deadline.is_some_and(|deadline| now >= deadline) {
-            return Err(Limit::Time);
-        }
-        let elapsed = (now - self.started).as_millis() as u64;
-        if elapsed >= self.next_poll.load(Relaxed) {
-            if self.lane.as_ref().is_some_and(|lane| !lane.take_turn()) {
-                return Err(Limit::Interrupted);
-            }
-            self.reserve(0)?;
-            self.next_poll.store(elapsed + Self::POLL_MILLISECONDS, Relaxed);
-        }
-        Ok(())
-    }
-
-    /// Fails if `bytes` more would pass the memory limit.
-    pub fn reserve(&self, bytes: usize) -> Result<(), Limit> {
-        let ours = || memory::resident().saturating_sub(self.foreign);
-        let fits = || ours() + bytes as u64 <= self.memory - self.headroom;
-        if fits() {
-            return Ok(());
-        }
-        memory::release();
-        if fits() { Ok(()) } else { Err(Limit::Memory(self.memory)) }
-    }
-
-    pub fn check_events(&self, events: usize) -> Result<(), Limit> {
-        match self.max_events {
-            Some(most) if events > most => Err(Limit::Events(most)),
-            _ => Ok(()),
-        }
-    }
-
-    pub fn report(&self, phase: &str, done: usize) {
-        if let Some(progress) = &self.progress {
-            progress.tell(phase, done, None);
-        }
     }
 }

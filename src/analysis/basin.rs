@@ -6,7 +6,8 @@ use super::{Count, Engines, Starts, starts};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
 use crate::fate::{Fairness, Status};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::timing::WRAP_UP;
 use crate::question::Question;
 
 /// The answer of [`Analysis::basin`](crate::Analysis::basin).
@@ -34,9 +35,8 @@ pub fn basin(question: &Question, engines: &mut Engines, fairness: Fairness) -> 
     let landscape = engines.landscape()?;
     let count = |set: &Bdd| Count(landscape.space.count(set));
     // The sets are there, so what is left to do is not given up for a limit.
-    let status = |doomed: &Bdd| {
-        landscape.space.with_budget(Budget::unlimited(), || starts::status(&landscape, doomed))
-    };
+    let budget = engines.budget().clone();
+    let status = |doomed: &Bdd| budget.in_overtime(WRAP_UP, || starts::status(&landscape, doomed));
     let (doomed, initial, (starts, limit)) = match until_limit(engines.doomed_markings(fairness))? {
         Ok((_, doomed)) => {
             let starts = starts::describe(question, &landscape, &doomed)?;

@@ -3,12 +3,13 @@
 use serde::Serialize;
 use serde::ser::SerializeMap;
 
-use super::race::{Entry, Standing, race};
+use super::engines::Rivals;
 use super::{Engines, Starts, starts};
 use crate::error::{Error, Result, excerpt, until_limit};
-use crate::fate::{Engine, Escape, Status};
+use crate::fate::{Escape, Status};
 use crate::limits::Limit;
 use crate::net::{Marking, Net, PlaceId};
+use crate::portfolio::race::{Entry, Standing};
 use crate::question::Question;
 use crate::structure::closed::Closed;
 use crate::system::System;
@@ -107,19 +108,10 @@ impl Entry for Check {
     }
 }
 
-impl Entry for Status {
-    fn standing(&self) -> Standing {
-        Standing::Final
-    }
-}
-
-/// The engines that `auto` runs beside the diagrams for a verdict.
-pub const RIVALS: [Engine; 2] = [Engine::Search, Engine::Prefix];
-
 /// The fate of the start.
 pub fn initial(question: &Question, engines: &mut Engines) -> Result<Status> {
     let start = question.system().start();
-    race(question, engines, &RIVALS, |engines| engines.with_fate(|_, fate| fate.status(start)))
+    engines.race(Rivals::Both, |engines| engines.with_fate(|_, fate| fate.status(start)))
 }
 
 /// Whether a marking is free, doomed or bad.
@@ -128,7 +120,7 @@ pub fn check(question: &Question, engines: &mut Engines, at: At) -> Result<Check
     if is_at_start && question.system().has_several_starts() {
         return check_starts(question, engines);
     }
-    let check = race(question, engines, &RIVALS, |engines| {
+    let check = engines.race(Rivals::Both, |engines| {
         let marking = locate(question, engines, at)?;
         check_marking(question, engines, marking)
     })?;
@@ -149,7 +141,7 @@ fn check_marking(question: &Question, engines: &mut Engines, marking: Marking) -
     let system = question.system();
     engines.with_fate(|engines, fate| {
         let status = fate.status(&marking)?;
-        engines.proof = fate.proof();
+        engines.provenance.proof = fate.proof();
         let names = system.marking_names(&marking);
         let mut check = Check { status, marking: names, starts: None, witness: None, limit: None };
         if status == Status::Free {
@@ -161,6 +153,16 @@ fn check_marking(question: &Question, engines: &mut Engines, marking: Marking) -
         Ok(check)
     })
 }
+
+/// [`locate`] as a task of its own.
+pub fn located(question: &Question, engines: &mut Engines, at: At) -> Result<Marking> {
+    match at {
+        At::Marking(_) => engines.race(Rivals::Both, |engines| locate(question, engines, at)),
+        _ => locate(question, engines, at),
+    }
+}
+
+impl Entry for Marking {}
 
 /// The marking that `at` names, which is known to be reachable.
 pub fn locate(question: &Question, engines: &mut Engines, at: At) -> Result<Marking> {

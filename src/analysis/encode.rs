@@ -1,10 +1,8 @@
 //! The solver problems of an analysis, as files that stand alone.
 
-use std::rc::Rc;
-
 use strum::{EnumMessage, VariantArray};
 
-use super::check::locate;
+use super::check::located;
 use super::{At, Engines};
 use crate::error::{Error, Result};
 use crate::fate::prefix::badness::{flagged, unfold_bad_net};
@@ -61,7 +59,7 @@ fn on_the_net(
     if question.listed().attractors.is_some() {
         return Err(Error::input("this problem takes no --bad-attractor; give a marking of it"));
     }
-    let marking = locate(question, engines, at)?;
+    let marking = located(question, engines, at)?;
     let (net, engine) = (engines.net()?, engines.search_engine()?);
     let title = match problem {
         SolverProblem::Lasso => "The models are runs into a loop or a deadlock that is not bad.",
@@ -90,7 +88,7 @@ fn on_a_prefix(
         SolverProblem::Bad => engines.bad_set()?,
         SolverProblem::Doom => {
             let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-            Rc::new(landscape.export(&doomed)?)
+            landscape.export(&doomed)?
         }
         _ if !question.listed().has_only_lines() => {
             return Err(Error::input(
@@ -98,7 +96,7 @@ fn on_a_prefix(
             ));
         }
         _ => {
-            let marking = flagged(&locate(question, engines, at)?);
+            let marking = flagged(&located(question, engines, at)?);
             let mut whole = Configurations::of_markings(&net, &prefix, &[], &engines.solvers)?;
             let (net, prefix) = &unfold_bad_net(
                 &net,

@@ -15,7 +15,6 @@ pub mod info;
 mod mindoo;
 pub mod prefix;
 pub mod protectedness;
-pub mod race;
 pub mod ridges;
 pub mod starts;
 

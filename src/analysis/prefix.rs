@@ -4,6 +4,7 @@ use serde::Serialize;
 use strum::{EnumMessage, VariantArray};
 
 use super::Engines;
+use super::engines::Rivals;
 use crate::error::Result;
 use crate::fate::Status;
 use crate::limits::Budget;
@@ -53,6 +54,8 @@ pub fn unfold(question: &Question, order: PrefixOrder, budget: &Budget) -> Resul
 
 /// For each event of `prefix`, the fate of its local configuration.
 pub fn fates_of_events(engines: &mut Engines, prefix: &Prefix) -> Result<Vec<Status>> {
-    let markings = prefix.events().map(|e| Configuration::closure(prefix, [e]).marking(prefix));
-    engines.with_fate(|_, fate| markings.map(|marking| fate.status(&marking)).collect())
+    engines.race(Rivals::Both, |engines| {
+        let markings = prefix.events().map(|e| Configuration::closure(prefix, [e]).marking(prefix));
+        engines.with_fate(|_, fate| markings.map(|marking| fate.status(&marking)).collect())
+    })
 }

@@ -1,7 +1,5 @@
 //! The fates of a set of starts.
 
-use std::time::Duration;
-
 use num_bigint::BigUint;
 use serde::Serialize;
 use serde::ser::SerializeMap;
@@ -13,12 +11,11 @@ use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::fate::bdd::{Landscape, listed_markings};
 use crate::limits::Limit;
+use crate::portfolio::timing::OFFER_OF_A_START;
 use crate::question::Question;
 
 /// Enough for every combination of six inputs, however they fall.
 const MOST_ALTERNATIVES: usize = 32;
-/// How long a refusal may take to find a start worth offering.
-const TIME_FOR_AN_OFFER: Duration = Duration::from_secs(10);
 
 /// What becomes of the starts, if the question has a set of them. What a limit left unknown is
 /// `None`.
@@ -182,7 +179,8 @@ pub fn require_one(question: &Question, engines: &mut Engines, what: &str) -> Re
     if !system.has_several_starts() || question.listed().is_empty() {
         return model.require_one_start(what);
     }
-    let found = engines.within(TIME_FOR_AN_OFFER, |engines| on_the_edge(question, engines));
+    let found =
+        engines.budget().clone().with_timeout(OFFER_OF_A_START, || on_the_edge(question, engines));
     let offer = match until_limit(found)? {
         Ok(Some(options)) => format!("this one is free, and can be doomed: {options}"),
         Ok(None) => format!(

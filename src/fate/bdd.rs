@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Engine, Escape, Fairness, Fate, Region, Status};
+use super::{Escape, Fairness, Fate, Region, Status};
 use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -16,6 +16,7 @@ use crate::net::bad::{Listed, Remarks};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
 use crate::structure::closed::Closed;
+use crate::structure::parts::Part;
 use crate::symbolic::{Space, on_a_deep_stack};
 use crate::system::{Dynamics, System};
 
@@ -70,6 +71,17 @@ impl Landscape {
         Ok(Landscape { space, bad, remarks, listed: listed.clone(), doomed })
     }
 
+    /// The same for one part of a net, from its share of `start`.
+    pub fn of_part(
+        part: &Part,
+        net: &Net,
+        start: &Marking,
+        listed: &Listed,
+        budget: &Budget,
+    ) -> Result<Self> {
+        Landscape::new(&System::of_part(part, net, start), &part.listed(listed), usize::MAX, budget)
+    }
+
     /// The doomed markings, the bad among them.
     pub fn doomed(&self, fairness: Fairness) -> Result<Bdd> {
         let mut known = self.doomed.borrow_mut();
@@ -100,9 +112,8 @@ impl Landscape {
         }
         let mut doomed = vec![self.bad.clone()];
         for part in parts {
-            let (system, listed) =
-                (System::of_part(&part, net, system.start()), part.listed(&self.listed));
-            let own = Landscape::new(&system, &listed, usize::MAX, &self.space.budget())?;
+            let own =
+                Landscape::of_part(&part, net, system.start(), &self.listed, &self.space.budget())?;
             let mut decisions = own.space.export(&own.doomed(fairness)?)?;
             decisions
                 .nodes
@@ -165,10 +176,6 @@ impl BddEngine {
 }
 
 impl Fate for BddEngine {
-    fn engine(&self) -> Engine {
-        Engine::Bdd
-    }
-
     fn remarks(&self) -> &Remarks {
         &self.landscape.remarks
     }

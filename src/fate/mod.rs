@@ -5,6 +5,8 @@
 //! otherwise. [`Fairness`] says which components are refuges.
 
 pub mod bdd;
+pub mod listed;
+mod parts;
 pub mod prefix;
 mod proofs;
 pub mod search;
@@ -14,16 +16,15 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, VariantArray};
 
+pub(crate) use listed::Counterexample;
 pub use proofs::Route;
-pub(crate) use proofs::{Downfall, Escape, Proof};
+pub(crate) use proofs::{Escape, Proof};
 
 use crate::diagram::Bdd;
 use crate::error::Result;
-use crate::limits::{Budget, Limit};
-use crate::net::bad::{Listed, Remarks};
+use crate::net::bad::Remarks;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
-use crate::structure::parts::Part;
 use crate::symbolic::Space;
 
 /// Which runs count as staying away from the bad states for good. Each notion dooms at least
@@ -52,34 +53,6 @@ pub enum Fairness {
     Progress,
     /// Only an attractor will do (the "strong basin")
     Situation,
-}
-
-impl Fairness {
-    /// Whether a marking is doomed just if one of the net's independent parts is.
-    pub(crate) fn is_decided_by_parts(self, listed: &Listed) -> bool {
-        self != Fairness::None && !listed.deadlocks && listed.attractors.is_none()
-    }
-
-    /// Parts of the live transitions such that a marking is doomed just if one of them is, unless
-    /// this question allows none.
-    pub(crate) fn deciding_parts(
-        self,
-        net: &Net,
-        is_live: &[bool],
-        listed: &Listed,
-    ) -> Option<Vec<Part>> {
-        if !self.is_decided_by_parts(listed) {
-            return None;
-        }
-        if self == Fairness::Situation && listed.lines.is_empty() {
-            let places = listed.phenotypes.iter().flat_map(|line| line.places.iter().copied());
-            return Some(vec![Part::slice(net, is_live, places)]);
-        }
-        let live: Vec<_> = net.transition_ids().filter(|t| is_live[t.index()]).collect();
-        let mut parts = Part::split(net, &live, listed);
-        parts.pop();
-        Some(parts)
-    }
 }
 
 /// What decides whether a marking is doomed.
@@ -125,10 +98,13 @@ pub(crate) enum Region {
     Doomed,
 }
 
+pub(crate) trait Counterexamples {
+    /// Another run into a bad marking at each call, or `None` if there surely is none.
+    fn next_from(&mut self, marking: &Marking) -> Result<Option<Counterexample>>;
+}
+
 /// Every marking passed in must be reachable, except to [`Fate::is_reachable`].
 pub(crate) trait Fate {
-    fn engine(&self) -> Engine;
-
     fn remarks(&self) -> &Remarks;
 
     fn is_reachable(&mut self, marking: &Marking) -> Result<bool>;
@@ -163,12 +139,9 @@ pub(crate) trait Fate {
         true
     }
 
-    /// Bounds the verdicts that follow, for an engine that may search for one without end.
-    fn set_budget(&mut self, _: &Budget) {}
-
-    /// Another run into harm at each call, or `None` if there is none. Only for `search`.
-    fn downfall(&mut self, _from: &Marking) -> Result<Option<Downfall>> {
-        Err(Limit::Effort.into())
+    /// Its source of runs into bad markings, if those are cheaper for it than sets of markings.
+    fn counterexamples(&mut self) -> Option<&mut dyn Counterexamples> {
+        None
     }
 
     /// The doomed markings as a diagram, if the engine has that.

@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, VariantArray};
 
-use crate::net::bad::Listed;
-use crate::net::{Lasso, Marking, Net, PlaceId, TransitionId};
+use crate::net::{Lasso, TransitionId};
 use crate::solve::Solver;
 use crate::structure::closed::Closed;
 
@@ -53,34 +52,5 @@ pub(crate) struct Escape {
 impl From<Lasso> for Escape {
     fn from(Lasso { stem, cycle }: Lasso) -> Self {
         Escape { stem, cycle: Some(cycle), trap: None }
-    }
-}
-
-/// A run into a bad marking, with what of its end makes that so.
-pub(crate) struct Downfall {
-    pub run: Vec<TransitionId>,
-    pub marked: Vec<PlaceId>,
-    pub empty: Vec<PlaceId>,
-    /// A line is bad whatever can happen next.
-    pub is_by_a_line: bool,
-}
-
-impl Downfall {
-    /// For a run that ends in a bad marking, less the steps that have no part in that. What it
-    /// says of the end holds if that is listed.
-    pub fn of(net: &Net, listed: &Listed, start: &Marking, run: Vec<TransitionId>) -> Self {
-        let end = net.after(start, &run);
-        let behind = |marked: Vec<PlaceId>, empty: Vec<PlaceId>, is_by_a_line| {
-            let run = net.steps_behind(&run, [&marked[..], &empty].concat());
-            Downfall { run, marked, empty, is_by_a_line }
-        };
-        if let Some(line) = listed.lines.iter().find(|line| end.covers(&line.places)) {
-            return behind(line.places.clone(), Vec::new(), true);
-        }
-        let closed = Closed::of(net, &end);
-        if let Some(line) = listed.phenotypes.iter().find(|line| closed.kept.covers(&line.places)) {
-            return behind(line.places.clone(), closed.siphon_behind(net, &line.places), false);
-        }
-        Downfall { run, marked: end.places().collect(), empty: Vec::new(), is_by_a_line: false }
     }
 }

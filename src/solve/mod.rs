@@ -9,12 +9,12 @@ mod narrowing;
 mod nets;
 mod sat;
 pub mod standalone;
+mod stop;
 mod tiers;
 
 use std::cell::Cell;
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, VariantArray};
@@ -217,11 +217,6 @@ pub struct Solvers {
 }
 
 impl Solvers {
-    /// The same solvers, which stop after at most `timeout` from now.
-    pub fn within(&self, timeout: Duration) -> Self {
-        Solvers { budget: self.budget.within(timeout), ..self.clone() }
-    }
-
     /// The same solvers, whose reports of progress name this stage.
     pub fn in_stage(&self, stage: String) -> Self {
         Solvers { budget: self.budget.in_stage(stage), ..self.clone() }

@@ -1,12 +1,7 @@
 //! Parts of a net that can be analysed alone.
 //!
-//! Sets of transitions that touch no common place run independently. If every bad line lies within
-//! one of them, then under `progress` and `situation` a marking is doomed exactly if one of its
-//! parts is: each part must reach a refuge of its own, and refuges combine. Under `none` one part's
-//! cycle frees them all.
-//!
-//! A *slice* is what can influence some places. The rest only reads it, so a phenotype on those
-//! places has the same fate in the slice under `situation`, where readers cannot hold a step up.
+//! Sets of transitions that touch no common place run independently. A *slice* is what can
+//! influence some places; the rest of the net only reads it.
 
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
@@ -20,10 +15,17 @@ pub struct Part {
     transitions: Vec<TransitionId>,
 }
 
-impl Part {
-    /// The independent parts of these transitions. Each has some of the lines and phenotypes, but
-    /// for the last, which has all the rest and may be empty.
-    pub fn split(net: &Net, live: &[TransitionId], listed: &Listed) -> Vec<Part> {
+/// The live transitions in independent parts, such that each line and phenotype lies in one.
+pub struct Split {
+    pub with_lines: Vec<Part>,
+    /// All that has no line. It may be empty.
+    pub rest: Part,
+}
+
+impl Split {
+    /// `None` if one part with lines would have every live transition.
+    pub fn new(net: &Net, is_live: &[bool], listed: &Listed) -> Option<Split> {
+        let live = net.transition_ids().filter(|t| is_live[t.index()]).collect_vec();
         let lines = || listed.lines.iter().chain(&listed.phenotypes).map(|line| &line.places);
         let mut together = UnionFind::new(net.places.len());
         let mut join = |(p, q): (PlaceId, PlaceId)| {
@@ -40,9 +42,17 @@ impl Part {
         let mut parts = (0..=roots.len()).map(empty).collect_vec();
         net.place_ids().for_each(|p| parts[number(p)].places.push(p));
         live.iter().for_each(|&t| parts[number(net[t].pre[0])].transitions.push(t));
-        parts
+        let rest = parts.pop().expect("there is one more than the roots");
+        let is_whole = parts.iter().any(|part| part.transitions.len() == live.len());
+        (!is_whole).then_some(Split { with_lines: parts, rest })
     }
 
+    pub fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.with_lines.iter().chain([&self.rest])
+    }
+}
+
+impl Part {
     /// What the transitions that are live can do to these places, and to all that they depend on.
     pub fn slice(net: &Net, is_live: &[bool], places: impl Iterator<Item = PlaceId>) -> Part {
         let (mut is_traced, mut transitions) = (Marking::new(net.places.len(), []), Vec::new());
@@ -71,6 +81,14 @@ impl Part {
         &self.transitions
     }
 
+    pub fn has_all(&self, is_live: &[bool]) -> bool {
+        self.transitions.len() == is_live.iter().filter(|&&is_live| is_live).count()
+    }
+
+    pub fn has_places(&self, places: &[PlaceId]) -> bool {
+        places.iter().all(|p| self.places.binary_search(p).is_ok())
+    }
+
     fn own(&self, places: &[PlaceId]) -> Option<Vec<PlaceId>> {
         places.iter().map(|p| self.places.binary_search(p).ok().map(PlaceId::new)).collect()
     }
@@ -94,7 +112,8 @@ impl Part {
     /// The lines and phenotypes that lie in the part.
     pub fn listed(&self, listed: &Listed) -> Listed {
         let own = |line: &Line| {
-            Some(Line { places: self.own(&line.places)?, position: line.position.clone() })
+            let places = self.has_places(&line.places).then(|| self.own(&line.places))??;
+            Some(Line { places, position: line.position.clone() })
         };
         Listed {
             lines: listed.lines.iter().filter_map(own).collect(),

@@ -1,7 +1,5 @@
 //! Everything about one question as a web page: which analyses run, in which order, for how long.
 
-use std::time::Duration;
-
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -17,13 +15,12 @@ use crate::fate::{Fairness, Status};
 use crate::limits::Limit;
 use crate::net::Transition;
 use crate::net::bad::Line;
+use crate::portfolio::timing::PART_OF_A_REPORT;
 use crate::question::{Mutant, Question, Selection};
 use crate::report::html::{MOST_ATTRACTORS, Page, Part};
 use crate::report::labelled::shown;
 use crate::report::words;
 
-/// Without a timeout, each part gets this long.
-const PART_TIME: Duration = Duration::from_secs(20);
 /// The largest sets of interventions on the page.
 const MOST_INTERVENTIONS: usize = 2;
 
@@ -55,8 +52,8 @@ struct Parts<'a> {
 
 impl Parts<'_> {
     fn compute<T>(&mut self, part: impl FnOnce(&mut Engines) -> Result<T>) -> Result<Part<T>> {
-        let time = self.engines.budget().time_left().map_or(PART_TIME, |left| left / 2);
-        until_limit(self.engines.within(time, part))
+        let budget = self.engines.budget().clone();
+        until_limit(budget.with_timeout(PART_OF_A_REPORT, || part(self.engines)))
     }
 
     /// A part that cannot succeed if `earlier`, which it builds on, failed.
@@ -134,7 +131,7 @@ pub fn report(
     let page = Page {
         title,
         question: in_words(question),
-        warnings: &[model.warnings(), &engines.warnings].concat(),
+        warnings: &[model.warnings(), &engines.provenance.warnings].concat(),
         glosses: glosses(question, engines)?,
         histories: histories.as_ref().map(|(net, histories)| (&**net, histories)),
         fairness,

@@ -6,21 +6,18 @@
 //! always show that an attractor is out of reach.
 
 use std::rc::Rc;
-use std::time::Duration;
 
 use num_bigint::BigUint;
 
 use crate::analysis::{Engines, Starts};
 use crate::error::{Result, until_limit};
-use crate::fate::Engine;
 use crate::fate::bdd::Landscape;
 use crate::limits::Limit;
+use crate::portfolio::timing::DIAGRAMS_BEFORE_SURVEY;
 use crate::question::Question;
 use crate::survey::{Survey, has_closed_starts};
 use crate::symbolic::attractors::{Found, MOST_FIXED_POINTS, find, first_marking, sort};
 
-/// How long the diagrams may hold up the survey; with a timeout, at most half of what is left.
-const TIME_OF_THE_DIAGRAMS: Duration = Duration::from_secs(10);
 /// The solver finds so many trap spaces in about a second. Diagrams count fixed points all at once.
 const MANY_SPACES: usize = 1_000;
 /// A set of starts can have more fixed points than memory has room for. Its list names at most so
@@ -58,7 +55,7 @@ pub fn by_diagrams(question: &Question, engines: &mut Engines) -> Result<Census>
 
 /// For a logical model.
 pub fn by_any(question: &Question, engines: &mut Engines) -> Result<Census> {
-    if question.options().engine == Engine::Bdd {
+    if engines.insists_on_diagrams() {
         return by_diagrams(question, engines);
     }
     let (solvers, is_closed) = (engines.solvers.clone(), has_closed_starts(question.system()));
@@ -72,9 +69,8 @@ pub fn by_any(question: &Question, engines: &mut Engines) -> Result<Census> {
         }
     }
     if !has_few_spaces && question.options().auto_attempts != Some(0) {
-        let half = solvers.budget.time_left().map_or(Duration::MAX, |left| left / 2);
-        let time = half.min(TIME_OF_THE_DIAGRAMS);
-        best.improve(engines.within(time, |engines| by_diagrams(question, engines)))?;
+        let diagrams = || by_diagrams(question, engines);
+        best.improve(solvers.budget.with_timeout(DIAGRAMS_BEFORE_SURVEY, diagrams))?;
     }
     if best.count.is_none() {
         let survey = survey.map_or_else(|| Survey::new(question.system(), &solvers), Ok);

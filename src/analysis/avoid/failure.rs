@@ -6,22 +6,19 @@ use rustc_hash::FxHashSet;
 use super::Goal;
 use crate::analysis::Engines;
 use crate::error::Result;
-use crate::fate::bdd::listed_markings;
-use crate::fate::{Downfall, Engine, Fairness};
-use crate::limits::Limit;
+use crate::fate::listed::Cause;
+use crate::fate::{Counterexample, Fairness};
 use crate::net::{Marking, Meaning, Net, PlaceId, TransitionId, Variable};
 use crate::question::{Candidate, Question};
-use crate::solve::{Atom, Configurations, Literal, MarkingSet};
-use crate::structure::closed::Closed;
+use crate::solve::{Atom, Literal};
 use crate::structure::parts::Part;
-use crate::symbolic::Space;
 use crate::system::Lock;
 use crate::system::System;
 
 pub enum Failure {
     /// A run reaches a listed marking, thanks to the tokens that its end has and lacks. A line or an
     /// attractor is listed in every mutant; a phenotype also depends on what can happen next.
-    Run { downfall: Downfall, is_listed_everywhere: bool },
+    Run { counterexample: Counterexample, is_listed_everywhere: bool },
     /// Some start is not free.
     Doomed,
 }
@@ -37,60 +34,13 @@ pub fn failure(mutant: &Question, engines: &mut Engines, goal: Goal) -> Result<O
         let is_free = engines.with_fate(|_, fate| fate.is_free(start))?;
         return Ok((!is_free).then_some(Failure::Doomed));
     }
-    let fall = match engines.engine() {
-        // These engines have given no verdict, so the only bad markings that they know are listed.
-        Engine::Search => {
-            engines.with_fate(|_, fate| fate.downfall(start))?.map(|found| (start.clone(), found))
-        }
-        _ => {
-            let net = engines.net()?;
-            let downfall = |start: &Marking, run| Downfall::of(&net, mutant.listed(), start, run);
-            run_to_listed(mutant, engines)?
-                .map(|(start, run)| (start.clone(), downfall(&start, run)))
-        }
-    };
-    let Some((start, downfall)) = fall else { return Ok(None) };
-    let (end, attractors) =
-        (engines.net()?.after(&start, &downfall.run), &mutant.listed().attractors);
-    let is_whole_end = end.places().eq(downfall.marked.iter().copied());
-    let is_in_attractor = is_whole_end && attractors.as_ref().is_some_and(|set| set.contains(&end));
-    let is_listed_everywhere = downfall.is_by_a_line || is_in_attractor;
-    Ok(Some(Failure::Run { downfall, is_listed_everywhere }))
-}
-
-/// A start, and a run from there.
-fn run_to_listed(
-    mutant: &Question,
-    engines: &mut Engines,
-) -> Result<Option<(Marking, Vec<TransitionId>)>> {
-    let (system, listed) = (mutant.system(), mutant.listed());
-    let has_no_phenotype = listed.phenotypes.is_empty() && listed.attractors.is_none();
-    if engines.engine() == Engine::Prefix
-        && engines.is_racing()
-        && !(has_no_phenotype && engines.has_small_prefix()?)
-    {
-        return Err(Limit::Effort.into());
-    }
-    if engines.engine() == Engine::Prefix && has_no_phenotype {
-        engines.used = Some(Engine::Prefix);
-        let (net, prefix) = (engines.net()?, engines.prefix()?);
-        let lines = MarkingSet::Lines(listed.line_places());
-        let set = if listed.deadlocks { lines.or_deadlocks(&net) } else { lines };
-        let mut solver = Configurations::of_markings(&net, &prefix, &[&set], &engines.solvers)?;
-        let bad = solver.find(&[(Atom::Inside(0), true)])?;
-        return Ok(bad.map(|bad| (system.start().clone(), bad.run(&solver.prefix))));
-    }
-    engines.used = Some(Engine::Bdd);
-    let (space, ([listed], remarks)) =
-        Space::explore(system, usize::MAX, engines.budget(), |space| {
-            listed_markings(space, listed).map(|(set, remarks)| ([set], remarks))
-        })?;
-    engines.take_note(&remarks);
-    if listed.is_empty() {
-        return Ok(None);
-    }
-    let start = space.start_towards(&listed)?;
-    space.run_to(&start, &listed, &space.reachable).map(|run| Some((start, run)))
+    let Some((start, counterexample)) = engines.counterexample()? else { return Ok(None) };
+    let (end, cause) = (engines.net()?.after(&start, &counterexample.run), &counterexample.cause);
+    let is_whole_end = end.places().eq(cause.marked.iter().copied());
+    let attractors = mutant.listed().attractors.as_ref();
+    let is_in_attractor = is_whole_end && attractors.is_some_and(|set| set.contains(&end));
+    let is_listed_everywhere = cause.is_a_line || is_in_attractor;
+    Ok(Some(Failure::Run { counterexample, is_listed_everywhere }))
 }
 
 /// What a failure relies on. Another set fails too unless it takes some of that away.
@@ -126,7 +76,7 @@ impl<'a> Reliance<'a> {
             _ if depends_on_tokens && mutant.system().is_ecosystem => return Ok(None),
             // A siphon holds in another mutant only if that has no further transitions.
             Failure::Run {
-                downfall: Downfall { run, marked, empty, .. },
+                counterexample: Counterexample { run, cause: Cause { marked, empty, .. } },
                 is_listed_everywhere,
             } if unchanged.has_separable_locks() && (is_listed_everywhere || has_whole_nets) => {
                 reliance.rely_on(&net, marked, true);
@@ -138,7 +88,7 @@ impl<'a> Reliance<'a> {
             failure => {
                 let is_local = matches!(failure, Failure::Doomed) && has_whole_nets;
                 let matters = deciding_places(mutant, &net, is_local);
-                let mut live = live_transitions(mutant, engines)?;
+                let mut live = engines.live_transitions()?;
                 live.retain(|&t| net[t].touched().all(|p| matters.contains(p)));
                 let (_, at_a_start) = mutant.system().starts().bounds(mutant.system());
                 let filled = live.iter().flat_map(|&t| net[t].added()).chain(at_a_start.places());
@@ -242,20 +192,4 @@ fn deciding_places(mutant: &Question, net: &Net, is_local: bool) -> Marking {
         Some(parts) => Marking::new(net.places.len(), parts.iter().flat_map(Part::places).copied()),
         None => Marking::new(net.places.len(), net.place_ids()),
     }
-}
-
-/// At least the transitions that fire somewhere.
-fn live_transitions(mutant: &Question, engines: &mut Engines) -> Result<Vec<TransitionId>> {
-    if engines.engine() == Engine::Search {
-        return Ok(Closed::of(&*engines.net()?, mutant.system().start()).live().collect());
-    }
-    if let Some(prefix) = engines.prefix_if_built() {
-        return Ok(prefix.events().map(|e| prefix.transition(e)).unique().collect());
-    }
-    let (net, landscape) = (engines.net()?, engines.landscape()?);
-    let space = &landscape.space;
-    let is_live = |t| space.reachable.meets(&space.encoding.covering(&net[t].pre)?);
-    net.transition_ids()
-        .filter_map(|t| is_live(t).map(|live| live.then_some(t)).transpose())
-        .collect()
 }

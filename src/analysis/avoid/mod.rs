@@ -11,13 +11,13 @@ use itertools::Itertools;
 use serde::Serialize;
 use strum::{EnumMessage, VariantArray};
 
-use super::check::RIVALS;
+use super::engines::Rivals;
 use super::engines::UNPROVED_SAFETY;
-use super::race::{Entry, Standing, race};
 use super::{Engines, Starts, starts};
 use crate::error::{Error, Result, until_limit};
 use crate::limits::Limit;
 use crate::net::PlaceId;
+use crate::portfolio::race::Entry;
 use crate::question::{Candidate, Mutant, Question, Selection};
 use crate::solve::{Atom, Literal, Problem};
 use failure::Reliance;
@@ -105,11 +105,7 @@ enum Trial {
     Fails(Option<Vec<Literal>>),
 }
 
-impl Entry for Trial {
-    fn standing(&self) -> Standing {
-        Standing::Final
-    }
-}
+impl Entry for Trial {}
 
 struct Search<'a> {
     question: &'a Question,
@@ -157,7 +153,7 @@ impl Search<'_> {
         let Mutant { block, lock, .. } = self.question.name(&chosen);
         let (question, candidates, originals, goal) =
             (self.question, self.candidates, &self.originals, self.answer.goal);
-        let trial = race(&mutant, &mut engines, &RIVALS, |engines| {
+        let trial = engines.race(Rivals::Both, |engines| {
             let (failure, net) = (failure::failure(&mutant, engines, goal)?, engines.net()?);
             let Some(failure) = failure else {
                 let (_, at_a_start) = mutant.system().starts().bounds(mutant.system());
@@ -172,22 +168,26 @@ impl Search<'_> {
             Err(error @ Error::Unsafe { .. }) if !set.is_empty() => {
                 let names = lock.iter().chain(&block).join(" and ");
                 self.engines
+                    .provenance
                     .warnings
                     .push(format!("the set of {names} is left out, since {error}"));
                 return Ok(self.any_other_than(set));
             }
             other => other?,
         };
-        self.engines.used = engines.used;
+        self.engines.provenance.engine = engines.provenance.engine;
         if set.is_empty() {
-            self.engines.warnings = engines.warnings.clone();
+            self.engines.provenance.warnings = engines.provenance.warnings.clone();
         }
 
         Ok(match trial {
             Trial::Works { freezes } => {
-                if !(engines.is_safety_proved || set.is_empty()) {
+                if !(engines.provenance.is_safety_proved || set.is_empty()) {
                     let names = lock.iter().chain(&block).join(" and ");
-                    self.engines.warnings.push(format!("with {names}, {UNPROVED_SAFETY}"));
+                    self.engines
+                        .provenance
+                        .warnings
+                        .push(format!("with {names}, {UNPROVED_SAFETY}"));
                 }
                 self.working.push((set.to_vec(), Intervention { block, lock, freezes }));
                 set.iter().map(|&i| (Atom::Pick(i), false)).collect()

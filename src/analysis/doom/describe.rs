@@ -2,14 +2,14 @@
 
 use itertools::Itertools;
 
-use super::listing::{Extent, Listing, Run};
-use super::schedule::CONSOLATION;
+use super::listing::{Extent, FALLBACK, Listing, Run};
 use super::{Doom, DoomedConfiguration};
 use crate::analysis::Engines;
 use crate::analysis::height::Height;
-use crate::error::Result;
-use crate::limits::{Budget, Limit};
+use crate::error::{Result, until_limit};
+use crate::limits::Limit;
 use crate::net::{Marking, Net, TransitionId};
+use crate::portfolio::timing::WRAP_UP;
 use crate::question::Question;
 use crate::unfold::{Configuration, Prefix};
 
@@ -30,7 +30,7 @@ pub fn listing(
     doom: &mut Doom,
 ) -> Result<()> {
     let wants_all = extent == Extent::default();
-    let shown = if wants_all && !listing.is_all { CONSOLATION } else { extent };
+    let shown = if wants_all && !listing.is_all { FALLBACK } else { extent };
     let selection = listing.select(question.system(), shown, engines.budget())?;
 
     let largest = selection.runs.last().map_or(0, Vec::len);
@@ -50,46 +50,61 @@ pub fn listing(
     doom.complete_up_to = whole_up_to.filter(|_| is_decided);
     doom.max_size = extent.max_size;
     doom.minimal_bad_configurations = listing.minimal_bad;
-    doom.minimal_doomed = runs(question, engines, selection.runs)?;
+    let sizes = selection.runs.iter().map(Vec::len).collect_vec();
+    if let Some(cut) = runs(question, engines, selection.runs, &mut doom.minimal_doomed)? {
+        doom.limit = stop.or(Some(cut));
+        doom.complete_up_to =
+            doom.complete_up_to.min(sizes[doom.minimal_doomed.len()].checked_sub(1));
+    }
     if wants_all && doom.limit.is_none() {
         doom.sort_by_crest();
     }
     Ok(())
 }
 
-/// What was found before a limit is still described in full.
+/// Adds the runs to `described`. What was found before a limit is still described, for a moment; if
+/// that is not enough for all, returns the limit.
 pub fn runs(
     question: &Question,
     engines: &Engines,
     runs: Vec<Run>,
-) -> Result<Vec<DoomedConfiguration>> {
-    let start = question.system().start();
+    described: &mut Vec<DoomedConfiguration>,
+) -> Result<Option<Limit>> {
+    let (start, budget) = (question.system().start(), engines.budget());
     if runs.iter().all(Vec::is_empty) {
         // This needs no transitions, of which the rules may have too many.
         let marking = question.system().marking_names(start);
-        return Ok(vec![DoomedConfiguration::empty(marking); runs.len()]);
+        described.resize(runs.len(), DoomedConfiguration::empty(marking));
+        return Ok(None);
     }
-    let (net, unlimited) = (engines.net()?, Budget::unlimited());
+    let net = engines.net()?;
     let in_prefix = match engines.prefix_if_built() {
         Some(prefix) => prefix.find_runs(&net, runs.iter().map(Vec::as_slice)),
         None => vec![None; runs.len()],
     };
-    let describe = |(run, in_prefix): (Run, Option<Configuration>)| {
-        let (events, run) = match in_prefix.zip(engines.prefix_if_built()) {
+    let describe = |run: &Run, in_prefix: &Option<Configuration>| -> Result<_> {
+        budget.check()?;
+        let (events, run) = match in_prefix.as_ref().zip(engines.prefix_if_built()) {
             Some((found, prefix)) => {
                 (found.events().iter().map(|e| e.index() + 1).collect(), found.run(prefix))
             }
-            None => (Vec::new(), run),
+            None => (Vec::new(), run.clone()),
         };
         Ok(DoomedConfiguration {
             events,
             transitions: net.names(&run),
             crest: crest_names(&net, start, &run),
             marking: question.system().marking_names(&net.after(start, &run)),
-            height: Height::new(&net, start, &run, &unlimited)
-                .count(question.options().counting)?,
+            height: Height::new(&net, start, &run, budget).count(question.options().counting)?,
             run,
         })
     };
-    runs.into_iter().zip(in_prefix).map(describe).collect()
+    let mut describe_the_rest = || {
+        let mut rest = runs.iter().zip(&in_prefix).skip(described.len());
+        until_limit(
+            rest.try_for_each(|(run, found)| describe(run, found).map(|one| described.push(one))),
+        )
+    };
+    let Err(limit) = describe_the_rest()? else { return Ok(None) };
+    Ok(budget.in_overtime(WRAP_UP, describe_the_rest)?.is_err().then_some(limit))
 }

@@ -7,8 +7,9 @@ use itertools::Itertools;
 
 use crate::analysis::mindoo::{Judge, MinDoo};
 use crate::error::Result;
+use crate::fate::{Fate, Status};
 use crate::limits::Budget;
-use crate::net::TransitionId;
+use crate::net::{Marking, TransitionId};
 use crate::symbolic::live_net;
 use crate::system::System;
 use crate::unfold::Prefix;
@@ -25,8 +26,13 @@ pub struct Extent {
     pub limit: Option<usize>,
 }
 
+/// What is listed when all were asked for and cannot be had. More would take long to print.
+pub const FALLBACK: Extent = Extent { max_size: None, limit: Some(5_000) };
+
 #[derive(Default)]
 pub struct Listing {
+    /// The fate of the start, once it is known.
+    pub initial: Option<Status>,
     /// A firing sequence of each.
     pub runs: Vec<Run>,
     /// Every configuration of up to this many events is among them.
@@ -42,6 +48,19 @@ pub struct Listing {
 impl Listing {
     pub fn of_all(runs: Vec<Run>, minimal_bad: Option<usize>) -> Self {
         Listing { runs, is_all: true, minimal_bad, ..Listing::default() }
+    }
+
+    /// Decides the start, which makes the list whole unless that is free and can be doomed.
+    pub fn decide(&mut self, fate: &mut dyn Fate, start: &Marking) -> Result<()> {
+        let initial = fate.status(start)?;
+        match initial {
+            Status::Bad => *self = Listing::of_all(vec![Vec::new()], Some(1)),
+            Status::Doomed => *self = Listing::of_all(vec![Vec::new()], None),
+            _ if fate.is_nothing_bad() => *self = Listing::of_all(Vec::new(), Some(0)),
+            _ => {}
+        }
+        self.initial = Some(initial);
+        Ok(())
     }
 
     pub fn is_empty(&self) -> bool {

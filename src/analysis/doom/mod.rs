@@ -2,11 +2,11 @@
 
 mod describe;
 mod histories;
+mod lister;
 mod listing;
 mod parts;
 mod published;
 mod schedule;
-mod search;
 mod smallest;
 
 use serde::Serialize;
@@ -14,17 +14,17 @@ use strum::{EnumMessage, VariantArray};
 
 pub(super) use describe::crest_names;
 pub use histories::Histories;
+pub(super) use lister::Lister;
 pub use listing::Extent;
 pub(super) use listing::Listing;
-pub(super) use search::Search;
 
-use super::check::RIVALS;
-use super::race::{Entry, Standing, race};
+use super::engines::Rivals;
 use super::{Engines, PrefixSize};
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::limits::Limit;
 use crate::net::TransitionId;
+use crate::portfolio::race::{Entry, Standing};
 use crate::question::Question;
 use crate::solve::{Atom, Configurations};
 use crate::unfold::{Configuration, EventId};
@@ -79,7 +79,7 @@ impl Entry for Doom {
         match self.limit {
             None | Some(Limit::Listing(_)) => Standing::Final,
             Some(Limit::Events(_)) if has_some && self.max_size.is_none() => {
-                Standing::WillDo(merit)
+                Standing::Sufficient(merit)
             }
             Some(_) => Standing::Partial(merit),
         }
@@ -152,15 +152,15 @@ pub struct Stats {
 /// The smallest minimal doomed configurations of the complete prefix, or all of them.
 pub fn exact(question: &Question, engines: &mut Engines, extent: Extent) -> Result<Doom> {
     let doom = match parts::list(question, engines)? {
-        Some((initial, listing)) => {
+        Some(listing) => {
             // The parts' prefixes are small, and the whole one gives the events their numbers.
             until_limit(engines.prefix()).map(drop)?;
-            answer(question, engines, Some(initial), &listing, extent, None)?
+            answer(question, engines, &listing, extent, None)?
         }
-        None => race(question, engines, &RIVALS, |engines| {
-            let (mut initial, mut listing) = (None, Listing::default());
-            let outcome = schedule::list(question, engines, extent, &mut initial, &mut listing);
-            answer(question, engines, initial, &listing, extent, until_limit(outcome)?.err())
+        None => engines.race(Rivals::Both, |engines| {
+            let mut listing = Listing::default();
+            let outcome = schedule::list(question, engines, extent, &mut listing);
+            answer(question, engines, &listing, extent, until_limit(outcome)?.err())
         })?,
     };
     Ok(with_figures(doom, engines))
@@ -170,12 +170,11 @@ pub fn exact(question: &Question, engines: &mut Engines, extent: Extent) -> Resu
 fn answer(
     question: &Question,
     engines: &Engines,
-    initial: Option<Status>,
     listing: &Listing,
     extent: Extent,
     stop: Option<Limit>,
 ) -> Result<Doom> {
-    let mut doom = Doom { initial, ..Doom::default() };
+    let mut doom = Doom { initial: listing.initial, ..Doom::default() };
     describe::listing(question, engines, listing, extent, stop, &mut doom)?;
     doom.stats.seeds = engines.solvers.tally.seeds.take();
     doom.stats.free_checks = engines.solvers.tally.free_checks.take();
@@ -188,7 +187,8 @@ pub fn published(question: &Question, engines: &mut Engines) -> Result<Doom> {
     doom.limit = until_limit(Published::run(question, engines, &mut doom, &mut found))?.err();
     if let Some(prefix) = engines.prefix_if_built() {
         let runs = found.iter().map(|one| one.run(prefix)).collect();
-        doom.minimal_doomed = describe::runs(question, engines, runs)?;
+        let cut = describe::runs(question, engines, runs, &mut doom.minimal_doomed)?;
+        doom.limit = doom.limit.or(cut);
     }
     doom.sort_by_crest();
     Ok(with_figures(doom, engines))

@@ -14,7 +14,7 @@ pub struct Judge<'a> {
     pub net: &'a Net,
     pub fate: &'a mut dyn Fate,
     pub solvers: &'a Solvers,
-    fairness: Fairness,
+    pub fairness: Fairness,
 }
 
 impl<'a> Judge<'a> {
@@ -27,7 +27,7 @@ impl<'a> Judge<'a> {
         Judge { net, fate, solvers, fairness }
     }
 
-    /// The same judge, with the budget of other `solvers`.
+    /// The same judge, with other `solvers`.
     pub fn with<'b>(&'b mut self, solvers: &'b Solvers) -> Judge<'b> {
         Judge::new(self.net, self.fate, self.fairness, solvers)
     }

@@ -10,20 +10,20 @@ mod distance;
 mod search;
 mod verdicts;
 
-use std::time::Duration;
-
 use serde::Serialize;
 
 use super::check::locate;
-use super::race::{Entry, Standing, race};
+use super::engines::Rivals;
 use super::ridges::Edge;
 use super::{At, Engines};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
+use crate::fate::Status;
 use crate::fate::bdd::Landscape;
-use crate::fate::{Engine, Status};
 use crate::limits::Limit;
 use crate::net::{Marking, Net, TransitionId};
+use crate::portfolio::race::{Entry, Standing};
+use crate::portfolio::timing::VERDICTS_BEFORE_DIAGRAMS;
 use crate::question::{Counting, Question};
 use bounds::Bounds;
 use distance::Distance;
@@ -34,8 +34,6 @@ const FIRST_SEARCH: usize = 100_000;
 const FULL_SEARCH: usize = 10_000_000;
 /// The steps of the diagram operators that the bound from the ridges may take.
 const RIDGE_EFFORT: u64 = 8_000_000;
-/// With `--engine search`, the verdicts get this long before the diagrams are tried.
-const TIME_OF_VERDICTS: Duration = Duration::from_secs(2);
 
 /// A number of decisions.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -120,15 +118,21 @@ struct Gauge<'a> {
 }
 
 pub fn at(question: &Question, engines: &mut Engines, at: At) -> Result<Protectedness> {
-    race(question, engines, &[Engine::Search], |engines| match engines.engine() {
-        Engine::Search if engines.is_racing() => verdicts::bounds(question, engines, at),
-        Engine::Search => verdicts_first(question, engines, at),
-        _ => Ok(by_diagrams(question, engines, at, "")?.swap_remove(0).1),
+    engines.race(Rivals::Search, |engines| {
+        if !engines.may_build_diagrams() {
+            verdicts::bounds(question, engines, at)
+        } else if engines.finds_counterexamples() {
+            verdicts_first(question, engines, at)
+        } else {
+            Ok(by_diagrams(question, engines, at, "")?.swap_remove(0).1)
+        }
     })
 }
 
 fn verdicts_first(question: &Question, engines: &mut Engines, at: At) -> Result<Protectedness> {
-    let rough = engines.within(TIME_OF_VERDICTS, |engines| verdicts::bounds(question, engines, at));
+    let budget = engines.budget().clone();
+    let rough =
+        budget.with_timeout(VERDICTS_BEFORE_DIAGRAMS, || verdicts::bounds(question, engines, at));
     let rough = match until_limit(rough)? {
         Ok(exact) if exact.limit.is_none() => return Ok(exact),
         other => other.ok(),

@@ -9,10 +9,10 @@ use crate::fate::{Fate, Status};
 use crate::net::Marking;
 use crate::question::Question;
 
-/// How many runs into harm are tried for a lower witness.
+/// How many runs into bad markings are tried for a lower witness.
 const RUNS: usize = 8;
 
-/// `engines` must decide doom by `search`.
+/// The engine must find counterexamples.
 pub fn bounds(question: &Question, engines: &mut Engines, at: At) -> Result<Protectedness> {
     let marking = locate(question, engines, at)?;
     engines.with_fate(|engines, fate| {
@@ -36,9 +36,10 @@ fn descend(
 ) -> Result<bool> {
     let (net, counting) = (engines.net()?, question.options().counting);
     for _ in 0..RUNS {
-        let Some(downfall) = fate.downfall(start)? else { return Ok(false) };
+        let Some(runs) = fate.counterexamples() else { break };
+        let Some(found) = runs.next_from(start)? else { return Ok(false) };
         let is_doomed = &mut |marking: &Marking| fate.is_free(marking).map(|is_free| !is_free);
-        bounds.offer(&net, start, &downfall.run, is_doomed, counting, engines.budget())?;
+        bounds.offer(&net, start, &found.run, is_doomed, counting, engines.budget())?;
         if bounds.is_tight() {
             break;
         }

@@ -6,7 +6,6 @@ mod tipping;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
-use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
@@ -14,7 +13,7 @@ use serde::Serialize;
 pub use edge::Edge;
 pub use tipping::Tipping;
 
-use super::doom::{Extent, Listing, Search, crest_names};
+use super::doom::{Extent, Lister, Listing, crest_names};
 use super::mindoo::Judge;
 use super::{Count, Engines, Starts, starts};
 use crate::diagram::Bdd;
@@ -22,18 +21,11 @@ use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::fate::bdd::{BddEngine, Landscape};
 use crate::limits::Limit;
+use crate::portfolio::timing::{CONTEXTS_BEFORE_RIDGES, PROVEN_RIDGES};
 use crate::question::Question;
-use crate::solve::Solvers;
 use crate::symbolic::Space;
 use tipping::Brink;
 
-/// If a limit ends the exact method, the smallest configurations get this long to prove some
-/// ridges, or this share of a short timeout. It is brief, as it also follows Ctrl-C.
-const PROOF_TIME: Duration = Duration::from_millis(600);
-const PROOF_SHARE: f64 = 0.1;
-/// The share of a timeout that the contexts of the tipping transitions may take before the exact
-/// method has had its turn.
-const CONTEXT_SHARE: f64 = 0.2;
 /// Beyond this many, larger configurations mostly repeat the crests of the smaller.
 const PROOFS: Extent = Extent { max_size: None, limit: Some(5_000) };
 
@@ -116,7 +108,7 @@ impl Ridge {
 /// transitions. Needs no complete prefix.
 pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -> Result<Ridges> {
     let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-    let (space, budget) = (&landscape.space, engines.budget());
+    let (space, budget) = (&landscape.space, engines.budget().clone());
     let initial = starts::status(&landscape, &doomed)?;
     let (starts, limit) = starts::describe(question, &landscape, &doomed)?;
     let (ridges, proven_ridges) = (Vec::new(), Vec::new());
@@ -131,11 +123,8 @@ pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -
         return Ok(answer);
     }
     let most = most.map_or(usize::MAX, |most| most.saturating_sub(empty.iter().count()));
-    let proof_time =
-        budget.time_left().map_or(PROOF_TIME, |left| left.mul_f64(PROOF_SHARE).min(PROOF_TIME));
-    let outcome = space.with_budget(budget.ending_early(proof_time), || {
-        map_edge(space, &doomed, most, &mut answer)
-    });
+    let (outcome, time_for_proofs) =
+        budget.keeping_back(PROVEN_RIDGES, || map_edge(space, &doomed, most, &mut answer));
     answer.limit = until_limit(outcome)?.err();
     answer.ridges.splice(..0, empty);
     if let Some(Limit::Listing(listed)) = &mut answer.limit {
@@ -148,10 +137,8 @@ pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -
         && !question.system().has_several_starts()
         && !matches!(answer.limit, None | Some(Limit::Listing(_) | Limit::Transitions(_)))
     {
-        let solvers = Solvers { budget: budget.afterwards(proof_time), ..engines.solvers.clone() };
-        let proofs = space.with_budget(solvers.budget.clone(), || {
-            prove_ridges(question, &solvers, &landscape, &doomed)
-        });
+        let proofs = budget
+            .in_overtime(time_for_proofs, || prove_ridges(question, engines, &landscape, &doomed));
         answer.proven_ridges = until_limit(proofs)?.unwrap_or_default();
     }
     Ok(answer)
@@ -161,9 +148,7 @@ pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -
 fn map_edge(space: &Rc<Space>, doomed: &Bdd, most: usize, answer: &mut Ridges) -> Result<()> {
     let (brink, budget) = (Brink::new(space, doomed)?, space.budget());
     let tipping = answer.tipping.insert(brink.list());
-    let share = budget.time_left().map_or(Duration::MAX, |left| left.mul_f64(CONTEXT_SHARE));
-    until_limit(space.with_budget(budget.within(share), || brink.add_contexts(tipping)))
-        .map(drop)?;
+    budget.attempt(CONTEXTS_BEFORE_RIDGES, || brink.add_contexts(tipping))?;
 
     let exact = until_limit(exact::map_edge(space, doomed, most, &mut answer.ridges))?;
     brink.add_contexts(tipping)?;
@@ -172,16 +157,17 @@ fn map_edge(space: &Rc<Space>, doomed: &Bdd, most: usize, answer: &mut Ridges) -
 
 fn prove_ridges(
     question: &Question,
-    solvers: &Solvers,
+    engines: &mut Engines,
     landscape: &Rc<Landscape>,
     doomed: &Bdd,
 ) -> Result<Vec<ProvenRidge>> {
     let (net, start) = (landscape.space.net()?, question.system().start());
     let mut engine = BddEngine::new(landscape.clone(), doomed.clone());
+    let solvers = &engines.solvers.clone();
     let judge = Judge::new(&net, &mut engine, question.options().fairness, solvers);
     let mut listing = Listing::default();
-    let mut search = Search::new(judge, start, &mut listing);
-    until_limit(search.find_the_way().and_then(|()| search.by_size(PROOFS))).map(drop)?;
+    let mut lister = Lister::new(engines, judge, start, &mut listing);
+    until_limit(lister.prepare_distances().and_then(|()| lister.by_size(PROOFS))).map(drop)?;
 
     let mut by_crest = BTreeMap::new();
     for run in listing.select(&landscape.space.system, PROOFS, &solvers.budget)?.runs {

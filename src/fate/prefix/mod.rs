@@ -6,22 +6,22 @@
 //! to the `attractors`. Every search stops at markings whose verdict is known.
 
 mod attractors;
+mod bad_set;
 pub mod badness;
 mod game;
-mod harm;
 mod tableau;
 mod verdicts;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Engine, Escape, Fairness, Fate};
+use super::{Escape, Fairness, Fate};
 use crate::error::Result;
 use crate::net::bad::{Listed, Remarks};
 use crate::net::{Marking, Net, PlaceId};
 use crate::solve::{Configurations, MarkingSet, Solvers};
 use crate::unfold::Prefix;
-use harm::Harm;
+use bad_set::BadSet;
 use tableau::Finding;
 use verdicts::Verdicts;
 
@@ -31,7 +31,7 @@ pub struct PrefixEngine {
     solvers: Solvers,
     /// The configurations of the complete prefix from the initial marking, without cut-offs.
     whole: Configurations,
-    bad: Harm,
+    bad: BadSet,
     /// For each transition, whether it can be among the causes of a listed marking.
     matters: Vec<bool>,
     remarks: Remarks,
@@ -57,8 +57,10 @@ impl PrefixEngine {
         fairness: Fairness,
         solvers: &Solvers,
     ) -> Result<Self> {
+        // Its solvers last from one verdict to the next, so no slice of the caller's may stop them.
+        let solvers = &Solvers { budget: solvers.budget.pinned(), ..solvers.clone() };
         let mut whole = Configurations::of_markings(&net, prefix, &[], solvers)?;
-        let (bad, remarks) = Harm::new(&net, bad, &mut whole, solvers)?;
+        let (bad, remarks) = BadSet::new(&net, bad, &mut whole, solvers)?;
         let matters = game::causes_of(&net, bad.places());
         let (verdicts, has_good_deadlock, good_attractors) = Default::default();
         let solvers = solvers.clone();
@@ -111,10 +113,6 @@ impl PrefixEngine {
 }
 
 impl Fate for PrefixEngine {
-    fn engine(&self) -> Engine {
-        Engine::Prefix
-    }
-
     fn remarks(&self) -> &Remarks {
         &self.remarks
     }

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::PrefixEngine;
-use super::harm::Harm;
+use super::bad_set::BadSet;
 use crate::error::Result;
 use crate::net::{Lasso, Marking, Net};
 use crate::solve::{Atom, Configurations};
@@ -80,15 +80,15 @@ impl PrefixEngine {
 
 fn good_deadlock(
     net: &Net,
-    bad: &mut Harm,
+    bad: &mut BadSet,
     within: &mut Configurations,
 ) -> Result<Option<Configuration>> {
-    if bad.has_deadlocks {
+    if bad.listed.deadlocks {
         return Ok(None);
     }
     let presets = net.transitions().iter().map(|transition| &transition.pre);
     let uncovered = presets
-        .chain(bad.lines_and_phenotypes())
+        .chain(bad.listed.lines_and_phenotypes())
         .map(|places| places.iter().map(|&p| (Atom::Marked(p), false)).collect());
     let mut good = None;
     within.each_marking(uncovered.collect_vec(), |deadlock, marking| {

@@ -7,25 +7,24 @@ use super::SearchEngine;
 use super::steer::Steered;
 use crate::error::Result;
 use crate::fate::Route;
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::net::{Marking, PlaceId};
-use crate::solve::Solvers;
 
 impl SearchEngine {
     fn known_badness(&self, marking: &Marking) -> Option<bool> {
-        let harm = &self.ground.harm;
+        let bad = &self.context.bad;
         if let Some(whole) = &self.whole {
             return Some(whole.calls_bad(marking));
         }
         if self.free.contains(marking) {
             return Some(false);
         }
-        if harm.surely_has(marking) || self.views.iter().any(|view| view.calls_bad(marking)) {
+        if bad.surely_has(marking) || self.views.iter().any(|view| view.calls_bad(marking)) {
             return Some(true);
         }
         // A view is exact on phenotypes and deadlocks.
         let is_in_view = self.views.iter().any(|view| view.reaches(marking));
-        (harm.spares(marking, &[]) || (is_in_view && harm.lines_spare(marking))).then_some(false)
+        (bad.spares(marking, &[]) || (is_in_view && bad.lines_spare(marking))).then_some(false)
     }
 
     pub(super) fn decide_badness(&mut self, marking: &Marking) -> Result<bool> {
@@ -33,14 +32,15 @@ impl SearchEngine {
             return Ok(known);
         }
         for round in self.routes.rounds() {
-            self.study_harm(round)?;
-            let by_runs = |engine: &mut Self, solvers: &Solvers| {
-                engine.badness_by_runs(marking, round, &solvers.budget)
-            };
+            self.turn(round, Self::tighten_bounds)?;
+            if let Some(known) = self.known_badness(marking) {
+                return Ok(known);
+            }
+            let by_runs = |engine: &mut Self| engine.badness_by_runs(marking, round);
             if let Some(is_bad) = self.turn(round, by_runs)?.flatten() {
                 return Ok(is_bad);
             }
-            self.turn(round, |engine, solvers| engine.look_at(marking, solvers))?;
+            self.turn(round, |engine| engine.look_at(marking))?;
             if let Some(known) = self.known_badness(marking) {
                 return Ok(known);
             }
@@ -49,35 +49,28 @@ impl SearchEngine {
     }
 
     /// Builds the diagrams that can settle whether the marking is bad.
-    fn look_at(&mut self, marking: &Marking, solvers: &Solvers) -> Result<()> {
-        if self.ground.harm.lines_spare(marking) {
-            self.views.push(self.ground.view_from(marking, &solvers.budget)?);
+    fn look_at(&mut self, marking: &Marking) -> Result<()> {
+        if self.context.bad.lines_spare(marking) {
+            self.views.push(self.context.view_from(marking)?);
         } else if self.routes.allows(Route::Whole) {
-            self.whole_view(solvers)?;
+            self.whole_view()?;
         }
         Ok(())
     }
 
     /// A run that ends a phenotype can clear the marking. One through a line to it condemns it.
-    fn badness_by_runs(
-        &self,
-        marking: &Marking,
-        round: usize,
-        budget: &Budget,
-    ) -> Result<Option<bool>> {
-        let (ground, net) = (&self.ground, &self.ground.net);
-        if ground.harm.spares(marking, &ground.drift(marking, round, round, budget)?.run) {
+    fn badness_by_runs(&self, marking: &Marking, round: usize) -> Result<Option<bool>> {
+        let (context, net) = (&self.context, &self.context.net);
+        if context.bad.spares(marking, &context.drift(marking, round, round)?.run) {
             return Ok(Some(false));
         }
         let own = marking.places().collect_vec();
-        for hazard in ground.harm.hazards.iter().filter(|hazard| !hazard.spares(net, marking)) {
-            let Steered::Run(there) =
-                ground.steer(ground.system.start(), &hazard.places, round, 0, budget)?
-            else {
+        for line in context.bad.suspected_lines(marking) {
+            let Steered::Run(there) = context.steer(context.system.start(), line, round, 0)? else {
                 continue;
             };
-            let listed = net.after(ground.system.start(), &there);
-            if let Steered::Run(back) = ground.steer(&listed, &own, round, 0, budget)?
+            let listed = net.after(context.system.start(), &there);
+            if let Steered::Run(back) = context.steer(&listed, &own, round, 0)?
                 && net.after(&listed, &back) == *marking
             {
                 return Ok(Some(true));
@@ -92,14 +85,14 @@ impl SearchEngine {
         places: &[PlaceId],
         exactly: Option<&Marking>,
     ) -> Result<bool> {
-        if self.ground.invariants.beside(places).is_none() {
+        if self.context.invariants.beside(places).is_none() {
             return Ok(false);
         }
         for round in self.routes.rounds() {
-            let steered = self.turn(round, |engine, solvers| {
-                engine.ground.steer(engine.ground.system.start(), places, round, 0, &solvers.budget)
+            let steered = self.turn(round, |engine| {
+                engine.context.steer(engine.context.system.start(), places, round, 0)
             })?;
-            let end = |run: &[_]| self.ground.net.after(self.ground.system.start(), run);
+            let end = |run: &[_]| self.context.net.after(self.context.system.start(), run);
             match steered {
                 Some(Steered::Run(run)) if exactly.is_none_or(|marking| *marking == end(&run)) => {
                     return Ok(true);
@@ -108,9 +101,8 @@ impl SearchEngine {
                 _ if !self.routes.allows(Route::Whole) => continue,
                 _ => {}
             }
-            let by_diagrams = self.turn(round, |engine, solvers| {
-                let space = &engine.whole_view(solvers)?.landscape.space;
-                space.diagrams.set_budget(solvers.budget.clone());
+            let by_diagrams = self.turn(round, |engine| {
+                let space = &engine.whole_view()?.landscape.space;
                 let wanted = exactly.map_or_else(
                     || space.encoding.covering(places),
                     |marking| space.encoding.singleton(marking),

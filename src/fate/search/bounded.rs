@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use super::ground::{Finding, Ground};
+use super::context::{Context, Finding};
 use crate::error::Result;
 use crate::fate::{Escape, Fairness};
 use crate::net::{Lasso, Marking, TransitionId};
@@ -17,22 +17,22 @@ const MOST_CHOICES: usize = 5_000_000;
 
 /// The runs from a marking, as the solver is asked for them.
 pub struct Bounded<'a> {
-    ground: &'a Ground,
+    context: &'a Context,
     start: &'a Marking,
     live: Vec<TransitionId>,
     regions: Vec<Region>,
 }
 
 impl<'a> Bounded<'a> {
-    pub fn new(ground: &'a Ground, start: &'a Marking) -> Self {
-        let live = ground.future_of(start).live().collect();
-        Bounded { ground, start, live, regions: ground.harm.regions() }
+    pub fn new(context: &'a Context, start: &'a Marking) -> Self {
+        let live = context.future_of(start).live().collect();
+        Bounded { context, start, live, regions: context.bad.regions() }
     }
 
     /// The ending that is a witness without a trap.
     pub fn lasso(&self) -> Ending {
-        let may_rest = !self.ground.harm.deadlocks;
-        match self.ground.fairness {
+        let may_rest = !self.context.bad.listed.deadlocks;
+        match self.context.fairness {
             Fairness::None => Ending::Loop { may_rest, may_move: true, may_starve: true },
             Fairness::Progress => Ending::Loop { may_rest, may_move: true, may_starve: false },
             Fairness::Situation => Ending::Loop { may_rest, may_move: false, may_starve: false },
@@ -40,8 +40,8 @@ impl<'a> Bounded<'a> {
     }
 
     pub fn problem(&self, ending: Ending, steps: usize) -> Runs<'_> {
-        let Bounded { ground, start, live, regions } = self;
-        Runs { net: &ground.net, live, start, steps, ending, regions }
+        let Bounded { context, start, live, regions } = self;
+        Runs { net: &context.net, live, start, steps, ending, regions }
     }
 
     /// `believe` gets the run that the solver finds, if there is one.
@@ -62,14 +62,14 @@ impl<'a> Bounded<'a> {
     }
 }
 
-impl Ground {
+impl Context {
     pub fn by_solved_lasso(
         &self,
         start: &Marking,
         round: usize,
         solvers: &Solvers,
     ) -> Result<Finding> {
-        if self.fairness == Fairness::Situation && self.harm.deadlocks {
+        if self.fairness == Fairness::Situation && self.bad.listed.deadlocks {
             return Ok(Finding::Hopeless);
         }
         let bounded = Bounded::new(self, start);
@@ -93,14 +93,14 @@ impl Ground {
         round: usize,
         solvers: &Solvers,
     ) -> Result<Finding> {
-        if !self.harm.deadlocks {
+        if !self.bad.listed.deadlocks {
             let believe = |steps: Vec<Vec<_>>| self.by_end(start, steps.concat());
             return Bounded::new(self, start).solve(Ending::Trap, round, solvers, believe);
         }
         // That a set has no deadlock is a solver's question too, so here a walk finds the set.
-        let walk = self.drift(start, round, round, &solvers.budget)?;
+        let walk = self.drift(start, round, round)?;
         let trap = Closed::of(&self.net, &self.replay(start, &walk.run)?);
-        let is_haven = self.harm.misses(&trap) && self.has_no_deadlock(&trap, solvers)?;
+        let is_haven = self.bad.misses(&trap) && self.has_no_deadlock(&trap, solvers)?;
         Ok(is_haven.then_some(Escape { stem: walk.run, cycle: None, trap: Some(trap) }).into())
     }
 }

@@ -8,33 +8,31 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::ground::{Finding, Ground};
+use super::context::{Context, Finding};
 use crate::error::Result;
 use crate::fate::Fairness;
-use crate::limits::Budget;
 use crate::net::{Marking, Net, TransitionId};
 
 /// How many enabled transitions are tried as the seed of a small stubborn set.
 const SEEDS: usize = 8;
 
-impl Ground {
+impl Context {
     /// Adds all that it finds doomed on the way to `doomed`.
     pub fn by_exhaustion(
         &self,
         start: &Marking,
         doomed: &mut FxHashSet<Marking>,
-        budget: &Budget,
     ) -> Result<Finding> {
         let (mut marking, mut run) = (start.clone(), Vec::new());
         let mut on_the_way = FxHashSet::default();
         // For each marking of the run, the steps from it that are still to be followed.
         let mut untried: Vec<Vec<TransitionId>> = Vec::new();
         loop {
-            budget.check()?;
-            if doomed.contains(&marking) || self.harm.surely_has(&marking) {
+            self.budget.check()?;
+            if doomed.contains(&marking) || self.bad.surely_has(&marking) {
                 untried.push(Vec::new());
             } else if !on_the_way.insert(marking.clone()) || self.net.is_deadlock(&marking) {
-                let escape = self.after(start, &run, budget)?;
+                let escape = self.after(start, &run)?;
                 return Ok(if escape.is_some() { escape.into() } else { Finding::Hopeless });
             } else {
                 untried.push(self.steps_to_follow(&marking, doomed));

@@ -4,17 +4,18 @@
 //! which grow round by round, until one has a proof. The last of them is the diagram of the whole
 //! model, so given time the engine always answers.
 
+mod bad_bounds;
 mod badness;
 mod bounded;
+mod context;
+mod counterexamples;
 mod exhaust;
 mod feedback;
-mod ground;
-mod harm;
 mod local;
+mod overflows;
 mod problems;
 mod refuges;
 mod routes;
-mod seeds;
 mod steer;
 mod walks;
 
@@ -25,25 +26,24 @@ use rustc_hash::FxHashSet;
 
 pub use routes::Routes;
 
-use super::{Downfall, Engine, Escape, Fairness, Fate, Proof, Route, Status};
+use super::{Counterexamples, Escape, Fairness, Fate, Proof, Route, Status};
 use crate::error::{Error, Result};
 use crate::explicit::walk::Loop;
-use crate::limits::{Budget, Limit};
 use crate::net::bad::{Listed, Remarks};
 use crate::net::{Marking, Net, PlaceId};
 use crate::solve::{MarkingSet, Solvers};
 use crate::structure::closed::Closed;
 use crate::structure::invariants::Invariants;
 use crate::system::System;
-use ground::{Finding, Ground};
-use harm::Harm;
+use bad_bounds::BadBounds;
+use context::{Context, Finding};
 use local::View;
 
 /// Each marking is tested against this many of the latest closed sets and diagrams.
 const MOST_REMEMBERED: usize = 8;
 
 pub struct SearchEngine {
-    ground: Ground,
+    context: Context,
     routes: Routes,
     solvers: Solvers,
     free: FxHashSet<Marking>,
@@ -78,21 +78,22 @@ impl SearchEngine {
             system.is_logical(),
             &solvers.budget,
         )?;
-        let mut harm = Harm::new(&net, listed, &invariants, &solvers.budget)?;
-        harm.remarks.start_is_bad = harm.surely_has(system.start());
-        let ground = Ground {
+        let mut bad = BadBounds::new(&net, listed, &invariants, &solvers.budget)?;
+        bad.remarks.start_is_bad = bad.surely_has(system.start());
+        let context = Context {
             system: system.clone(),
             listed: listed.clone(),
             net,
             fairness,
             invariants,
-            harm,
+            bad,
+            budget: solvers.budget.clone(),
         };
         let (free, doomed, havens, views, whole, loops, proof, escape, attempts) =
             Default::default();
         let solvers = solvers.clone();
         let mut engine = SearchEngine {
-            ground,
+            context,
             routes,
             solvers,
             free,
@@ -105,7 +106,7 @@ impl SearchEngine {
             escape,
             attempts,
         };
-        engine.hunt_for_overflows()?;
+        engine.seek_overflows()?;
         Ok(engine)
     }
 
@@ -134,24 +135,16 @@ impl SearchEngine {
         true
     }
 
-    /// A run that overflows may begin anywhere. The diagram of the whole model finds one from the
-    /// start.
-    fn in_the_users_terms<T>(&mut self, outcome: Result<T>) -> Result<T> {
-        let Err(Error::Unsafe { .. }) = outcome else { return outcome };
-        if self.routes.allows(Route::Whole) {
-            self.ground.view_from(self.ground.system.start(), &self.solvers.budget)?;
-        }
-        Err(Limit::Effort.into())
+    /// The outcome of work from `marking`. A run into an overflow is told from the start.
+    fn told_from_the_start<T>(&mut self, marking: &Marking, outcome: Result<T>) -> Result<T> {
+        let Err(Error::Unsafe { run, .. }) = &outcome else { return outcome };
+        Err(self.overflow_from_the_start(marking, run))
     }
 }
 
 impl Fate for SearchEngine {
-    fn engine(&self) -> Engine {
-        Engine::Search
-    }
-
     fn remarks(&self) -> &Remarks {
-        self.whole.as_ref().map_or(&self.ground.harm.remarks, |whole| &whole.landscape.remarks)
+        self.whole.as_ref().map_or(&self.context.bad.remarks, |whole| &whole.landscape.remarks)
     }
 
     fn proof(&self) -> Option<Proof> {
@@ -159,11 +152,7 @@ impl Fate for SearchEngine {
     }
 
     fn is_safety_proved(&self) -> bool {
-        self.ground.invariants.overflows.is_empty() || self.whole.is_some()
-    }
-
-    fn set_budget(&mut self, budget: &Budget) {
-        self.solvers.budget = budget.clone();
+        self.context.invariants.overflows.is_empty() || self.whole.is_some()
     }
 
     fn is_reachable(&mut self, marking: &Marking) -> Result<bool> {
@@ -176,7 +165,7 @@ impl Fate for SearchEngine {
 
     fn is_bad(&mut self, marking: &Marking) -> Result<bool> {
         let outcome = self.decide_badness(marking);
-        self.in_the_users_terms(outcome)
+        self.told_from_the_start(marking, outcome)
     }
 
     fn is_free(&mut self, marking: &Marking) -> Result<bool> {
@@ -185,7 +174,7 @@ impl Fate for SearchEngine {
             return Ok(known);
         }
         let outcome = self.prove(marking, false);
-        let finding = self.in_the_users_terms(outcome)?;
+        let finding = self.told_from_the_start(marking, outcome)?;
         Ok(self.remember(marking, finding))
     }
 
@@ -206,25 +195,24 @@ impl Fate for SearchEngine {
                 _ => unreachable!("the marking is free, and a witness was asked for"),
             }),
         };
-        let outcome = outcome
-            .and_then(|escape| self.ground.with_a_loop(marking, escape, &self.solvers.budget));
-        self.in_the_users_terms(outcome)
+        let outcome = outcome.and_then(|escape| self.context.with_a_loop(marking, escape));
+        self.told_from_the_start(marking, outcome)
     }
 
     fn is_nothing_bad(&self) -> bool {
-        self.is_harmless()
+        self.context.bad.listed.is_empty()
+            || self.whole.as_ref().is_some_and(|whole| whole.landscape.bad.is_empty())
     }
 
     fn bad_set(&self) -> Result<Option<Rc<MarkingSet>>> {
-        Ok(self.ground.harm.as_set().map(Rc::new))
+        Ok(self.context.bad.as_set().map(Rc::new))
     }
 
     fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>> {
         Ok(None)
     }
 
-    fn downfall(&mut self, from: &Marking) -> Result<Option<Downfall>> {
-        let outcome = self.seek_harm(from);
-        self.in_the_users_terms(outcome)
+    fn counterexamples(&mut self) -> Option<&mut dyn Counterexamples> {
+        Some(self)
     }
 }

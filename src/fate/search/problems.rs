@@ -16,7 +16,7 @@ impl SearchEngine {
         into_trap: bool,
         write: impl FnOnce(&Problem) -> Result<T>,
     ) -> Result<T> {
-        let bounded = Bounded::new(&self.ground, start);
+        let bounded = Bounded::new(&self.context, start);
         let ending = if into_trap { Ending::Trap } else { bounded.lasso() };
         write(&Problem::Runs(&bounded.problem(ending, steps)))
     }
@@ -27,6 +27,6 @@ impl SearchEngine {
         start: &Marking,
         write: impl FnOnce(&Problem) -> Result<T>,
     ) -> Result<T> {
-        write(&Problem::Refuges(&Proposals::new(&self.ground, start).problem(&self.ground)))
+        write(&Problem::Refuges(&Proposals::new(&self.context, start).problem(&self.context)))
     }
 }

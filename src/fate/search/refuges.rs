@@ -7,11 +7,12 @@
 
 use itertools::Itertools;
 
+use super::context::{Context, Finding};
 use super::feedback;
-use super::ground::{Finding, Ground};
 use super::steer::Steered;
 use crate::error::{Error, Result};
 use crate::fate::Fairness;
+use crate::fate::listed::Cause;
 use crate::net::{Marking, PlaceId, TransitionId};
 use crate::solve::{Atom, Instance, Literal, Problem, Refuges, Solvers, Staying, exactly, not_all};
 use crate::structure::closed::Closed;
@@ -34,35 +35,42 @@ pub struct Proposals {
 }
 
 impl Proposals {
-    pub fn new(ground: &Ground, marking: &Marking) -> Self {
-        let Ground { system, net, harm, .. } = ground;
-        let future = ground.future_of(marking);
+    pub fn new(context: &Context, marking: &Marking) -> Self {
+        let Context { system, net, bad, .. } = context;
+        let future = context.future_of(marking);
         let (mut within, mut still) = (future.clone(), Vec::new());
-        if ground.fairness == Fairness::Situation {
+        if context.fairness == Fairness::Situation {
             within = feedback::percolated(system, net, within);
-            let aim = harm.hazards.iter().find_map(|hazard| hazard.only.as_ref());
+            let aim = bad.lines.iter().find_map(|line| line.only.as_ref());
             still = feedback::draining(system, net, &within, aim.unwrap_or(marking));
         }
         let live = within.live().collect();
-        Proposals { future, within, live, still, lines: harm.lines(), may_rest: !harm.deadlocks }
+        Proposals {
+            future,
+            within,
+            live,
+            still,
+            lines: bad.listed.lines.clone(),
+            may_rest: !bad.listed.deadlocks,
+        }
     }
 
     /// The deadlocks among the reachable markings of a closed set, good or bad.
-    fn of_deadlocks(ground: &Ground, within: Closed) -> Self {
-        let (future, live) = (ground.invariants.closed.clone(), within.live().collect_vec());
+    fn of_deadlocks(context: &Context, within: Closed) -> Self {
+        let (future, live) = (context.invariants.closed.clone(), within.live().collect_vec());
         Proposals { future, within, still: live.clone(), live, lines: Vec::new(), may_rest: true }
     }
 
-    pub fn problem<'a>(&'a self, ground: &'a Ground) -> Refuges<'a> {
+    pub fn problem<'a>(&'a self, context: &'a Context) -> Refuges<'a> {
         Refuges {
-            net: &ground.net,
+            net: &context.net,
             live: &self.live,
             within: &self.within,
-            variables: &ground.invariants.variables,
+            variables: &context.invariants.variables,
             lines: &self.lines,
             still: &self.still,
             may_rest: self.may_rest,
-            staying: match ground.fairness {
+            staying: match context.fairness {
                 Fairness::None => Staying::Anyhow,
                 Fairness::Progress => Staying::WithProgress,
                 Fairness::Situation => Staying::InAnAttractor,
@@ -73,15 +81,15 @@ impl Proposals {
     /// The next proposal that no invariant of what `source` reaches rules out.
     fn next(
         &self,
-        ground: &Ground,
+        context: &Context,
         source: &Marking,
         solver: &mut Instance,
         assumed: &[Literal],
     ) -> Result<Option<Marking>> {
-        let net = &ground.net;
+        let net = &context.net;
         while let Some(choice) = solver.solve(assumed)? {
             let proposal = Marking::new(net.places.len(), choice.into_iter().map(PlaceId::new));
-            let clashes = ground.invariants.clashes(&proposal);
+            let clashes = context.invariants.clashes(&proposal);
             for pair in &clashes {
                 solver.add_clause(&pair.map(|p| (Atom::Marked(p), false)))?;
             }
@@ -99,7 +107,7 @@ impl Proposals {
     }
 }
 
-impl Ground {
+impl Context {
     /// A closed set around all that a reachable marking reaches.
     pub fn future_of(&self, marking: &Marking) -> Closed {
         let may_fire = |t: TransitionId| self.invariants.closed.is_live[t.index()];
@@ -126,17 +134,17 @@ impl Ground {
                 && let Some(proposal) =
                     proposals.next(self, start, &mut solver, &[(Atom::Resting, is_resting)])?
             {
-                if let Some(clause) = self.objection(&proposal, round, solvers)? {
+                if let Some(clause) = self.objection(&proposal, round)? {
                     solver.add_clause(&clause)?;
                     continue;
                 }
                 solver.add_clause(&not_all(exactly(&proposal, Atom::Marked)))?;
                 let goal = proposal.places().collect_vec();
-                match self.steer(start, &goal, round, suspects, &solvers.budget)? {
+                match self.steer(start, &goal, round, suspects)? {
                     Steered::Unreachable => continue,
                     Steered::GaveUp => {}
                     Steered::Run(run) => {
-                        if let Some(escape) = self.after(start, &run, &solvers.budget)? {
+                        if let Some(escape) = self.after(start, &run)? {
                             return Ok(Some(escape).into());
                         }
                     }
@@ -148,31 +156,24 @@ impl Ground {
     }
 
     /// A clause that rules the proposal out, and holds of every marking in a refuge.
-    fn objection(
-        &self,
-        proposal: &Marking,
-        round: usize,
-        solvers: &Solvers,
-    ) -> Result<Option<Vec<Literal>>> {
-        if let Some((places, closed)) = self.harm.lasting_phenotype(proposal) {
-            let siphon = closed.siphon_behind(&self.net, places);
-            let marked = places.iter().map(|&p| (Atom::Marked(p), true));
+    fn objection(&self, proposal: &Marking, round: usize) -> Result<Option<Vec<Literal>>> {
+        if let Some(Cause { marked, empty, .. }) = self.bad.listed.phenotype_cause(proposal) {
+            let marked = marked.into_iter().map(|p| (Atom::Marked(p), true));
             return Ok(Some(not_all(
-                marked.chain(siphon.into_iter().map(|p| (Atom::Marked(p), false))),
+                marked.chain(empty.into_iter().map(|p| (Atom::Marked(p), false))),
             )));
         }
-        let is_lost = self.harm.surely_has(proposal)
-            || (self.fairness == Fairness::Situation
-                && self.can_reach_harm(proposal, round, solvers)?);
+        let is_lost = self.bad.surely_has(proposal)
+            || (self.fairness == Fairness::Situation && self.can_reach_bad(proposal, round)?);
         Ok(is_lost.then(|| not_all(exactly(proposal, Atom::Marked))))
     }
 
-    fn can_reach_harm(&self, proposal: &Marking, round: usize, solvers: &Solvers) -> Result<bool> {
-        if !self.harm.deadlocks && self.harm.misses(&Closed::of(&self.net, proposal)) {
+    fn can_reach_bad(&self, proposal: &Marking, round: usize) -> Result<bool> {
+        if !self.bad.listed.deadlocks && self.bad.misses(&Closed::of(&self.net, proposal)) {
             return Ok(false);
         }
         for number in 0..FIRST_ATTEMPTS * (round + 1) {
-            match self.run_into_harm(proposal, round / 2, number, &solvers.budget) {
+            match self.run_into_bad(proposal, round / 2, number) {
                 Ok(None) => {}
                 Ok(Some(_)) => return Ok(true),
                 // The proposal need not be reachable, so this says nothing of the net.

@@ -1,13 +1,12 @@
 //! Which route has its turn when.
 
-use std::time::Duration;
-
-use super::ground::Finding;
+use super::context::{Context, Finding};
 use super::{MOST_REMEMBERED, SearchEngine};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::fate::{Proof, Route};
 use crate::limits::Limit;
 use crate::net::Marking;
+use crate::portfolio::timing::{self, Slice};
 use crate::solve::{Solver, Solvers};
 
 /// The cheapest first.
@@ -23,9 +22,6 @@ const ROUTES: [Route; 9] = [
     Route::Whole,
 ];
 
-/// A turn of the first round. Most routes begin anew in each, so turns must grow fast.
-const FIRST_TURN: Duration = Duration::from_millis(20);
-const GROWTH: u32 = 3;
 /// A route that is tried alone has all the time, and gives up after this many rounds.
 const ROUNDS_ALONE: usize = 2;
 
@@ -56,35 +52,28 @@ impl SearchEngine {
     pub(super) fn turn<T>(
         &mut self,
         round: usize,
-        work: impl FnOnce(&mut Self, &Solvers) -> Result<T>,
+        work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<Option<T>> {
-        let time = FIRST_TURN.saturating_mul(GROWTH.saturating_pow(round as u32));
-        let solvers =
-            self.solvers.within(if self.routes.only.is_some() { Duration::MAX } else { time });
-        match work(self, &solvers) {
-            Err(Error::Limit(Limit::Time)) => Ok(self.solvers.budget.check().map(|()| None)?),
-            other => other.map(Some),
-        }
+        let is_alone = self.routes.only.is_some();
+        let slice = if is_alone { Slice::UNBOUNDED } else { timing::route_turn(round) };
+        self.context.budget.clone().attempt(slice, || work(self))
     }
 
-    /// Sharpens the bounds on the bad markings, as far as a turn allows.
-    pub(super) fn study_harm(&mut self, round: usize) -> Result<()> {
-        let explore = |engine: &mut Self, solvers: &Solvers| {
-            engine.ground.harm.explore_futures(&engine.ground.system, &solvers.budget)
-        };
-        self.turn(round, explore).map(drop)
+    pub(super) fn tighten_bounds(&mut self) -> Result<()> {
+        let Context { system, listed, invariants, bad, budget, .. } = &mut self.context;
+        bad.tighten(system, listed, &invariants.closed.is_live, budget)
     }
 
     /// Finds the marking free or doomed.
     pub(super) fn prove(&mut self, marking: &Marking, needs_witness: bool) -> Result<Finding> {
-        if self.ground.harm.surely_has(marking) {
+        if self.context.bad.surely_has(marking) {
             self.proof = Some(Proof { route: Route::Listed, solver: None });
             return Ok(Finding::Doomed);
         }
         let is_useful = |&route: &Route| match route {
             Route::Parts => !needs_witness,
-            // From the start, that is the whole.
-            Route::Local => marking != self.ground.system.start() || self.routes.only.is_some(),
+            // The diagram of what the start reaches is the route `Whole`.
+            Route::Local => marking != self.context.system.start() || self.routes.only.is_some(),
             _ => true,
         };
         let mut open: Vec<_> = ROUTES
@@ -95,16 +84,15 @@ impl SearchEngine {
         for round in self.routes.rounds() {
             self.solvers.budget.report("rounds of the search", round);
             if round > 0 {
-                self.study_harm(round)?;
+                self.turn(round, Self::tighten_bounds)?;
             }
             for route in open.clone() {
                 let solver = self.solver_for(route, round);
-                let attempt = |engine: &mut Self, solvers: &Solvers| {
-                    let solvers =
-                        Solvers { solver: solver.unwrap_or(solvers.solver), ..solvers.clone() };
-                    engine.follow(route, marking, round, &solvers)
+                let solvers = Solvers {
+                    solver: solver.unwrap_or(self.solvers.solver),
+                    ..self.solvers.clone()
                 };
-                match self.turn(round, attempt)? {
+                match self.turn(round, |engine| engine.follow(route, marking, round, &solvers))? {
                     None | Some(Finding::Nothing) => {}
                     Some(Finding::Hopeless) => open.retain(|&other| other != route),
                     Some(verdict) => {
@@ -133,33 +121,33 @@ impl SearchEngine {
         round: usize,
         solvers: &Solvers,
     ) -> Result<Finding> {
-        let (ground, budget) = (&self.ground, &solvers.budget);
+        let context = &self.context;
         match route {
             Route::Listed => Ok(Finding::Hopeless),
-            Route::Walk => ground.by_walks(marking, round, &mut self.loops, budget),
-            Route::Exhaustion => ground.by_exhaustion(marking, &mut self.doomed, budget),
-            Route::Parts => ground.by_parts(marking, budget),
-            Route::Refuges => ground.by_refuges(marking, round, solvers),
-            Route::Lasso => ground.by_solved_lasso(marking, round, solvers),
-            Route::Trap => ground.by_solved_trap(marking, round, solvers),
-            Route::Ahead => ground.by_diagrams_ahead(marking, round, budget),
+            Route::Walk => context.by_walks(marking, round, &mut self.loops),
+            Route::Exhaustion => context.by_exhaustion(marking, &mut self.doomed),
+            Route::Parts => context.by_parts(marking),
+            Route::Refuges => context.by_refuges(marking, round, solvers),
+            Route::Lasso => context.by_solved_lasso(marking, round, solvers),
+            Route::Trap => context.by_solved_trap(marking, round, solvers),
+            Route::Ahead => context.by_diagrams_ahead(marking, round),
             Route::Local => {
                 self.views.drain(..self.views.len().saturating_sub(MOST_REMEMBERED));
-                ground.by_diagrams(marking, &mut self.views, budget)
+                context.by_diagrams(marking, &mut self.views)
             }
             Route::Whole => {
-                let whole = self.whole_view(solvers)?;
+                let whole = self.whole_view()?;
                 if whole.dooms(marking) {
                     return Ok(Finding::Doomed);
                 }
-                Ok(Finding::Free(Some(whole.lasso(marking, budget)?.into())))
+                Ok(Finding::Free(Some(whole.lasso(marking)?.into())))
             }
         }
     }
 
-    pub(super) fn whole_view(&mut self, solvers: &Solvers) -> Result<&super::View> {
+    pub(super) fn whole_view(&mut self) -> Result<&super::View> {
         if self.whole.is_none() {
-            self.whole = Some(self.ground.view_from(self.ground.system.start(), &solvers.budget)?);
+            self.whole = Some(self.context.view_from(self.context.system.start())?);
         }
         Ok(self.whole.as_ref().expect("it has just been built"))
     }

@@ -1,13 +1,12 @@
 //! Freedom by random runs, and runs into harm.
 
-use super::ground::{Finding, Ground};
+use super::context::{Context, Finding};
 use super::steer::{Steer, Steered};
 use crate::error::Result;
 use crate::explicit::walk::{Loop, Style, Walk};
 use crate::fate::{Escape, Fairness};
-use crate::limits::Budget;
 use crate::net::{Lasso, Marking, PlaceId, TransitionId};
-use crate::structure::parts::Part;
+use crate::structure::parts::Split;
 
 /// The walks of the first round. Each later one has this many times as many.
 const FIRST_WALKS: usize = 8;
@@ -29,7 +28,7 @@ struct Kept {
     loops: Vec<Loop>,
 }
 
-impl Ground {
+impl Context {
     /// Tries the walks of a round. `known` has the loops of the last witness, which often serve
     /// again for a marking nearby.
     pub fn by_walks(
@@ -37,13 +36,17 @@ impl Ground {
         start: &Marking,
         round: usize,
         known: &mut Vec<Loop>,
-        budget: &Budget,
     ) -> Result<Finding> {
         let mut kept = Kept::default();
         for number in 0..walks_in(round) {
-            budget.check()?;
-            let mut walk =
-                Walk::new(&self.net, start, Style::of_walk(number), seed(round, number), budget);
+            self.budget.check()?;
+            let mut walk = Walk::new(
+                &self.net,
+                start,
+                Style::of_walk(number),
+                seed(round, number),
+                &self.budget,
+            );
             walk.follow(&kept.run)?;
             kept.loops.iter().for_each(|one| walk.adopt(one));
             if round == 0 && number % 2 == 0 {
@@ -65,15 +68,15 @@ impl Ground {
     /// What a failed walk did in the independent parts that came to no harm. The next walk
     /// repeats that, or else all the parts would have to be lucky at once.
     fn in_unharmed_parts(&self, walk: &Walk) -> Kept {
-        let lines = self.harm.lines_and_phenotypes();
+        let lines = self.bad.listed.lines_and_phenotypes();
         let met = lines.filter(|line| walk.marking.covers(line)).flatten().copied();
         let met = Marking::new(self.net.places.len(), met);
-        if met.tokens() == 0 || self.harm.hazards.len() + self.harm.phenotypes.len() < 2 {
-            return Kept::default();
-        }
-        let live: Vec<_> = self.invariants.closed.live().collect();
+        let may_split = met.tokens() > 0 && self.bad.listed.lines_and_phenotypes().count() > 1;
+        let split =
+            may_split.then(|| Split::new(&self.net, &self.invariants.closed.is_live, &self.listed));
+        let Some(split) = split.flatten() else { return Kept::default() };
         let mut is_kept = vec![false; self.net.transitions().len()];
-        for part in Part::split(&self.net, &live, &self.listed) {
+        for part in split.parts() {
             if !part.places().iter().any(|&p| met.contains(p)) {
                 part.transitions().iter().for_each(|t| is_kept[t.index()] = true);
             }
@@ -101,14 +104,9 @@ impl Ground {
     }
 
     /// A witness that begins with `stem`, if a few walks from there find one.
-    pub fn after(
-        &self,
-        start: &Marking,
-        stem: &[TransitionId],
-        budget: &Budget,
-    ) -> Result<Option<Escape>> {
+    pub fn after(&self, start: &Marking, stem: &[TransitionId]) -> Result<Option<Escape>> {
         let there = self.replay(start, stem)?;
-        Ok(match self.by_walks(&there, 0, &mut Vec::new(), budget)? {
+        Ok(match self.beyond(stem, self.by_walks(&there, 0, &mut Vec::new()))? {
             Finding::Free(Some(rest)) => Some(Escape { stem: [stem, &rest.stem].concat(), ..rest }),
             _ => None,
         })
@@ -116,7 +114,7 @@ impl Ground {
 
     /// The same witness with a fair loop inside its trap, if a few walks find one. The way to the
     /// trap is cut short where it enters it.
-    pub fn with_a_loop(&self, start: &Marking, escape: Escape, budget: &Budget) -> Result<Escape> {
+    pub fn with_a_loop(&self, start: &Marking, escape: Escape) -> Result<Escape> {
         let (Some(trap), None) = (&escape.trap, &escape.cycle) else { return Ok(escape) };
         let (mut entry, mut stem) = (start.clone(), Vec::new());
         for &t in &escape.stem {
@@ -127,8 +125,8 @@ impl Ground {
         }
         for number in 0..FIRST_WALKS {
             let mut walk =
-                Walk::new(&self.net, &entry, Style::of_walk(number), seed(0, number), budget);
-            if !walk.settle(self.walk_length(1), usize::MAX)? {
+                Walk::new(&self.net, &entry, Style::of_walk(number), seed(0, number), &self.budget);
+            if !self.beyond(&stem, walk.settle(self.walk_length(1), usize::MAX))? {
                 continue;
             }
             let lasso = Lasso { stem: [&stem[..], &walk.run].concat(), cycle: walk.loops.concat() };
@@ -145,11 +143,10 @@ impl Ground {
         start: &'a Marking,
         round: usize,
         number: usize,
-        budget: &'a Budget,
     ) -> Result<Walk<'a>> {
         let style = if number.is_multiple_of(2) { Style::Even } else { Style::Skewed };
-        let mut walk = Walk::new(&self.net, start, style, seed(round, number), budget);
-        walk.wander(self.walk_length(round), |marking| self.harm.surely_follows_a_line(marking))?;
+        let mut walk = Walk::new(&self.net, start, style, seed(round, number), &self.budget);
+        walk.wander(self.walk_length(round), |marking| self.bad.surely_follows_a_line(marking))?;
         Ok(walk)
     }
 
@@ -160,35 +157,33 @@ impl Ground {
         goal: &[PlaceId],
         round: usize,
         number: usize,
-        budget: &Budget,
     ) -> Result<Steered> {
         let looks =
             (LOOKS_PER_PLACE * self.net.places.len()).saturating_mul(1 << (2 * round).min(20));
-        Steer::new(&self.net, goal, seed(round, number), budget).search(start, looks)
+        Steer::new(&self.net, goal, seed(round, number), &self.budget).search(start, looks)
     }
 
     /// A run to a marking that is surely bad, if attempt `number` of this round finds one.
-    pub fn run_into_harm(
+    pub fn run_into_bad(
         &self,
         start: &Marking,
         round: usize,
         number: usize,
-        budget: &Budget,
     ) -> Result<Option<Vec<TransitionId>>> {
-        let goals = self.harm.lines_and_phenotypes();
+        let goals = self.bad.listed.lines_and_phenotypes();
         let mut lead = Vec::new();
         // Every other attempt heads for one of the lines, in turn.
         if let Some(goal) = goals.cycle().nth(number / 2).filter(|_| number % 2 == 1) {
-            match self.steer(start, goal, round, number, budget)? {
+            match self.steer(start, goal, round, number)? {
                 Steered::Run(run) => lead = run,
                 Steered::Unreachable | Steered::GaveUp => return Ok(None),
             }
         }
         let there = self.net.after(start, &lead);
-        if self.harm.surely_has(&there) {
+        if self.bad.surely_has(&there) {
             return Ok(Some(lead));
         }
-        let walk = self.drift(&there, round, number / 2, budget)?;
-        Ok(self.harm.surely_has(&walk.marking).then(|| [lead, walk.run].concat()))
+        let walk = self.beyond(&lead, self.drift(&there, round, number / 2))?;
+        Ok(self.bad.surely_has(&walk.marking).then(|| [lead, walk.run].concat()))
     }
 }

@@ -10,12 +10,12 @@ use clingo::{
 };
 
 use crate::limits::Budget;
+use crate::solve::stop::Stop;
 
 pub struct Record {
-    pub budget: Budget,
+    pub stop: Rc<Stop>,
     pub messages: RefCell<Vec<String>>,
     pub rules: Cell<usize>,
-    decisions: Cell<usize>,
 }
 
 /// clingo keeps pointers to the hooks, so they sit in a box, which does not move.
@@ -40,8 +40,8 @@ pub struct Hooks(Rc<Record>);
 
 impl Context {
     pub fn new(budget: &Budget) -> (Self, Rc<Record>) {
-        let (messages, rules, decisions) = Default::default();
-        let record = Rc::new(Record { budget: budget.clone(), messages, rules, decisions });
+        let (messages, rules) = Default::default();
+        let record = Rc::new(Record { stop: Stop::new(budget), messages, rules });
         let hooks = Some(Box::new(Hooks(record.clone())));
         (Context { hooks, estate: Rc::default(), functions: defaults::Non }, record)
     }
@@ -80,10 +80,10 @@ impl ControlCtx for Context {
 }
 
 impl Hooks {
-    /// Counts one more, and says whether to go on.
-    fn tick(&self, counter: &Cell<usize>) -> bool {
-        counter.update(|count| count + 1);
-        !counter.get().is_multiple_of(256) || self.0.budget.check().is_ok()
+    /// Counts a ground rule, and says whether to go on.
+    fn count_rule(&self) -> bool {
+        self.0.rules.update(|count| count + 1);
+        self.0.stop.poll_now_and_then().is_ok()
     }
 }
 
@@ -97,16 +97,16 @@ impl Logger for Hooks {
 
 impl GroundProgramObserver for Hooks {
     fn rule(&mut self, _: bool, _: &[Atom], _: &[SolverLiteral]) -> bool {
-        self.tick(&self.0.rules)
+        self.count_rule()
     }
 
     fn weight_rule(&mut self, _: bool, _: &[Atom], _: i32, _: &[WeightedLiteral]) -> bool {
-        self.tick(&self.0.rules)
+        self.count_rule()
     }
 }
 
 impl Propagator for Hooks {
     fn decide(&mut self, _: Id, _: &Assignment, _: SolverLiteral, _: &mut SolverLiteral) -> bool {
-        self.tick(&self.0.decisions)
+        self.0.stop.poll_now_and_then().is_ok()
     }
 }

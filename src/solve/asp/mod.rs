@@ -33,7 +33,7 @@ pub(super) struct Clingo {
 impl Record {
     /// A limit if one made a hook stop clingo, else what clingo said about the program.
     fn explain(&self, error: ClingoError) -> Error {
-        match (self.budget.check(), self.messages.take()) {
+        match (self.stop.outcome(), self.messages.take()) {
             (Err(limit), _) => limit.into(),
             (_, messages) if messages.is_empty() => Error::Solver(error.to_string()),
             (_, messages) => {
@@ -93,6 +93,7 @@ impl Clingo {
         {
             let mut backend = control.backend().map_err(explain)?;
             program::facts(problem, &mut |name, arguments| {
+                record.stop.poll_now_and_then()?;
                 let arguments: Vec<_> =
                     arguments.iter().map(|&n| Symbol::create_number(n as i32)).collect();
                 let fact = Symbol::create_function(name, &arguments, true)
@@ -142,7 +143,7 @@ impl Clingo {
     }
 
     fn take_control(&mut self) -> Result<Control> {
-        self.record.budget.check()?;
+        self.record.stop.poll()?;
         self.control.take().ok_or_else(|| Error::Solver("clingo was used after it failed".into()))
     }
 
@@ -180,7 +181,7 @@ impl Clingo {
         };
         self.control = Some(run().map_err(|error| self.record.explain(error))?);
         // A search that a hook ended may look exhausted.
-        Ok(self.record.budget.check()?)
+        Ok(self.record.stop.outcome()?)
     }
 }
 

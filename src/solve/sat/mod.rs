@@ -4,28 +4,29 @@ mod cnf;
 mod nets;
 
 use std::io;
+use std::rc::Rc;
 
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
 pub use cnf::Cnf;
 
+use super::stop::Stop;
 use super::{Atom, Backend, Choice, Literal, Problem, Solvers};
 use crate::error::{Error, Result};
-use crate::limits::Budget;
 
 pub(super) struct Varisat {
     solver: varisat::Solver<'static>,
     cnf: Cnf,
-    budget: Budget,
+    stop: Rc<Stop>,
 }
 
 /// varisat cannot be interrupted, but it stops when its proof cannot be written. So the proof
 /// goes to this sink, which fails once the budget is spent.
-struct Tripwire(Budget);
+struct ProofSink(Rc<Stop>);
 
-impl io::Write for Tripwire {
+impl io::Write for ProofSink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.check().map(|()| bytes.len()).map_err(|limit| io::Error::other(limit.to_string()))
+        self.0.poll().map(|()| bytes.len()).map_err(|limit| io::Error::other(limit.to_string()))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -38,7 +39,8 @@ impl Varisat {
         let budget = options.budget.clone();
         let cnf = Cnf::new(problem, options.conflicts, &budget)?;
         let mut solver = varisat::Solver::new();
-        solver.write_proof(Tripwire(budget.clone()), ProofFormat::Varisat);
+        let stop = Stop::new(&budget);
+        solver.write_proof(ProofSink(stop.clone()), ProofFormat::Varisat);
         // A variable that is in no clause must still appear in the models.
         solver.new_var_iter(cnf.formula.var_count()).for_each(drop);
         for (i, clause) in cnf.formula.iter().enumerate() {
@@ -47,7 +49,7 @@ impl Varisat {
             }
             solver.add_clause(clause);
         }
-        Ok(Varisat { solver, cnf, budget })
+        Ok(Varisat { solver, cnf, stop })
     }
 
     fn literals(&self, literals: &[Literal]) -> Vec<Lit> {
@@ -67,10 +69,9 @@ impl Backend for Varisat {
 
     fn solve(&mut self, assumptions: &[Literal]) -> Result<Option<Choice>> {
         self.solver.assume(&self.literals(assumptions));
-        if let Err(error) = self.solver.solve() {
-            self.budget.check()?;
-            return Err(Error::Solver(error.to_string()));
-        }
+        let outcome = self.solver.solve();
+        self.stop.outcome()?;
+        outcome.map_err(|error| Error::Solver(error.to_string()))?;
         Ok(self.solver.model().map(|model| self.cnf.choice(&model)))
     }
 

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::harm::Harm;
+use super::bad_bounds::BadBounds;
 use crate::error::{Error, Result};
 use crate::fate::{Escape, Fairness};
+use crate::limits::Budget;
 use crate::net::bad::Listed;
 use crate::net::{Lasso, Marking, Net, TransitionId};
 use crate::structure::closed::Closed;
@@ -16,13 +17,14 @@ const STEPS_PER_PLACE: usize = 10;
 /// Beyond this, the run itself takes too much memory.
 const LONGEST_WALK: usize = 1 << 22;
 
-pub struct Ground {
+pub struct Context {
     pub system: System,
     pub listed: Listed,
     pub net: Arc<Net>,
     pub fairness: Fairness,
     pub invariants: Invariants,
-    pub harm: Harm,
+    pub bad: BadBounds,
+    pub budget: Budget,
 }
 
 /// What a route makes of a marking.
@@ -42,11 +44,22 @@ impl From<Option<Escape>> for Finding {
     }
 }
 
-impl Ground {
+impl Context {
     pub fn walk_length(&self, round: usize) -> usize {
         (STEPS_PER_PLACE * self.net.places.len())
             .saturating_mul(1 << round.min(20))
             .min(LONGEST_WALK)
+    }
+
+    /// The outcome of work that began where `run` ends. A run into an overflow is told from where
+    /// `run` begins.
+    pub fn beyond<T>(&self, run: &[TransitionId], outcome: Result<T>) -> Result<T> {
+        outcome.map_err(|mut error| {
+            if let Error::Unsafe { run: rest, .. } = &mut error {
+                rest.splice(..0, self.net.names(run));
+            }
+            error
+        })
     }
 
     /// The end of a run, which may come from a user's encoding and so is checked step by step.
@@ -82,7 +95,7 @@ impl Ground {
     pub fn by_lasso(&self, start: &Marking, lasso: Lasso) -> Result<Option<Escape>> {
         let may_stay = self.fairness != Fairness::Situation || lasso.cycle.is_empty();
         let home = self.home_of(start, &lasso)?.filter(|_| may_stay);
-        Ok(home.is_some_and(|home| self.harm.spares(&home, &lasso.cycle)).then(|| lasso.into()))
+        Ok(home.is_some_and(|home| self.bad.spares(&home, &lasso.cycle)).then(|| lasso.into()))
     }
 
     /// The run as a witness, if it ends in a good deadlock or a closed set with nothing bad.
@@ -91,8 +104,8 @@ impl Ground {
         if self.net.is_deadlock(&end) {
             return self.by_lasso(start, Lasso { stem, cycle: Vec::new() });
         }
-        let trap = (!self.harm.deadlocks).then(|| Closed::of(&self.net, &end));
-        let trap = trap.filter(|trap| self.harm.misses(trap));
+        let trap = (!self.bad.listed.deadlocks).then(|| Closed::of(&self.net, &end));
+        let trap = trap.filter(|trap| self.bad.misses(trap));
         Ok(trap.map(|trap| Escape { stem, cycle: None, trap: Some(trap) }))
     }
 }

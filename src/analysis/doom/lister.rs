@@ -1,0 +1,226 @@
+//! The ways to extend a [`Listing`]. Each keeps what it has found when it is stopped, and does
+//! nothing once the list is whole.
+
+use std::rc::Rc;
+
+use super::listing::{Extent, Listing};
+use super::smallest::{Guide, Smallest};
+use crate::analysis::Engines;
+use crate::analysis::engines::SOLVABLE_EVENTS;
+use crate::analysis::mindoo::{Judge, MinDoo};
+use crate::error::{Error, Result, until_limit};
+use crate::fate::Status;
+use crate::limits::{Budget, Limit};
+use crate::net::Marking;
+use crate::portfolio::timing::{LISTING_TURN, QUICK_PREFIX, Slice};
+use crate::symbolic::Funnel;
+use crate::unfold::Prefix;
+
+/// A prefix of this size is built in a few milliseconds, so it costs nothing to try.
+const SMALL_PREFIX: usize = 20_000;
+/// About what a solver lists in a second, as minimal bad configurations times events.
+const QUICK_SEEDS_TIMES_EVENTS: usize = 2_000_000;
+
+pub struct Lister<'a> {
+    engines: &'a mut Engines,
+    judge: Judge<'a>,
+    start: &'a Marking,
+    listing: &'a mut Listing,
+    guide: Option<Guide>,
+    /// How the search by size has ended for an extent, unless it was only out of time.
+    by_size_ended: Option<(Extent, Result<(), Limit>)>,
+    /// Whether MinDoo has counted the minimal bad configurations, or found them too many.
+    has_tried_the_seeds: bool,
+}
+
+impl<'a> Lister<'a> {
+    pub fn new(
+        engines: &'a mut Engines,
+        judge: Judge<'a>,
+        start: &'a Marking,
+        listing: &'a mut Listing,
+    ) -> Self {
+        Lister {
+            engines,
+            judge,
+            start,
+            listing,
+            guide: None,
+            by_size_ended: None,
+            has_tried_the_seeds: false,
+        }
+    }
+
+    fn budget(&self) -> Budget {
+        self.engines.budget().clone()
+    }
+
+    /// Gives `step` a time slice.
+    pub fn attempt<T>(
+        &mut self,
+        slice: Slice,
+        step: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.budget().attempt(slice, || step(self))
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.listing.is_all
+    }
+
+    pub fn found(&self) -> usize {
+        self.listing.runs.len()
+    }
+
+    /// Whether the complete prefix is small, in which case it is now built.
+    pub fn has_a_small_prefix(&mut self) -> Result<bool> {
+        let budget = self.budget().also_max_events(SMALL_PREFIX);
+        let built = budget.attempt(QUICK_PREFIX, || self.engines.prefix_within(&budget));
+        Ok(matches!(until_limit(built)?, Ok(Some(_))))
+    }
+
+    pub fn build_the_prefix(&mut self) -> Result<()> {
+        self.engines.prefix().map(drop)
+    }
+
+    fn on_the_prefix(
+        &mut self,
+        work: impl FnOnce(&mut MinDoo, &mut Listing) -> Result<()>,
+    ) -> Result<()> {
+        if self.is_whole() {
+            return Ok(());
+        }
+        let solvers =
+            self.judge.solvers.in_stage(format!("size {} done", self.listing.whole_up_to));
+        self.listing.extend(self.judge.with(&solvers), &self.engines.prefix()?, work)
+    }
+
+    /// MinDoo from its seeds.
+    pub fn by_mindoo(&mut self) -> Result<()> {
+        if self.is_whole() {
+            return Ok(());
+        }
+        self.on_the_prefix(|search, listing| {
+            let outcome = search.run();
+            (listing.is_all, listing.minimal_bad) = (outcome.is_ok(), search.minimal_bad);
+            outcome
+        })?;
+        self.has_tried_the_seeds = self.judge.fate.counterexamples().is_none();
+        Ok(())
+    }
+
+    /// Asks the solver for those that are still missing, in any order.
+    pub fn by_completion(&mut self) -> Result<()> {
+        self.on_the_prefix(|search, listing| search.finish().map(|()| listing.is_all = true))
+    }
+
+    /// Adds the size of the prefix and the count of its minimal bad configurations to a whole list,
+    /// if those come at once.
+    pub fn add_quick_figures(&mut self) -> Result<()> {
+        let budget = self.budget().or_max_events(SOLVABLE_EVENTS);
+        let prefix = budget.attempt(QUICK_PREFIX, || self.engines.prefix_within(&budget))?;
+        if let Some(events) =
+            prefix.map(|prefix| prefix.event_count()).filter(|&events| events <= SMALL_PREFIX)
+        {
+            let is_free = self.listing.initial == Some(Status::Free);
+            let most = if is_free { usize::MAX } else { QUICK_SEEDS_TIMES_EVENTS / (events + 1) };
+            self.attempt(LISTING_TURN, |lister| lister.count_minimal_bad(most))?;
+        }
+        Ok(())
+    }
+
+    /// Leaves the count unknown if it is over `most`. An engine that can only test markings one by
+    /// one borrows the set of the bad ones, and the remarks on it, from the prefix engine.
+    pub fn count_minimal_bad(&mut self, most: usize) -> Result<()> {
+        if self.listing.minimal_bad.is_some() || self.has_tried_the_seeds {
+            return Ok(());
+        }
+        let (prefix, mut borrowed) = (self.engines.prefix()?, None);
+        let mut judge = self.judge.with(self.judge.solvers);
+        if judge.fate.counterexamples().is_some() {
+            judge.fate = borrowed.insert(self.engines.prefix_engine(judge.fairness)?);
+            self.engines.settle_remarks(judge.fate.remarks());
+        }
+        let mut search = MinDoo::new(judge, prefix, []);
+        search.seed(most).map(|_| self.listing.minimal_bad = search.minimal_bad)
+    }
+
+    /// Where the engine has the doomed set, prepares the distances that prune the search by size.
+    pub fn prepare_distances(&mut self) -> Result<()> {
+        if let Some((space, doomed)) = self.judge.fate.doomed_diagram().filter(|_| !self.is_whole())
+        {
+            self.guide = Some(Guide { funnel: Funnel::new(&space, &doomed)?, doomed });
+        }
+        Ok(())
+    }
+
+    /// Goes on without the distances if they have not yet reached doom and the prefix is small. In a
+    /// very concurrent net they cost more than the prefix that they would prune.
+    pub fn drop_slow_distances(&mut self) {
+        let is_small = |prefix: &Rc<Prefix>| prefix.event_count() <= SMALL_PREFIX;
+        if self.engines.prefix_if_built().is_some_and(is_small) {
+            self.guide.take_if(|guide| !guide.funnel.has_met());
+        }
+    }
+
+    pub fn by_size(&mut self, extent: Extent) -> Result<()> {
+        self.by_size_while_small(extent)?;
+        Ok(self.by_size_ended.map_or(Ok(()), |(_, outcome)| outcome)?)
+    }
+
+    /// The same, but a prefix that passes the limit on events or memory just ends this way.
+    pub fn by_size_while_small(&mut self, extent: Extent) -> Result<()> {
+        if self.by_size_ended.is_some_and(|(earlier, _)| earlier == extent) {
+            return Ok(());
+        }
+        let mut smallest = Smallest { start: self.start, guide: self.guide.as_mut(), extent };
+        let outcome = match smallest.search(&mut self.judge, self.listing) {
+            Err(Error::Limit(limit @ (Limit::Events(_) | Limit::Memory(_)))) => Err(limit),
+            other => Ok(other?),
+        };
+        self.by_size_ended = Some((extent, outcome));
+        Ok(())
+    }
+
+    fn is_fruitless(&self) -> bool {
+        self.listing.is_empty() && !self.is_whole()
+    }
+
+    /// Whether nothing is found yet, and the engine can supply runs into bad markings.
+    pub fn wants_a_run(&mut self) -> bool {
+        self.is_fruitless() && self.judge.fate.counterexamples().is_some()
+    }
+
+    /// Finds one configuration of any size, from a run that the engine supplies.
+    pub fn by_a_run(&mut self) -> Result<()> {
+        let Some(runs) = self.judge.fate.counterexamples() else { return Ok(()) };
+        let Some(found) = runs.next_from(self.start)? else {
+            (self.listing.is_all, self.listing.minimal_bad) = (true, Some(0));
+            return Ok(());
+        };
+        let (net, judge) = (self.judge.net, &mut self.judge);
+        let is_doomed = &mut |marking: &Marking| judge.is_free(marking).map(|is_free| !is_free);
+        self.listing.reserve = vec![Prefix::shrunk_run(net, self.start, &found.run, is_doomed)?];
+        Ok(())
+    }
+
+    /// If nothing is found yet, finds one configuration of any size: what is left of some run into
+    /// the doomed set, or of a bad configuration of the complete prefix.
+    pub fn by_any_means_at_hand(&mut self) -> Result<()> {
+        if !self.is_fruitless() || self.wants_a_run() {
+            return Ok(());
+        }
+        if let Some(Guide { funnel: Funnel { space, exposed, .. }, doomed }) = &self.guide {
+            let run = match space.stumble_into(self.start, doomed, exposed)? {
+                Some(run) => run,
+                None => space.run_to(self.start, doomed, exposed)?,
+            };
+            let is_doomed = &mut |marking: &Marking| Ok(space.contains(doomed, marking));
+            self.listing.reserve =
+                vec![Prefix::shrunk_run(self.judge.net, self.start, &run, is_doomed)?];
+        } else if self.engines.prefix_if_built().is_some() {
+            self.on_the_prefix(|search, _| search.seed(0).and_then(|seeds| search.descend(seeds)))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! Every span of time that the program chooses, with its reason. The clock decides which engine
+//! answers and how far an incomplete answer gets, never what is true.
+
+use std::time::Duration;
+
+const fn millis(count: u64) -> Duration {
+    Duration::from_millis(count)
+}
+
+const fn seconds(count: u64) -> Duration {
+    Duration::from_secs(count)
+}
+
+/// The time for one step of a policy. It may depend on what the user's timeout has left.
+#[derive(Debug, Clone, Copy)]
+pub enum Slice {
+    Fixed(Duration),
+    /// This long, but at most this share of what is left.
+    Capped(Duration, f64),
+    /// This share of what is left, or without a timeout this long.
+    Share(f64, Duration),
+}
+
+use Slice::{Capped, Fixed, Share};
+
+impl Slice {
+    pub const UNBOUNDED: Slice = Fixed(Duration::MAX);
+
+    pub(super) fn length(self, left: Option<Duration>) -> Duration {
+        match (self, left) {
+            (Fixed(length), _) | (Capped(length, _) | Share(_, length), None) => length,
+            (Capped(most, share), Some(left)) => left.mul_f64(share).min(most),
+            (Share(share, _), Some(left)) => left.mul_f64(share),
+        }
+    }
+}
+
+fn grown(first: Duration, factor: f64, round: usize) -> Slice {
+    let length = first.as_secs_f64() * factor.powf(round as f64);
+    Fixed(Duration::try_from_secs_f64(length).unwrap_or(Duration::MAX))
+}
+
+// Polling.
+
+/// How often a budget reads the resident memory, which costs a system call.
+pub(super) const MEMORY_POLL: Duration = millis(5);
+/// What is done after a limit to present the results so far. It also follows Ctrl-C, which must
+/// end the work within a second.
+pub const WRAP_UP: Slice = Fixed(millis(400));
+
+// The race.
+
+/// How long a runner keeps its core while another waits for one.
+pub(super) const CORE_TURN: Duration = millis(20);
+/// In this time the diagrams alone answer most published gene networks.
+pub(super) const HEAD_START: Duration = millis(150);
+/// How long the others go on once a runner has an answer that will do, or the first one gives up.
+pub(super) const PATIENCE: Duration = seconds(10);
+/// How long they have to prove the net safe, or refuse it, once one has answered without a proof.
+pub(super) const PATIENCE_FOR_SAFETY: Duration = seconds(60);
+
+// The `search` engine.
+
+/// A route's turn. Most routes begin anew in each round, and turns that triple bound the loss.
+pub fn route_turn(round: usize) -> Slice {
+    grown(millis(20), 3.0, round)
+}
+
+/// The search for a second token, which delays every verdict on a net that is not proved safe.
+pub const OVERFLOW_SEARCH: Slice = Fixed(millis(180));
+
+// `doom`.
+
+/// A prefix that takes longer is not one whose figures are worth a wait.
+pub const QUICK_PREFIX: Slice = Fixed(seconds(1));
+/// MinDoo on a small prefix before any other method. Most such lists are whole by then.
+pub const FIRST_MINDOO: Slice = Capped(seconds(1), 0.25);
+/// The search by size before a configuration of any size is sought: too short to notice.
+pub const FIRST_BY_SIZE: Slice = Fixed(millis(250));
+/// A turn at a list that is hard: the "few seconds" of the manual.
+pub const LISTING_TURN: Slice = Fixed(seconds(3));
+/// Finding out whether a list that is cut at the user's number has more.
+pub const ONE_MORE: Slice = Fixed(seconds(1));
+/// If one independent part takes longer, the net is searched as a whole, smallest first.
+pub const PART_OF_A_NET: Slice = Fixed(seconds(1));
+
+/// The turns of runs into bad markings and of the search by size, while neither has found anything.
+/// A run is far likelier to succeed where the first search by size has failed.
+pub fn seeding_turns(round: usize) -> [Slice; 2] {
+    [millis(500), millis(125)].map(|first| grown(first, 1.5, round))
+}
+
+// The other analyses.
+
+/// The diagrams of a logical model, before the survey of its trap spaces takes over.
+pub const DIAGRAMS_BEFORE_SURVEY: Slice = Capped(seconds(10), 0.5);
+/// Bounds on protectedness from single verdicts, before the diagrams are tried.
+pub const VERDICTS_BEFORE_DIAGRAMS: Slice = Fixed(seconds(2));
+/// The contexts of the tipping transitions, before the exact ridges have had their turn.
+pub const CONTEXTS_BEFORE_RIDGES: Slice = Share(0.2, Duration::MAX);
+/// Proving some ridges after a limit has ended the exact method. It also follows Ctrl-C.
+pub const PROVEN_RIDGES: Slice = Capped(millis(600), 0.1);
+/// Finding a start to offer, for the refusal of a set of starts.
+pub const OFFER_OF_A_START: Slice = Fixed(seconds(10));
+/// One part of the report. Each leaves half of the time to the later ones.
+pub const PART_OF_A_REPORT: Slice = Share(0.5, seconds(20));
+
+// Processes and threads around the analyses.
+
+/// A row of a screen or a comparison, unless the user gives a timeout.
+pub const ROW: Duration = seconds(60);
+/// How often a worker process's parent looks whether the user has asked to stop.
+pub const CANCEL_POLL: Duration = millis(50);
