@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use crate::limits::Limit;
+use crate::message::{Message, Opt, Spelling};
 
 /// The result of any fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -60,11 +61,11 @@ impl fmt::Display for Position {
 }
 
 impl Error {
-    pub(crate) fn input(cause: impl Into<String>) -> Self {
-        Error::Input { position: Position::default(), cause: cause.into() }
+    pub(crate) fn input(cause: impl Into<Message>) -> Self {
+        Error::Input { position: Position::default(), cause: cause.into().to_string() }
     }
 
-    pub(crate) fn at(line: usize, cause: impl Into<String>) -> Self {
+    pub(crate) fn at(line: usize, cause: impl Into<Message>) -> Self {
         Error::input(cause).on_line(line)
     }
 
@@ -86,6 +87,21 @@ impl Error {
             position.file.get_or_insert_with(|| file.to_string());
         }
         self
+    }
+
+    /// Adds the option that carried the faulty text, unless a file is known.
+    pub(crate) fn in_option(self, option: Opt) -> Self {
+        self.in_file(Message::from(option))
+    }
+
+    /// The cause of an input error with its options in a front end's spelling, and the option that
+    /// carried the faulty text.
+    #[doc(hidden)]
+    pub fn spelled(&self, _spelling: Spelling) -> (String, Option<Opt>) {
+        match self {
+            Error::Input { cause, .. } => (cause.clone(), None),
+            other => (other.to_string(), None),
+        }
     }
 
     /// An unknown name, with the nearest known one as a suggestion.

@@ -51,6 +51,8 @@
 // Each module imports only from those listed before it.
 mod choice;
 
+mod message;
+
 mod memory;
 
 mod limits;
@@ -95,6 +97,9 @@ mod tasks;
 
 mod interface;
 
+#[doc(hidden)]
+pub mod api;
+
 mod cli;
 
 pub use analysis::{
@@ -102,11 +107,11 @@ pub use analysis::{
     Goal, Info, Intervention, Margin, Method, Phenotype, PrefixOrder, PrefixSize, Protectedness,
     ProvenRidge, Ridge, Ridges, SolverProblem, Starts, Stats, Tipping, VariableInfo, Witness,
 };
-#[doc(hidden)]
-pub use cli::guest;
 /// The entry point of the `cliffedge` binary; not part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as run_command_line;
+#[doc(hidden)]
+pub use cli::run_as_script;
 pub use error::{Error, Position, Result};
 pub use fate::{Engine, Fairness, Route, Status};
 pub use formats::Format;

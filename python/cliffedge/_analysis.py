@@ -4,36 +4,46 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from . import _native
-from ._arguments import check_keywords, each_value
 from ._call import AnyResult
 from ._commands import Commands
+from ._keywords import check_keywords
 from ._options import AnalysisOptions, Question, Solving
-
-if TYPE_CHECKING:
-    from ._model import Model
+from ._values import each_value
 
 # Another value for one of these makes another question.
 _OF_THE_QUESTION = Question.__optional_keys__ | Solving.__optional_keys__
-# A call's are applied on top of those of the analysis.
+# A call's interventions are applied on top of those of the analysis.
 _INTERVENTIONS = {"lock", "block", "mutant"}
-# A second value could be meant to replace the first, or to add to it.
+# A call may not repeat these, as it could mean to replace the first value or to add to it.
 _GIVEN_ONCE = {"init", "bad", "bad_marking", "bad_phenotype", "bad_attractor"}
+
+
+class _Model(Protocol):
+    """What an analysis needs of its model."""
+
+    def _ask(
+        self,
+        result: type[AnyResult],
+        command: str,
+        options: Mapping[str, Any],
+        cache: _native.AnalysisCache | None,
+    ) -> AnyResult: ...
 
 
 class Analysis(Commands):
     """A question about a model, as `Model.analysis` gives it.
 
-    It has the model's commands, and each reuses the prefix and the diagrams of the earlier ones.
-    Limits hold for each call. A call may add locks and blocks, or choose another fairness or
-    solver, and is then answered afresh.
+    It has the model's commands. It resolves the question once, and may keep a prefix or diagrams
+    that a command has finished for the later ones. Limits hold for each call. A call may add locks
+    and blocks, or choose another fairness or solver, and is then answered afresh.
     """
 
     __module__ = "cliffedge"
 
-    def __init__(self, model: Model, options: AnalysisOptions) -> None:
+    def __init__(self, model: _Model, options: AnalysisOptions) -> None:
         check_keywords("analysis", options, AnalysisOptions.__optional_keys__)
         self._model = model
         # The user's dicts may change later, and the question must not.
@@ -41,11 +51,11 @@ class Analysis(Commands):
             keyword: value if keyword == "progress" else copy.deepcopy(value)
             for keyword, value in options.items()
         }
-        self._desk = _native.Desk()
+        self._cache = _native.AnalysisCache()
 
     def _ask(self, result: type[AnyResult], command: str, options: Mapping[str, Any]) -> AnyResult:
-        desk = self._desk if _OF_THE_QUESTION.isdisjoint(options) else None
-        return self._model._ask(result, command, self._with(options), desk)
+        cache = self._cache if _OF_THE_QUESTION.isdisjoint(options) else None
+        return self._model._ask(result, command, self._with(options), cache)
 
     def _with(self, further: Mapping[str, Any]) -> dict[str, Any]:
         options = dict(self._options)
@@ -60,7 +70,7 @@ class Analysis(Commands):
 
     def clear(self) -> None:
         """Frees the memory of the work so far, as leaving a `with` block does."""
-        self._desk.clear()
+        self._cache.clear()
 
     def __enter__(self) -> Analysis:
         return self

@@ -7,17 +7,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from . import _native
-from ._arguments import IsPlace, arguments
 from ._errors import IncompleteWarning, ModelWarning, warn
-from ._keywords import as_keywords
 from ._progress import Indicator
 from ._result import Result
+from ._values import IsPlace, values_of
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 _PACKAGE = os.path.dirname(os.path.abspath(__file__))
 
-atexit.register(_native.settle)
+atexit.register(_native.shut_down)
 
 
 def launcher() -> tuple[str, list[str]]:
@@ -30,25 +29,25 @@ def call(
     command: str,
     options: Mapping[str, Any],
     *,
-    names: Sequence[str],
+    operands: Sequence[tuple[str, str]],
     models: Sequence[_native.Model] = (),
     is_place: IsPlace = lambda _: False,
-    desk: _native.Desk | None = None,
+    cache: _native.AnalysisCache | None = None,
 ) -> AnyResult:
-    """Runs `cliffedge COMMAND OPTIONS NAMES`. A name stands for one of `models`, or for a file."""
+    """Runs a command. Each operand has its field's name, and names one of `models` or a path."""
     options = dict(options)
     progress = options.pop("progress", True)
-    words = [*arguments(command, options, is_place), "--", *names]
+    values = [*values_of(command, options, is_place), *operands]
     with Indicator(command) as indicator:
         listener = progress if callable(progress) else indicator.show if progress else None
-        returned = _native.run(command, words, list(models), launcher(), desk, listener)
+        response = _native.run(command, values, list(models), launcher(), cache, listener)
 
     notes = []
-    for kind, message in returned.messages:
+    for kind, message in response.messages:
         if kind == "note":
-            notes.append(as_keywords(message))
+            notes.append(message)
         else:
-            warn(as_keywords(message), ModelWarning)
-    if returned.limit is not None:
-        warn("; ".join([f"the answer is incomplete: {returned.limit}", *notes]), IncompleteWarning)
-    return result(returned)
+            warn(message, ModelWarning)
+    if response.limit is not None:
+        warn("; ".join([f"the answer is incomplete: {response.limit}", *notes]), IncompleteWarning)
+    return result(response)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from . import results
 from ._call import AnyResult
+from ._errors import InputError
 from ._options import HELP, CandidateOptions, Line, Names, Options, Path
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ def with_shared_options(method: Method) -> Method:
 class Commands(ABC):
     @abstractmethod
     def _ask(self, result: type[AnyResult], command: str, options: Mapping[str, Any]) -> AnyResult:
-        """Runs a command of the command line."""
+        """Runs a command with these keywords."""
 
     @with_shared_options
     def info(self, **options: Unpack[Options]) -> results.Info:
@@ -206,6 +207,8 @@ class Commands(ABC):
         order: which events are cut-offs.
         to: the prefix itself, in this format. "mci" needs `output`.
         """
+        if str(to).lower() == "mci" and str(options.get("output") or "-") == "-":
+            raise InputError("this format is not text; write it with `output`")
         return self._ask(results.Unfolding, "unfold", dict(options, order=order, to=to))
 
     @with_shared_options

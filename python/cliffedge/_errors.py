@@ -4,8 +4,6 @@ import os
 import sys
 import warnings
 
-from ._keywords import as_keywords
-
 
 class Error(Exception):
     """Any failure of cliffedge. A limit is none: it gives an incomplete answer."""
@@ -67,11 +65,3 @@ def warn(message: str, category: type[Warning]) -> None:
     while frame.f_back and os.path.dirname(frame.f_code.co_filename) == package:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
-
-
-def input_error(cause: str, file: str | None, line: int | None) -> InputError:
-    """The native module calls this, with the command line's words for the options."""
-    keyword = file and as_keywords(file)
-    is_option = keyword != file and str(file).startswith("--")
-    name = str(keyword).strip("`").removesuffix("=True") if is_option else file
-    return InputError(as_keywords(cause), name, line)

@@ -23,7 +23,7 @@ class Model(Commands):
     """A Petri net, a gene network or an ecosystem model, as `load` and `parse` give it.
 
     It never changes, and threads can share it. Each command is a method, with the options as
-    keywords. Each call starts afresh; `analysis` keeps the work for the next.
+    keywords. Each call starts afresh; `analysis` fixes the options for several calls.
     """
 
     __module__ = "cliffedge"
@@ -35,7 +35,7 @@ class Model(Commands):
 
     @with_shared_options
     def analysis(self, **options: Unpack[AnalysisOptions]) -> Analysis:
-        """Fixes the options, for several commands that reuse each other's work."""
+        """Fixes the options for several commands, which can then share a prefix or diagrams."""
         return Analysis(self, options)
 
     def compare(self, **options: Unpack[CompareOptions]) -> results.Comparison:
@@ -47,11 +47,16 @@ class Model(Commands):
         result: type[AnyResult],
         command: str,
         options: Mapping[str, Any],
-        desk: _native.Desk | None = None,
+        cache: _native.AnalysisCache | None = None,
     ) -> AnyResult:
-        names, models = [self._read.name], [self._read]
         return call(
-            result, command, options, names=names, models=models, is_place=self._is_place, desk=desk
+            result,
+            command,
+            options,
+            operands=[("model", self._read.name)],
+            models=[self._read],
+            is_place=self._is_place,
+            cache=cache,
         )
 
     def _is_place(self, name: str) -> bool:
@@ -122,7 +127,7 @@ def compare(
         results.Comparison,
         "compare",
         options,
-        names=list(named),
+        operands=[("models", name) for name in named],
         models=[model._read for model in named.values()],
         is_place=lambda name: any(model._is_place(name) for model in named.values()),
     )
@@ -133,4 +138,5 @@ def reproduce(directory: Path, **options: Unpack[ReproduceOptions]) -> results.R
 
     directory: a folder with the four models as NAME.ll and NAME.bad.
     """
-    return call(results.Reproduction, "reproduce", options, names=[os.fspath(directory)])
+    operands = [("directory", os.fspath(directory))]
+    return call(results.Reproduction, "reproduce", options, operands=operands)

@@ -1,10 +1,19 @@
-"""The Rust library. `python/src/lib.rs` says what each of these does."""
+"""The Rust library. `python/src/` says what each of these does."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Literal, final
 
-__all__ = ["VERSION", "Desk", "Model", "Returned", "options", "run", "run_command_line", "settle"]
+__all__ = [
+    "VERSION",
+    "AnalysisCache",
+    "Model",
+    "Response",
+    "options",
+    "run",
+    "run_command_line",
+    "shut_down",
+]
 
 VERSION: str
 
@@ -22,12 +31,12 @@ class Model:
     def plain_places(self) -> list[str]: ...
 
 @final
-class Desk:
-    def __new__(cls) -> Desk: ...
+class AnalysisCache:
+    def __new__(cls) -> AnalysisCache: ...
     def clear(self) -> None: ...
 
 @final
-class Returned:
+class Response:
     @property
     def json(self) -> str: ...
     @property
@@ -42,12 +51,12 @@ class Returned:
 
 def run(
     command: str,
-    arguments: list[str],
+    values: list[tuple[str, str | bool | int | float]],
     models: list[Model],
     launcher: tuple[str, list[str]],
-    desk: Desk | None,
+    cache: AnalysisCache | None,
     progress: Callable[[str, int, int | None], object] | None,
-) -> Returned: ...
+) -> Response: ...
 def options() -> list[tuple[str, list[tuple[str, Literal["flag", "one", "many"]]]]]: ...
 def run_command_line(arguments: list[str], launcher: tuple[str, list[str]]) -> int: ...
-def settle() -> None: ...
+def shut_down() -> None: ...

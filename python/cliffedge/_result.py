@@ -5,8 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import _display
-from ._keywords import as_keywords
-from ._native import Returned
+from ._native import Response
 from ._record import Record, _kinds
 
 if TYPE_CHECKING:
@@ -33,8 +32,11 @@ class Result(Record):
     limit: str | None
     """That limit, in words."""
 
-    def __init__(self, returned: Returned) -> None:
-        self._returned: Returned | None = returned
+    # None in a result that has been unpickled.
+    _response: Response | None = None
+
+    def __init__(self, response: Response) -> None:
+        self._response = response
 
     def to_json(self) -> str:
         """What the command prints with `--json`, where counts are decimal strings."""
@@ -71,9 +73,9 @@ class Result(Record):
         return {"format_version"}
 
     @property
-    def _native(self) -> Returned:
-        assert self._returned is not None, "a pickled result has all its forms already"
-        return self._returned
+    def _native(self) -> Response:
+        assert self._response is not None, "a pickled result has all its forms already"
+        return self._response
 
     @cached_property
     def _json(self) -> str:
@@ -86,8 +88,7 @@ class Result(Record):
 
     @cached_property
     def _words(self) -> _Words:
-        text, footer = self._native.text()
-        return _Words(text, as_keywords(footer))
+        return _Words(*self._native.text())
 
     @cached_property
     def _table(self) -> _display.Table:
@@ -99,7 +100,7 @@ class Result(Record):
 
     def __getstate__(self) -> dict[str, Any]:
         forms = ("_json", "_words", "_table", "_page")
-        return {name: getattr(self, name) for name in forms} | {"_returned": None}
+        return {name: getattr(self, name) for name in forms}
 
     def __str__(self) -> str:
         return "".join(self._words).rstrip()

@@ -7,7 +7,7 @@ bound is `math.inf`. If a limit came before any answer, `complete` is false and 
 from typing import Any, Literal, TypeAlias
 
 from . import _display
-from ._native import Returned
+from ._native import Response
 from ._record import Margin, Record, State
 from ._result import Result
 
@@ -185,13 +185,13 @@ class Configuration(Record):
     height: int
     """How many of its events were decisions."""
 
-    _source: tuple[Returned, int] | None = None
+    _source: tuple[Response, int] | None = None
 
     def _repr_svg_(self) -> str | None:
         if self._source is None:
             return None
-        returned, position = self._source
-        return returned.picture(position)
+        response, position = self._source
+        return response.picture(position)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_fields": self._fields}
@@ -215,9 +215,9 @@ class Doom(Answer):
 
     def _attribute(self, name: str) -> Any:
         value = super()._attribute(name)
-        if name == "minimal_doomed" and self._returned is not None:
+        if name == "minimal_doomed" and self._response is not None:
             for position, configuration in enumerate(value or []):
-                configuration._source = (self._returned, position)
+                configuration._source = (self._response, position)
         return value
 
 

@@ -6,22 +6,25 @@ use cliffedge::Error;
 use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 
-/// The exception that a function or a class of that module makes.
-fn made_by<'py>(py: Python<'py>, maker: &str, arguments: impl PyCallArgs<'py>) -> PyErr {
+use crate::keywords;
+
+/// An instance of the class with this name in that module.
+fn exception<'py>(py: Python<'py>, class: &str, arguments: impl PyCallArgs<'py>) -> PyErr {
     let made =
-        py.import("cliffedge._errors").and_then(|module| module.call_method1(maker, arguments));
+        py.import("cliffedge._errors").and_then(|module| module.call_method1(class, arguments));
     made.map_or_else(|failure| failure, PyErr::from_value)
 }
 
 pub fn of(py: Python<'_>, error: Error) -> PyErr {
-    let message = error.to_string();
+    let (message, option) = error.spelled(keywords::spell);
     match error {
-        Error::Input { position, cause, .. } => {
-            made_by(py, "input_error", (cause, position.file, position.line))
+        Error::Input { position, .. } => {
+            let file = option.map(|option| <&str>::from(option).into()).or(position.file);
+            exception(py, "InputError", (message, file, position.line))
         }
-        Error::Unsafe { place, run, .. } => made_by(py, "UnsafeNetError", (message, place, run)),
-        Error::Solver(_) => made_by(py, "SolverError", (message,)),
-        _ => made_by(py, "Error", (message,)),
+        Error::Unsafe { place, run, .. } => exception(py, "UnsafeNetError", (message, place, run)),
+        Error::Solver(_) => exception(py, "SolverError", (message,)),
+        _ => exception(py, "Error", (message,)),
     }
 }
 
@@ -30,5 +33,9 @@ pub fn of_panic(py: Python<'_>, payload: Option<&(dyn Any + Send)>) -> PyErr {
         let owned = payload.downcast_ref::<String>().map(String::as_str);
         owned.or(payload.downcast_ref::<&str>().copied())
     });
-    made_by(py, "Error", (format!("a fault in cliffedge: {}", cause.unwrap_or("a thread ended")),))
+    exception(
+        py,
+        "Error",
+        (format!("a fault in cliffedge: {}", cause.unwrap_or("a thread ended")),),
+    )
 }

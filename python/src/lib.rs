@@ -1,20 +1,27 @@
-//! `cliffedge._native`: hands calls to [`cliffedge::guest`], on threads that leave the interpreter
-//! free. `cliffedge/_native.pyi` has its types, and the package around it is what users see.
+//! `cliffedge._native`: fills the requests of [`cliffedge::api`], and runs them on threads that leave
+//! the interpreter free. `cliffedge/_native.pyi` has its types, and the package around it is what
+//! users see.
 
-mod clerk;
 mod errors;
-mod returned;
-mod running;
+mod fork_safe;
+mod host;
+mod keywords;
+mod response;
+mod shutdown;
+mod worker;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use cliffedge::guest::{self, Arity, Call, Launcher, NamedModel};
+use cliffedge::api::{self, Launcher, Request, embedded};
 use pyo3::prelude::*;
 
-use clerk::Clerk;
-use returned::Returned;
+use fork_safe::ForkSafe;
+use host::{Interpreter, NamedModel};
+use keywords::Given;
+use response::Response;
+use worker::Worker;
 
 /// A model that has been read.
 #[pyclass(frozen, module = "cliffedge._native")]
@@ -24,7 +31,10 @@ struct Model(Arc<NamedModel>);
 impl Model {
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf, format: Option<String>) -> PyResult<Model> {
-        let model = clerk::once(py, None, move |_, _| NamedModel::load(path, format.as_deref()))?;
+        let model = worker::once(py, None, move |_, _| {
+            let model = cliffedge::Model::load(&path, format_named(format)?)?;
+            Ok(NamedModel { file: std::path::absolute(&path).ok(), name: path, model })
+        })?;
         Ok(Model(Arc::new(model)))
     }
 
@@ -37,10 +47,10 @@ impl Model {
         file: Option<PathBuf>,
     ) -> PyResult<Model> {
         let content = content.to_vec();
-        let mut model = clerk::once(py, None, move |_, _| {
-            NamedModel::parse(&content, format.as_deref(), name)
+        let model = worker::once(py, None, move |_, _| {
+            let model = embedded::parse(&content, format_named(format)?, &name.to_string_lossy())?;
+            Ok(NamedModel { name, file, model })
         })?;
-        model.file = file;
         Ok(Model(Arc::new(model)))
     }
 
@@ -55,88 +65,83 @@ impl Model {
     }
 
     fn source(&self) -> (&[u8], &str) {
-        self.0.source()
+        embedded::source(&self.0.model)
     }
 
     fn plain_places(&self) -> Vec<String> {
-        self.0.plain_places()
+        embedded::plain_places(&self.0.model)
     }
 }
 
-/// Keeps the work of the calls that it is given to.
+fn format_named(name: Option<String>) -> cliffedge::Result<Option<cliffedge::Format>> {
+    name.as_deref().map(embedded::format_named).transpose()
+}
+
+/// Keeps the analyses of the calls that it is given to, on a worker of its own.
 #[pyclass(frozen, module = "cliffedge._native")]
 #[derive(Default)]
-struct Desk(Mutex<Option<Clerk>>);
+struct AnalysisCache(ForkSafe<Option<Worker>>);
 
 #[pymethods]
-impl Desk {
+impl AnalysisCache {
     #[new]
     fn new() -> Self {
-        Desk::default()
+        AnalysisCache::default()
     }
 
-    /// Frees the work, once the calls at hand have ended.
-    fn clear(&self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
-    }
-}
-
-impl Desk {
-    fn clerk(&self) -> PyResult<Clerk> {
-        let mut seat = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let clerk = seat.take().filter(Clerk::is_present).map_or_else(Clerk::start, Ok)?;
-        Ok(seat.insert(clerk).clone())
+    /// Frees the analyses, once the calls under way have ended.
+    fn clear(&self, py: Python<'_>) {
+        self.0.with(py, Option::take);
     }
 }
 
-/// Runs a command with the arguments of the command line.
+impl AnalysisCache {
+    fn worker(&self, py: Python<'_>) -> PyResult<Worker> {
+        self.0.with(py, |current| {
+            let usable = current.take().filter(Worker::is_in_this_process);
+            Ok(current.insert(usable.map_or_else(Worker::start, Ok)?).clone())
+        })
+    }
+}
+
+/// Runs a command. `values` has the name of an option or operand before each of its values.
 #[pyfunction]
 fn run(
     py: Python<'_>,
-    command: String,
-    arguments: Vec<OsString>,
+    command: &str,
+    values: Vec<(String, Given)>,
     models: Vec<Bound<'_, Model>>,
     launcher: Launcher,
-    desk: Option<&Desk>,
+    cache: Option<&AnalysisCache>,
     progress: Option<Bound<'_, PyAny>>,
-) -> PyResult<Returned> {
+) -> PyResult<Response> {
+    let values: Vec<_> = values.into_iter().map(|(name, given)| (name, given.into())).collect();
+    let request = Request::new(command, &values).map_err(|error| errors::of(py, error))?;
     let models = models.iter().map(|model| model.get().0.clone()).collect();
-    let call = Call { command, arguments, models, launcher };
-    let work = move |desk: &mut guest::Desk, reins: &_| desk.run(call, reins).map(Returned::new);
-    match desk {
-        Some(desk) => desk.clerk()?.perform(py, progress.as_ref(), work),
-        None => clerk::once(py, progress.as_ref(), work),
-    }
-}
-
-/// Each command, with the long name of each option and how many values it takes.
-#[pyfunction]
-fn options() -> Vec<(String, Vec<(String, &'static str)>)> {
-    let in_words = |(name, arity)| match arity {
-        Arity::Flag => (name, "flag"),
-        Arity::One => (name, "one"),
-        Arity::Many => (name, "many"),
+    let work = move |cache: &mut api::AnalysisCache, limits: &_| {
+        let limits = embedded::beside_the_process(limits);
+        let host = Interpreter { models, launcher, limits, messages: Default::default() };
+        Response::new(embedded::run(&request, &host, cache)?, host.messages.into_inner())
     };
-    let commands = guest::options().into_iter();
-    commands.map(|(name, options)| (name, options.into_iter().map(in_words).collect())).collect()
+    match cache {
+        Some(cache) => cache.worker(py)?.perform(py, progress.as_ref(), work),
+        None => worker::once(py, progress.as_ref(), work),
+    }
 }
 
 /// Hands the process to the command line, and returns the status with which it must exit.
 #[pyfunction]
 fn run_command_line(py: Python<'_>, arguments: Vec<OsString>, launcher: Launcher) -> u8 {
-    py.detach(|| guest::run_command_line(arguments, launcher))
-}
-
-/// Stops all work, before the interpreter exits.
-#[pyfunction]
-fn settle(py: Python<'_>) {
-    py.detach(running::settle);
+    py.detach(|| cliffedge::run_as_script(arguments, launcher))
 }
 
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Desk, Model, Returned, options, run, run_command_line, settle};
+    use super::{
+        AnalysisCache, Model, Response, keywords::options, run, run_command_line,
+        shutdown::shut_down,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

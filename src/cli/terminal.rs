@@ -1,6 +1,7 @@
-//! Standard error, which the progress bar and the messages share, and the moment at which the
-//! answer takes over.
+//! Standard error, which the progress bar and the messages share. A lock here keeps the watchdog
+//! from ending the process once the answer is being written.
 
+use std::fmt::Display;
 use std::io::Write;
 use std::sync::{LazyLock, Mutex, MutexGuard};
 use std::time::Duration;
@@ -23,7 +24,7 @@ fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).expect("the template is valid")
 }
 
-/// A listener that shows progress, if anybody is there to see it.
+/// A listener that shows progress, if standard error is a terminal.
 pub fn progress() -> Option<Progress> {
     let show = |phase: &str, done: usize, total: Option<usize>| match total {
         Some(total) => {
@@ -37,7 +38,7 @@ pub fn progress() -> Option<Progress> {
     (!BAR.is_hidden()).then(|| Progress::new(show))
 }
 
-pub fn tell(kind: &str, message: impl std::fmt::Display) {
+pub fn tell(kind: impl Display, message: impl Display) {
     BAR.suspend(|| {
         let _ = writeln!(std::io::stderr(), "{kind}: {message}");
     });

@@ -1,31 +1,28 @@
-//! The library's choices as values of options. Their help is their documentation.
+//! The library's choices as clap's values. Their help is their documentation.
 
 use clap::builder::PossibleValue;
+use strum::{EnumMessage, VariantArray};
 
-use crate::choice::Choice;
-
-fn possible_value(choice: impl Choice) -> PossibleValue {
-    let help = choice.get_documentation().unwrap_or_default();
-    let help = help.strip_suffix('.').unwrap_or(help);
-    PossibleValue::new(choice.name()).aliases(&choice.get_serializations()[1..]).help(help)
+pub fn possible((names, help): (&'static [&'static str], &'static str)) -> PossibleValue {
+    PossibleValue::new(names[0]).aliases(&names[1..]).help(help.trim_end_matches('.'))
 }
 
+/// `clap::ValueEnum` is part of these enums' released interface. A new enum does not need it.
 macro_rules! value_enums {
     ($($choice:ident),*) => {$(
         impl clap::ValueEnum for crate::$choice {
             fn value_variants<'a>() -> &'a [Self] {
-                strum::VariantArray::VARIANTS
+                Self::VARIANTS
             }
 
             fn to_possible_value(&self) -> Option<PossibleValue> {
-                Some(possible_value(*self))
+                Some(possible((self.get_serializations(), self.get_documentation().unwrap_or(""))))
             }
         }
     )*};
 }
 
 value_enums! {
-    CandidateKind, Conflicts, Counting, Engine, Fairness, Format, Goal, Method,
-    Minimal, NetFormat, PictureFormat, PrefixFormat, PrefixOrder, Reads,
-    Route, Solver, SolverProblem
+    CandidateKind, Conflicts, Counting, Engine, Fairness, Format, Goal, Method, Minimal, NetFormat,
+    PictureFormat, PrefixFormat, PrefixOrder, Reads, Route, Solver, SolverProblem
 }

@@ -1,0 +1,31 @@
+use super::*;
+
+options! {
+    /// Show a model's variables, inputs, size and start
+    pub struct Info {
+        shared: Shared,
+    }
+}
+
+impl Command for Info {
+    fn keys(&self) -> String {
+        let size = "kind variables inputs open places transitions arcs";
+        format!("model labels warnings {size} named_states named_inputs mutants start start_origin")
+    }
+
+    /// It opens no session, because it ignores the bad states.
+    fn run(&self, Context { host, .. }: Context) -> Result<Response> {
+        let (shared, clock) = (&self.shared, self.shared.begin(host)?);
+        let model = shared.read_model(host, &clock)?;
+        let info = model.info(&shared.question.options(&shared.solving, clock.left()))?;
+        let about = object(json!({
+            "model": shared.model.to_string_lossy(),
+            "labels": session::labels(&model),
+            "warnings": model.warnings(),
+        }));
+        let (footnotes, labels) =
+            (Vec::from_iter(session::hint(&model)), model.file.labels.clone());
+        Response { about, footnotes, labels, ..Response::of(None, info) }
+            .deliver(host, &shared.output)
+    }
+}

@@ -1,0 +1,63 @@
+use super::*;
+use crate::report::table::{cell, row};
+
+options! {
+    /// Write everything about one question as a web page that works offline
+    pub struct Report {
+        /// Also list the interventions of size 1 and 2
+        interventions: bool,
+        read_outs: ReadOuts,
+        candidates: Candidates,
+        shared: Shared,
+    }
+}
+
+impl Report {
+    pub(crate) fn has_file(&self) -> bool {
+        self.shared.output.file().is_some()
+    }
+}
+
+impl Command for Report {
+    fn keys(&self) -> String {
+        self.shared.keys_with_starts("file verdict initial missing")
+    }
+
+    fn run(&self, context: Context) -> Result<Response> {
+        let (clock, by) = (self.shared.begin(context.host)?, &self.read_outs.by);
+        let session = self.shared.open_with(clock, by, context, BadStates::Required)?;
+        let title = self.shared.model.file_name().unwrap_or_default().to_string_lossy();
+        let selection = self.interventions.then(|| self.candidates.selection());
+        let report = session.analysis.report(&title, selection.as_ref())?;
+        let file = session.write(report.html.as_bytes())?;
+        session.summarise(report.limit, Summary { file, report })
+    }
+}
+
+#[derive(Clone, Serialize)]
+pub struct Summary {
+    file: Option<String>,
+    #[serde(flatten)]
+    pub report: crate::Report,
+}
+
+impl Labelled for Summary {
+    fn show_labels(&mut self, labels: &crate::model::Labels) {
+        self.report.starts.show_labels(labels);
+    }
+}
+
+impl Readable for Summary {
+    fn text(&self) -> String {
+        let crate::Report { verdict, missing, .. } = &self.report;
+        let missing = missing.iter().map(|part| format!("  Not computed in full: {part}\n"));
+        let condition = self.report.starts.as_ref().and_then(crate::report::words::doomed_when);
+        let verdict = [verdict].into_iter().chain(&condition).join(" ");
+        let written = self.file.as_ref().map(|file| format!("Wrote the report to {file}.\n"));
+        format!("{verdict}\n{}{}", cell(written), missing.format(""))
+    }
+
+    fn table(&self) -> Table {
+        Table::new(&["file", "verdict"], [row![cell(self.file.as_ref()), self.report.verdict]])
+    }
+}
