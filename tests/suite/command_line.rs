@@ -1,9 +1,13 @@
 //! What scripts rely on: keys, files, exit status, and names that stay text.
 
-use itertools::Itertools;
-use serde_json::json;
+use std::io::Write;
 
-use crate::harness::{Folder, finish, root};
+use cliffedge::api::{Opt, Request};
+use itertools::Itertools;
+use serde_json::{Value, json};
+use strum::VariantArray;
+
+use crate::harness::{Folder, finish, hopeless_network, interrupt, root};
 
 const RUNNING: &str = "examples/fig_running.ll --bad examples/fig_running.bad";
 
@@ -197,4 +201,107 @@ fn a_report_names_what_it_could_not_compute() {
             .iter()
             .all(|part| page.contains(part))
     );
+}
+
+/// Every command that takes a model, and the options that add keys to an answer.
+const QUESTIONS: [&str; 21] = [
+    "info",
+    "attractors",
+    "attractors --by a",
+    "basin",
+    "basin --init a=*",
+    "check",
+    "doom",
+    "ridges",
+    "protectedness",
+    "protectedness --along 'a 0->1 when b=0'",
+    "avoid",
+    "screen",
+    "report -o r.html",
+    "draw",
+    "draw -o d.svg",
+    "convert",
+    "unfold",
+    "unfold --to dot",
+    "unfold -o u.dot",
+    "encode",
+    "compare --engine bdd --solver sat",
+];
+
+fn keys(document: &Value) -> Vec<String> {
+    document.as_object().unwrap().keys().cloned().collect()
+}
+
+fn with_a_toggle_switch() -> Folder {
+    let folder = Folder::new();
+    folder.write("m.bnet", "a, !b\nb, !a\n");
+    folder
+}
+
+#[test]
+fn a_limit_leaves_out_no_key() {
+    let folder = with_a_toggle_switch();
+    for question in QUESTIONS {
+        let line = format!("{question} m.bnet --bad-marking b=1");
+        let stopped = folder.run(&format!("{line} --timeout 0 --json")).json();
+        let missing = keys(&folder.json(&line)).into_iter().find(|key| stopped.get(key).is_none());
+        assert_eq!(missing, None, "{question}");
+    }
+    folder.write("hard.bnet", hopeless_network());
+    let stopped = folder.run("basin hard.bnet --bad-marking x0=1 --timeout 0.001 --json").expect(3);
+    assert_eq!(stopped.json().get("markings"), Some(&Value::Null));
+}
+
+#[test]
+fn the_watchdog_prints_each_key_as_null() {
+    let folder = with_a_toggle_switch();
+    let stalled = QUESTIONS.map(|question| {
+        let line = format!("{question} - --bad-marking b=1 --json");
+        let mut child = folder.command(&line).spawn().unwrap();
+        // This is more than a pipe holds, so the child is reading by the time it is interrupted.
+        let mut input = child.stdin.take().unwrap();
+        input.write_all(&[b'\n'; 1 << 20]).unwrap();
+        interrupt(&child);
+        (question, child, input)
+    });
+    for (question, child, _input) in stalled {
+        let stopped = finish(child).expect(3).json();
+        let answered = folder.json(&format!("{question} m.bnet --bad-marking b=1"));
+        assert_eq!(keys(&stopped), keys(&answered), "{question}");
+        assert!(stopped.as_object().unwrap().values().skip(3).all(Value::is_null), "{stopped}");
+    }
+}
+
+#[test]
+fn options_mention_and_exclude_only_options_that_exist() {
+    let mut known = Vec::new();
+    for (command, _, default) in Request::COMMANDS {
+        let own = default().fields().into_iter().map(|field| field.about).collect_vec();
+        for about in &own {
+            let mentioned = about.help.split(['{', '}']).skip(1).step_by(2);
+            for other in mentioned.chain(about.excludes.iter().copied()) {
+                assert!(own.iter().any(|about| about.name == other), "{command}: {other}");
+            }
+        }
+        assert!(own.iter().map(|about| about.name).all_unique(), "{command}");
+        known.extend(own.iter().map(|about| about.name));
+    }
+    assert_eq!(Opt::VARIANTS.iter().find(|&&option| !known.contains(&option.into())), None);
+}
+
+#[test]
+fn other_spellings_lists_and_conflicts_of_flags_hold() {
+    let folder = Folder::new();
+    let same = |one: &str, other: &str| {
+        let answer = |line: &str| folder.json(&format!("{line} {RUNNING}"));
+        assert_eq!(answer(one), answer(other));
+    };
+    same("attractors --basin --threads 1 --format LL", "attractors --basins -j1 --format pep");
+    same("avoid --only alpha --timeout 60s", "avoid --candidates alpha --timeout 60");
+    same("basin --bad-attractor 1,1", "basin --bad-attractor 1 --bad-attractor 1");
+    for conflict in ["check --at p1 --after alpha", "draw --merged --prefix", "basin --json --csv"]
+    {
+        folder.run(&format!("{conflict} {RUNNING}")).refuses(&["cannot be used with"]);
+    }
+    folder.run(&format!("screen {RUNNING} --shard 3/2")).refuses(&["--shard <I/N>", "such as 2/8"]);
 }

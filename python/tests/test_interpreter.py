@@ -1,5 +1,6 @@
 """The interpreter stays the user's: its lock, signals, limits, memory and life."""
 
+import json
 import multiprocessing
 import os
 import signal
@@ -35,6 +36,77 @@ def test_a_limit_gives_what_is_true_and_a_warning(cell, apoptosis, hopeless):
     with pytest.warns(cliffedge.IncompleteWarning, match="time"):
         none = hopeless.basin(bad_marking="x0=1", timeout=0.1)
     assert (none.complete, none.markings) == (False, None) and "time" in none._repr_html_()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "command",
+    ["attractors", "basin", "check", "doom", "ridges", "protectedness", "avoid", "unfold"],
+)
+def test_a_limit_leaves_out_no_key(hopeless, command):
+    answered = getattr(cliffedge.parse({"x0": "!y", "y": "!x0"}), command)(bad_marking="x0=1")
+    stopped = getattr(hopeless, command)(bad_marking="x0=1", timeout=0)
+    assert not stopped.complete and str(stopped) and stopped._repr_html_()
+    assert stopped.to_dict().keys() == json.loads(answered.to_json()).keys()
+    stopped.to_pandas()
+
+
+def substance(result):
+    """The answer without the keys that say how it was found."""
+    how = {"engine", "route", "solver", "stats", "prefix", "minimal_bad_configurations", "witness"}
+    answer = {key: value for key, value in result.to_dict().items() if key not in how}
+    for key in ("decisions", "proposals"):
+        answer.pop(key, None)
+    for configuration in answer.get("minimal_doomed", []):
+        del configuration["events"]
+    return answer
+
+
+RETRIED = ["basin", "check", "attractors", "doom", "ridges", "protectedness", "avoid"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("engine", ["auto", "bdd", "prefix", "search"])
+@pytest.mark.parametrize("command", RETRIED)
+def test_a_retry_after_a_limit_gives_the_right_answer(command, engine):
+    model, options = cliffedge.load("phage_lambda.an"), {"bad_phenotype": "CI=0", "engine": engine}
+    afresh = getattr(model, command)(**options)
+    assert afresh.complete
+    # The limits end the first call at different stages of its work.
+    for limit in [{"max_events": 3}, *({"timeout": 1e-4 * 3**power} for power in range(6))]:
+        with model.analysis(**options) as question:
+            getattr(question, command)(**limit)
+            assert substance(getattr(question, command)()) == substance(afresh), limit
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("command", ["basin", "doom", "ridges"])
+def test_a_retry_after_an_interrupt_gives_the_right_answer(command):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    # The listener is first called after 25 ms, so the chain grows until a call takes that long.
+    for length in (50 * 2**power for power in range(10)):
+        model = cliffedge.parse(chain_into_a_choice(length))
+        with model.analysis(bad_marking="bad") as question:
+            try:
+                getattr(question, command)(progress=interrupt)
+            except KeyboardInterrupt:
+                afresh = getattr(model, command)(bad_marking="bad")
+                assert afresh.complete
+                assert substance(getattr(question, command)()) == substance(afresh)
+                return
+    pytest.fail("no call was interrupted")
+
+
+def chain_into_a_choice(length):
+    """A token moves along `length` places, and then either to `good` or to `bad`."""
+    places = ['"p1"M1', *(f'"p{i}"' for i in range(2, length + 1)), '"good"', '"bad"']
+    numbers = range(1, length + 2)
+    transitions = [f'"t{t}"' for t in numbers]
+    outputs = [f"{t}<{t + 1}" for t in numbers]
+    inputs = [f"{min(t, length)}>{t}" for t in numbers]
+    return "\n".join(["PEP", "PL", *places, "TR", *transitions, "TP", *outputs, "PT", *inputs, ""])
 
 
 @pytest.fixture
@@ -91,6 +163,34 @@ def test_calls_work_on_after_a_fork(cell, apoptosis, keeps_work):
     child.start()
     child.join(PATIENCE)
     assert child.exitcode == 16
+
+
+def test_a_fork_inherits_no_lock_from_threads_that_are_calling():
+    script = """
+        import os, signal, threading, warnings
+        warnings.simplefilter("ignore", DeprecationWarning)
+        net = cliffedge.load("fig_running.ll")
+        question, is_done = net.analysis(bad_marking="p8", engine="bdd"), threading.Event()
+        calls = [question.basin, lambda: net.basin(bad_marking="p8", engine="bdd")]
+        def repeat(call):
+            while not is_done.is_set():
+                call()
+        assert [call().doomed for call in calls] == [3, 3]
+        threads = [threading.Thread(target=repeat, args=[call]) for call in calls * 2]
+        for thread in threads:
+            thread.start()
+        statuses = set()
+        for _ in range(200):
+            if (child := os.fork()) == 0:
+                signal.alarm(30)
+                doomed = sum(call().doomed for call in calls)
+                cliffedge._native.shut_down()
+                os._exit(doomed)
+            statuses.add(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+        is_done.set()
+        print(statuses)
+    """
+    assert in_a_fresh_interpreter(script) == "{6}\n"
 
 
 def test_calls_on_a_model_leave_no_thread_behind():
