@@ -46,7 +46,7 @@ impl Response {
 
     #[getter]
     fn page(&self) -> Option<&str> {
-        self.forms.page()
+        self.forms.page.as_deref()
     }
 
     fn text(&self, py: Python<'_>) -> PyResult<(String, String)> {

@@ -64,8 +64,9 @@ def test_an_error_names_the_keyword_that_carried_the_text(keyword):
 
 
 def test_warnings_and_the_start_name_keywords_but_the_json_is_the_commands(running):
-    with pytest.warns(cliffedge.ModelWarning, match="; `bad_phenotype` asks instead"):
+    with pytest.warns(cliffedge.ModelWarning) as warned:
         basin = running.basin(init="p1,p2", bad_marking="p3")
+    assert any("; `bad_phenotype` asks instead" in str(one.message) for one in warned)
     assert "Start (`init`)" in str(basin) and basin.start_origin == "--init"
     with pytest.warns(cliffedge.ModelWarning, match="all_inputs=True opens nothing"):
         cliffedge.parse(TOGGLE).info(all_inputs=True)

@@ -8,9 +8,7 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
-use super::commands::report::Summary;
 use super::output::{self, Form};
-use super::session::Document;
 use super::shared::OutputOptions;
 use super::{Host, Severity};
 use crate::analysis::Engines;
@@ -68,6 +66,10 @@ pub struct Response {
     pub postscript: Option<(Severity, Message)>,
     /// The error of a row, which fails the command although there is a table.
     pub error: Option<Error>,
+    /// The picture, net or the like that was made, unless it was written to a file.
+    pub(crate) document: Option<Vec<u8>>,
+    /// The web page of `report`.
+    pub page: Option<String>,
     /// The question of `doom`, for drawing its configurations later.
     pub(super) question: Option<Question>,
 }
@@ -160,23 +162,10 @@ impl Response {
         Some(if labels.is_empty() { read(answer) } else { read(&*answer.labelled(labels)) })
     }
 
-    fn answer_as<T: Answer>(&self) -> Option<&T> {
-        (self.answer.as_deref()? as &dyn Any).downcast_ref()
-    }
-
-    /// The picture, net or the like that was made, unless it was written to a file.
-    pub(crate) fn document(&self) -> Option<&[u8]> {
-        self.answer_as::<Document>()?.content.as_deref()
-    }
-
-    /// The web page of `report`.
-    pub fn page(&self) -> Option<&str> {
-        Some(&self.answer_as::<Summary>()?.report.html)
-    }
-
     /// The SVG of the configuration at this position in the answer of `doom`.
     pub fn picture(&self, position: usize, limits: &Limits) -> Result<String> {
-        let listed = self.answer_as::<Doom>().and_then(|doom| doom.minimal_doomed.get(position));
+        let doom = self.answer.as_deref().and_then(|any| (any as &dyn Any).downcast_ref::<Doom>());
+        let listed = doom.and_then(|doom| doom.minimal_doomed.get(position));
         let (Some(listed), Some(question)) = (listed, &self.question) else {
             return Err(Error::input("there is no such configuration"));
         };

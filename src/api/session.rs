@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use itertools::Itertools;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::host::{Clock, Context, Host, Severity};
@@ -159,7 +159,9 @@ impl Session<'_> {
     /// Writes `content` to the request's file, or without one puts it into the response.
     pub fn document(&self, limit: Option<Limit>, what: &str, content: Vec<u8>) -> Result<Response> {
         let (what, file) = (what.into(), self.write(&content)?);
-        self.summarise(limit, Document { what, content: file.is_none().then_some(content), file })
+        let document = file.is_none().then_some(content);
+        let content = document.as_deref().map(|bytes| String::from_utf8_lossy(bytes).into());
+        Ok(Response { document, ..self.summarise(limit, Document { what, file, content })? })
     }
 
     /// Writes the request's file and returns its name, if there is one.
@@ -211,16 +213,12 @@ impl Session<'_> {
 
 /// The answer of a command that makes a file: where that was written, or else its content.
 #[derive(Clone, Serialize)]
-pub struct Document {
+struct Document {
     #[serde(skip)]
     what: String,
     file: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "as_text")]
-    pub content: Option<Vec<u8>>,
-}
-
-fn as_text<S: Serializer>(content: &Option<Vec<u8>>, serializer: S) -> Result<S::Ok, S::Error> {
-    content.as_deref().map(String::from_utf8_lossy).serialize(serializer)
+    #[serde(skip_serializing_if = "Option::is_none")]
+    content: Option<String>,
 }
 
 impl Labelled for Document {}

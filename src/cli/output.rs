@@ -25,7 +25,7 @@ pub fn present(response: &Response, wants_json: bool) -> Result<Exit> {
     if !response.has_answer() {
         return Ok(give_up(response, wants_json));
     }
-    let document = response.document().filter(|_| !wants_json);
+    let document = response.document.as_deref().filter(|_| !wants_json);
     if document.is_none() {
         response.warnings.iter().for_each(|warning| tell(Severity::Warning, warning));
     }

@@ -28,17 +28,18 @@ impl Command for Report {
         let session = self.shared.open_with(clock, by, context, BadStates::Required)?;
         let title = self.shared.model.file_name().unwrap_or_default().to_string_lossy();
         let selection = self.interventions.then(|| self.candidates.selection());
-        let report = session.analysis.report(&title, selection.as_ref())?;
+        let mut report = session.analysis.report(&title, selection.as_ref())?;
         let file = session.write(report.html.as_bytes())?;
-        session.summarise(report.limit, Summary { file, report })
+        let page = Some(std::mem::take(&mut report.html));
+        Ok(Response { page, ..session.summarise(report.limit, Summary { file, report })? })
     }
 }
 
 #[derive(Clone, Serialize)]
-pub struct Summary {
+struct Summary {
     file: Option<String>,
     #[serde(flatten)]
-    pub report: crate::Report,
+    report: crate::Report,
 }
 
 impl Labelled for Summary {
