@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use crate::limits::Limit;
-use crate::message::{Message, Opt, Spelling};
+use crate::message::{Message, Opt, message};
 
 /// The result of any fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -21,6 +21,9 @@ pub enum Error {
         position: Position,
         /// What is wrong.
         cause: String,
+        /// The cause, with the options that it mentions.
+        #[doc(hidden)]
+        message: Message,
     },
     /// A run of the net puts a second token on a place.
     #[error("the net is not safe: firing {} puts a second token on `{place}`", run.join(", "))]
@@ -47,6 +50,19 @@ pub struct Position {
     pub file: Option<String>,
     /// The line, counted from 1.
     pub line: Option<usize>,
+    /// The option whose flag is in `file`.
+    pub(crate) option: Option<Opt>,
+}
+
+impl Position {
+    pub(crate) fn of_option(option: Opt) -> Self {
+        Position { file: Some(Message::from(option).to_string()), line: None, option: Some(option) }
+    }
+
+    /// The position as the start of a message.
+    pub(crate) fn lead(&self) -> Message {
+        self.option.map_or_else(|| self.to_string().into(), |option| message![option, ": "])
+    }
 }
 
 impl fmt::Display for Position {
@@ -62,7 +78,8 @@ impl fmt::Display for Position {
 
 impl Error {
     pub(crate) fn input(cause: impl Into<Message>) -> Self {
-        Error::Input { position: Position::default(), cause: cause.into().to_string() }
+        let message = cause.into();
+        Error::Input { position: Position::default(), cause: message.to_string(), message }
     }
 
     pub(crate) fn at(line: usize, cause: impl Into<Message>) -> Self {
@@ -90,17 +107,19 @@ impl Error {
     }
 
     /// Adds the option that carried the faulty text, unless a file is known.
-    pub(crate) fn in_option(self, option: Opt) -> Self {
-        self.in_file(Message::from(option))
+    pub(crate) fn in_option(mut self, option: Opt) -> Self {
+        if let Error::Input { position: position @ Position { file: None, .. }, .. } = &mut self {
+            *position = Position { line: position.line, ..Position::of_option(option) };
+        }
+        self
     }
 
-    /// The cause of an input error with its options in a front end's spelling, and the option that
-    /// carried the faulty text.
+    /// The text without the position, and the option that carried the faulty input.
     #[doc(hidden)]
-    pub fn spelled(&self, _spelling: Spelling) -> (String, Option<Opt>) {
+    pub fn parts(&self) -> (Message, Option<Opt>) {
         match self {
-            Error::Input { cause, .. } => (cause.clone(), None),
-            other => (other.to_string(), None),
+            Error::Input { message, position, .. } => (message.clone(), position.option),
+            other => (other.to_string().into(), None),
         }
     }
 

@@ -6,6 +6,7 @@
 #![expect(missing_docs, reason = "only the hidden `api` module exports these")]
 
 use std::fmt;
+use std::ops::{Deref, DerefMut};
 
 /// Joins strings, options and other messages: `message!["use ", Opt::Block]`.
 macro_rules! message {
@@ -21,7 +22,7 @@ pub(crate) use message;
 #[rustfmt::skip]
 pub enum Opt {
     After, AllInputs, Along, At, Bad, BadAttractor, BadDeadlock, BadMarking, BadPhenotype, Block, By,
-    Candidates, Configuration, EncodingDir, Exclude, Format, Init, Journal, Json, Limit, Lock,
+    Candidates, Configuration, EncodingDir, Exclude, Format, Init, Journal, Limit, Lock,
     MaxSize, Merged, Mutant, Solver, Stored, To,
 }
 
@@ -43,7 +44,7 @@ impl Opt {
 }
 
 /// An option in a message.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Mention {
     /// The name of the option's field in a request.
     pub name: &'static str,
@@ -51,7 +52,7 @@ pub struct Mention {
 }
 
 /// What follows an option in a message. The methods of [`Opt`] have an example of each.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Argument {
     None,
     Placeholder(&'static str),
@@ -79,10 +80,10 @@ impl Mention {
 pub type Spelling = fn(&Mention) -> String;
 
 /// The text of an error, a warning or a hint.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Message(Vec<Part>);
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 enum Part {
     Text(String),
     Mention(Mention),
@@ -125,5 +126,55 @@ impl From<Opt> for Message {
 impl FromIterator<Message> for Message {
     fn from_iter<I: IntoIterator<Item = Message>>(messages: I) -> Self {
         Message(messages.into_iter().flat_map(|message| message.0).collect())
+    }
+}
+
+/// A list of warnings. The library lends them out as strings, so that is how they are stored, and
+/// those that mention an option are also kept as messages.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Warnings {
+    texts: Vec<String>,
+    with_mentions: Vec<Message>,
+}
+
+impl Warnings {
+    pub fn push(&mut self, warning: String) {
+        self.texts.push(warning);
+    }
+
+    pub fn add(&mut self, warning: Message) {
+        self.texts.push(warning.to_string());
+        if warning.0.iter().any(|part| matches!(part, Part::Mention(_))) {
+            self.with_mentions.push(warning);
+        }
+    }
+
+    pub fn messages(&self) -> impl Iterator<Item = Message> {
+        self.texts.iter().map(|text| {
+            let kept = self.with_mentions.iter().find(|message| message.to_string() == *text);
+            kept.cloned().unwrap_or_else(|| text.into())
+        })
+    }
+}
+
+impl Deref for Warnings {
+    type Target = Vec<String>;
+
+    fn deref(&self) -> &Vec<String> {
+        &self.texts
+    }
+}
+
+impl DerefMut for Warnings {
+    fn deref_mut(&mut self) -> &mut Vec<String> {
+        &mut self.texts
+    }
+}
+
+impl<T: Into<Message>> FromIterator<T> for Warnings {
+    fn from_iter<I: IntoIterator<Item = T>>(all: I) -> Self {
+        let mut warnings = Warnings::default();
+        all.into_iter().for_each(|warning| warnings.add(warning.into()));
+        warnings
     }
 }

@@ -16,7 +16,8 @@ fn exception<'py>(py: Python<'py>, class: &str, arguments: impl PyCallArgs<'py>)
 }
 
 pub fn of(py: Python<'_>, error: Error) -> PyErr {
-    let (message, option) = error.spelled(keywords::spell);
+    let (message, option) = error.parts();
+    let message = message.spelled(keywords::spell);
     match error {
         Error::Input { position, .. } => {
             let file = option.map(|option| <&str>::from(option).into()).or(position.file);

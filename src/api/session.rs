@@ -51,8 +51,7 @@ impl QuestionOptions {
         }
         if self.all_inputs && !model.system.has_several_starts() {
             let cause = " opens nothing: there is no input that ";
-            let warning = message![Opt::AllInputs, cause, Opt::Init, " leaves out"];
-            model.warnings.push(warning.to_string());
+            model.warnings.add(message![Opt::AllInputs, cause, Opt::Init, " leaves out"]);
         }
         Ok(model)
     }
@@ -62,7 +61,7 @@ impl QuestionOptions {
 pub fn hint(model: &Model) -> Option<Message> {
     let lead = "The file has no start. To ask about all starts, add ";
     let hint = || message![lead, Opt::Init.quoting("*"), " or ", Opt::AllInputs, "."];
-    (model.origin.basis == NO_START).then(hint)
+    (model.origin.basis == NO_START.into()).then(hint)
 }
 
 /// The display name of each id that has one.
@@ -100,7 +99,7 @@ impl Shared {
     /// The model with the user's start. Its warnings go to the host.
     pub(super) fn read_model(&self, host: &dyn Host, clock: &Clock) -> Result<Model> {
         let model = self.question.model(host, &self.model, &clock.left())?;
-        for warning in model.warnings() {
+        for warning in model.warnings.messages() {
             host.tell(Severity::Warning, message![self.model.to_string_lossy(), ": ", warning]);
         }
         Ok(model)
@@ -179,7 +178,7 @@ impl Session<'_> {
             "model": self.shared.model.to_string_lossy(),
             "start": model.start(),
             "open": model.open_variables(),
-            "start_origin": model.start_origin(),
+            "start_origin": model.start_origin().to_string(),
             "lock": changes.lock,
             "block": changes.block,
             "mutant": changes.stored,
@@ -191,7 +190,7 @@ impl Session<'_> {
             "warnings": ([model.warnings(), analysis.warnings()].concat()),
         }));
         let start = shown(&model.start_items(), &model.file.labels);
-        response.start = Some(words::start(&model.start_origin(), &start).into());
+        response.start = Some(words::start(model.start_origin(), &start));
         response.footnotes.extend(hint(model));
         if changes != Mutant::default() {
             let changes = words::change(&shown(&changes, &model.file.labels));
@@ -206,7 +205,7 @@ impl Session<'_> {
             response.footnotes.push(line.into());
         }
         response.labels = model.file.labels.clone();
-        response.warnings = analysis.warnings().iter().map(Message::from).collect();
+        response.warnings = analysis.messages().collect();
         response.deliver(self.host, output)
     }
 }

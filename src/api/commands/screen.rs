@@ -60,12 +60,12 @@ impl Command for Screen {
             journal,
             merge: self.merge.clone(),
         };
-        let tell = |crate::Screen { resumed, mutants, warnings, .. }: &crate::Screen| {
+        let tell = |crate::Screen { resumed, mutants, messages, .. }: &crate::Screen| {
             if *resumed > 0 {
                 let note = format!("{resumed} of {mutants} rows are finished already");
                 host.tell(Severity::Note, note.into());
             }
-            warnings.iter().for_each(|warning| host.tell(Severity::Warning, warning.into()));
+            messages.iter().for_each(|warning| host.tell(Severity::Warning, warning.clone()));
         };
         let screen = screen(session.analysis.question(), &how, &shared.limits.on(host), tell)?;
         let response = session.answer(screen.limit, screen)?;
