@@ -9,6 +9,7 @@ use crate::analysis::{
 use crate::error::Result;
 use crate::fate::{Engine, Route};
 use crate::limits::{Budget, Limits};
+use crate::message::Message;
 use crate::model::Model;
 use crate::model::bad::Bad;
 use crate::net::bad::Listed;
@@ -149,6 +150,11 @@ impl Analysis {
     /// Signs, found so far, that the question is not what the user meant.
     pub fn warnings(&self) -> &[String] {
         &self.engines.provenance.warnings
+    }
+
+    /// The same, with the options that they mention.
+    pub(crate) fn messages(&self) -> impl Iterator<Item = Message> {
+        self.engines.provenance.warnings.messages()
     }
 
     /// The reachable attractors, and if `with_basins` the size of each one's basin.

@@ -8,8 +8,6 @@ use std::time::{Duration, Instant};
 const ASSUMED_AVAILABLE: u64 = 4 << 30;
 /// Tables and the allocator reserve this many times the address space that they touch.
 const RESERVED_PER_USED: u64 = 3;
-/// Measuring the room reads several files, which takes as long as a small analysis.
-const SHELF_LIFE: Duration = Duration::from_secs(1);
 /// Less than this is within the margin of any limit.
 pub const NOTABLE_BYTES: u64 = 32 << 20;
 
@@ -57,12 +55,13 @@ impl Room {
         *ROOM.get_or_init(|| Room::measure(0, 0))
     }
 
-    /// What is left now, beside all that the process holds already.
-    pub fn beside_the_process() -> Room {
+    /// What is left now, beside all that the process holds already. A measure is used again within its
+    /// `shelf_life`.
+    pub fn beside_the_process(shelf_life: Duration) -> Room {
         static LATEST: Mutex<Option<(Instant, Room)>> = Mutex::new(None);
         let (foreign, reserved) = usage();
         let still_holds = |(measured, room): &(Instant, Room)| {
-            measured.elapsed() < SHELF_LIFE && room.foreign.abs_diff(foreign) < NOTABLE_BYTES
+            measured.elapsed() < shelf_life && room.foreign.abs_diff(foreign) < NOTABLE_BYTES
         };
         // Never waits, since in a forked process the holder of the lock may be gone.
         let Ok(mut latest) = LATEST.try_lock() else { return Room::measure(foreign, reserved) };
@@ -117,7 +116,8 @@ struct Hierarchy {
     mount: &'static str,
     /// Its controller in `/proc/self/cgroup`.
     controller: &'static str,
-    limit_file: &'static str,
+    /// Past the lowest of these, the system throttles the group or kills it.
+    limit_files: &'static [&'static str],
     /// The line of `memory.stat` with the memory in use that is not a cache of files.
     used_key: &'static str,
 }
@@ -126,13 +126,13 @@ const HIERARCHIES: [Hierarchy; 2] = [
     Hierarchy {
         mount: "sys/fs/cgroup/memory",
         controller: "memory",
-        limit_file: "memory.limit_in_bytes",
+        limit_files: &["memory.limit_in_bytes"],
         used_key: "total_rss",
     },
     Hierarchy {
         mount: "sys/fs/cgroup",
         controller: "",
-        limit_file: "memory.max",
+        limit_files: &["memory.max", "memory.high"],
         used_key: "anon",
     },
 ];
@@ -151,8 +151,9 @@ impl Hierarchy {
     }
 
     fn room(&self, group: &Path) -> Option<u64> {
-        let read = |file| std::fs::read_to_string(group.join(file)).unwrap_or_default();
-        let limit: u64 = read(self.limit_file).trim().parse().ok()?;
+        let read = |file: &str| std::fs::read_to_string(group.join(file)).unwrap_or_default();
+        let limit: u64 =
+            self.limit_files.iter().filter_map(|file| read(file).trim().parse().ok()).min()?;
         let used = read("memory.stat").lines().find_map(|line| {
             line.split_once(' ').filter(|&(key, _)| key == self.used_key)?.1.parse().ok()
         });
@@ -194,6 +195,8 @@ mod tests {
             ("sys/fs/cgroup/other/memory.max", "1\n"),
         ];
         assert_eq!(room_on(&unified), Some(3000));
+        let throttled = [("sys/fs/cgroup/slurm/job/memory.high", "2500\n")];
+        assert_eq!(room_on(&[&unified[..], &throttled].concat()), Some(1500));
         let separate = [
             ("proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/a/b\n0::/\n"),
             ("sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n"),

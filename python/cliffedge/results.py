@@ -51,6 +51,8 @@ class Answer(Result):
     engine: str | None
     route: str | None
     solver: str | None
+    safety_proved: bool | None
+    """False if the net was seen to be safe only on the markings visited."""
     warnings: list[str]
 
     def _not_in_a_row(self) -> set[str]:

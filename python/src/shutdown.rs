@@ -7,18 +7,14 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock, Weak};
 use std::thread::{self, ThreadId};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use cliffedge::api::AnalysisCache;
+use cliffedge::api::timing::{EXIT_GRACE, EXIT_POLL};
 use pyo3::exceptions::PySystemExit;
 use pyo3::prelude::*;
 
 use crate::fork_safe::ForkSafe;
-
-/// How long the exit waits for cancelled jobs. The command line's watchdog waits as long.
-const GRACE: Duration = Duration::from_secs(3);
-/// How often it looks whether they have ended.
-const POLL: Duration = Duration::from_millis(1);
 
 /// A process id in the upper half, and that process's number of [`Busy`] values in the lower half.
 /// A forked process finds its parent's id here, and so counts from zero.
@@ -91,8 +87,8 @@ pub fn shut_down(py: Python<'_>) {
     let (began, idle) = (Instant::now(), idle());
     let is_busy = |busy| is_of_process(busy, idle) && busy > idle;
     py.detach(|| {
-        while is_busy(BUSY.load(SeqCst)) && began.elapsed() < GRACE {
-            thread::sleep(POLL);
+        while is_busy(BUSY.load(SeqCst)) && began.elapsed() < EXIT_GRACE {
+            thread::sleep(EXIT_POLL);
         }
     });
 }

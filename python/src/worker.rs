@@ -10,22 +10,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use cliffedge::api::AnalysisCache;
+use cliffedge::api::timing::{LINGER, SIGNAL_POLL, WIND_DOWN};
 use cliffedge::{Limits, Progress};
 use pyo3::prelude::*;
 
 use crate::errors;
 use crate::shutdown::{self, Busy};
 
-/// How often a caller looks for signals and shows progress.
-const TICK: Duration = Duration::from_millis(25);
-/// How long an interrupted caller waits for its job to stop. After that the caller returns, and the
-/// cancelled job ends in the background.
-const WIND_DOWN: Duration = Duration::from_millis(400);
 /// As much stack as the main thread of the command line has.
 const STACK: usize = 8 << 20;
-/// How long an idle thread waits for the next call of a loop. A new thread would often start on
-/// another core, with cold caches. One that stayed for good would make Python warn at every fork.
-const LINGER: Duration = Duration::from_millis(20);
 
 /// The idle worker of the latest [`once`]. Nobody waits for this lock, since in a forked process
 /// its holder may be gone.
@@ -131,7 +124,7 @@ impl Worker {
         let _ = self.jobs.send(Box::new(job));
 
         loop {
-            let waited = wait(py, &mut outcomes, TICK);
+            let waited = wait(py, &mut outcomes, SIGNAL_POLL);
             shutdown::check_exit()?;
             match waited {
                 Ok(Ok(outcome)) => return outcome.map_err(|error| errors::of(py, error)),

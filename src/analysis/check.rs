@@ -8,6 +8,7 @@ use super::{Engines, Starts, starts};
 use crate::error::{Error, Result, excerpt, until_limit};
 use crate::fate::{Escape, Status};
 use crate::limits::Limit;
+use crate::message::Opt;
 use crate::net::{Marking, Net, PlaceId};
 use crate::portfolio::race::{Entry, Standing};
 use crate::question::Question;
@@ -170,20 +171,20 @@ pub fn locate(question: &Question, engines: &mut Engines, at: At) -> Result<Mark
     match at {
         At::Start => Ok(start),
         At::After(list) => {
-            starts::require_one(question, engines, "--after")?;
+            starts::require_one(question, engines, Opt::After)?;
             let net = engines.net()?;
             Ok(net.after(
                 &start,
                 &net.run(&start, list, &question.model().file.labels)
-                    .map_err(|error| error.in_file("--after"))?,
+                    .map_err(|error| error.in_option(Opt::After))?,
             ))
         }
         At::Marking(line) => {
             let marking =
-                question.model().marking_at(line).map_err(|error| error.in_file("--at"))?;
+                question.model().marking_at(line).map_err(|error| error.in_option(Opt::At))?;
             match engines.with_fate(|_, fate| fate.is_reachable(&marking))? {
                 true => Ok(marking),
-                false => Err(unreachable(question, engines, &marking).in_file("--at")),
+                false => Err(unreachable(question, engines, &marking).in_option(Opt::At)),
             }
         }
     }

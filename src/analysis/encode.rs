@@ -6,6 +6,7 @@ use super::check::located;
 use super::{At, Engines};
 use crate::error::{Error, Result};
 use crate::fate::prefix::badness::{flagged, unfold_bad_net};
+use crate::message::{Opt, message};
 use crate::question::Question;
 use crate::solve::standalone::{self, Labels};
 use crate::solve::{Atom, Configurations, Problem, exactly};
@@ -57,7 +58,11 @@ fn on_the_net(
     steps: usize,
 ) -> Result<String> {
     if question.listed().attractors.is_some() {
-        return Err(Error::input("this problem takes no --bad-attractor; give a marking of it"));
+        return Err(Error::input(message![
+            "this problem takes no ",
+            Opt::BadAttractor,
+            "; give a marking of it"
+        ]));
     }
     let marking = located(question, engines, at)?;
     let (net, engine) = (engines.net()?, engines.search_engine()?);
@@ -91,9 +96,12 @@ fn on_a_prefix(
             landscape.export(&doomed)?
         }
         _ if !question.listed().has_only_lines() => {
-            return Err(Error::input(
-                "the bad net takes bad markings only, by --bad or --bad-marking",
-            ));
+            return Err(Error::input(message![
+                "the bad net takes bad markings only, by ",
+                Opt::Bad,
+                " or ",
+                Opt::BadMarking
+            ]));
         }
         _ => {
             let marking = flagged(&located(question, engines, at)?);

@@ -81,7 +81,7 @@ pub fn info(question: &Question, budget: &Budget) -> Result<Info> {
         transitions: net.as_ref().map(|net| net.transitions().len()),
         arcs: net.map(|net| net.transitions().iter().map(|t| t.pre.len() + t.post.len()).sum()),
         start: model.start(),
-        start_origin: model.start_origin(),
+        start_origin: model.start_origin().to_string(),
         named_states: model
             .file
             .named_states

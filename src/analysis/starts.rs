@@ -11,6 +11,7 @@ use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::fate::bdd::{Landscape, listed_markings};
 use crate::limits::Limit;
+use crate::message::{Message, message};
 use crate::portfolio::timing::OFFER_OF_A_START;
 use crate::question::Question;
 
@@ -163,7 +164,7 @@ pub fn compute(
 
 /// The options that choose a free start that can be doomed, in its own question too: it reaches a
 /// listed marking.
-pub fn on_the_edge(question: &Question, engines: &mut Engines) -> Result<Option<String>> {
+pub fn on_the_edge(question: &Question, engines: &mut Engines) -> Result<Option<Message>> {
     let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
     let space = &landscape.space;
     let exposed =
@@ -174,7 +175,11 @@ pub fn on_the_edge(question: &Question, engines: &mut Engines) -> Result<Option<
 }
 
 /// Fails if there are several starts, and offers one.
-pub fn require_one(question: &Question, engines: &mut Engines, what: &str) -> Result<()> {
+pub fn require_one(
+    question: &Question,
+    engines: &mut Engines,
+    what: impl Into<Message>,
+) -> Result<()> {
     let (model, system) = (question.model(), question.system());
     if !system.has_several_starts() || question.listed().is_empty() {
         return model.require_one_start(what);
@@ -182,12 +187,12 @@ pub fn require_one(question: &Question, engines: &mut Engines, what: &str) -> Re
     let found =
         engines.budget().clone().with_timeout(OFFER_OF_A_START, || on_the_edge(question, engines));
     let offer = match until_limit(found)? {
-        Ok(Some(options)) => format!("this one is free, and can be doomed: {options}"),
-        Ok(None) => format!(
-            "none of them is free and can be doomed, but this is one: {}",
+        Ok(Some(options)) => message!["this one is free, and can be doomed: ", options],
+        Ok(None) => message![
+            "none of them is free and can be doomed, but this is one: ",
             question.options_from(system.start(), engines.budget())?
-        ),
+        ],
         Err(_) => return model.require_one_start(what),
     };
-    Err(model.needs_one_start(what, &offer))
+    Err(model.needs_one_start(what, offer))
 }

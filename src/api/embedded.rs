@@ -5,11 +5,12 @@ use strum::VariantArray;
 use super::{AnalysisCache, Context, Host, Request, Response};
 use crate::choice::Choice;
 use crate::memory::{self, Room};
+use crate::portfolio::timing::MEMORY_SHELF_LIFE;
 use crate::{Error, Format, Limits, Model, Result};
 
 /// The same limits, whose bound on memory counts only what is added to the process from now on.
 pub fn beside_the_process(limits: &Limits) -> Limits {
-    Limits { room: Some(Room::beside_the_process()), ..limits.clone() }
+    Limits { room: Some(Room::beside_the_process(MEMORY_SHELF_LIFE)), ..limits.clone() }
 }
 
 /// Runs a request for a host whose limits come from [`beside_the_process`].

@@ -31,3 +31,4 @@ pub use response::Response;
 pub use values::{Kind, Value};
 
 pub use crate::message::{Argument, Mention, Message, Opt};
+pub use crate::portfolio::timing::embedded as timing;

@@ -73,7 +73,7 @@ impl Shared {
     /// The JSON keys of [`Session::describe`], followed by a command's `own`.
     pub(super) fn keys(&self, own: &str) -> String {
         let asked = "model start open start_origin lock block mutant labels fairness";
-        format!("{asked} engine route solver warnings {own}")
+        format!("{asked} engine route solver safety_proved warnings {own}")
     }
 
     /// The same, for a command whose answer gains keys if the request opens a set of starts.
@@ -187,7 +187,8 @@ impl Session<'_> {
             "engine": analysis.engine(),
             "route": analysis.route(),
             "solver": analysis.solver(),
-            "warnings": ([model.warnings(), analysis.warnings()].concat()),
+            "safety_proved": analysis.is_safety_proved(),
+        "warnings": ([model.warnings(), analysis.warnings()].concat()),
         }));
         let start = shown(&model.start_items(), &model.file.labels);
         response.start = Some(words::start(model.start_origin(), &start));

@@ -4,14 +4,11 @@
 use std::fmt::Display;
 use std::io::Write;
 use std::sync::{LazyLock, Mutex, MutexGuard};
-use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::limits::Progress;
-
-/// Work that ends sooner shows no progress, which would only flicker.
-const QUIET_START: Duration = Duration::from_millis(200);
+use crate::portfolio::timing::QUIET_START;
 
 /// Set once the answer is being printed, after which nothing may cut it short.
 static IS_FINISHED: Mutex<bool> = Mutex::new(false);

@@ -3,7 +3,6 @@
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
-use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -12,10 +11,8 @@ use super::terminal::Unfinished;
 use crate::api::Response;
 use crate::limits::{Budget, Limit, Limits};
 use crate::memory;
+use crate::portfolio::timing::{WATCHDOG_GRACE_TICKS, WATCHDOG_TICK};
 
-/// How long a spent budget may go unnoticed before the process ends without partial results.
-const GRACE: Duration = Duration::from_secs(3);
-const TICK: Duration = Duration::from_millis(100);
 /// How far a step may pass the memory limit between two polls: by a fifth, plus 32 MiB.
 const MEMORY_SLACK: (u64, u64) = (5, 32 << 20);
 /// The watchdog needs little stack, and a `ulimit` counts all that it reserves.
@@ -44,17 +41,20 @@ pub fn start(limits: &Limits, json_keys: Option<String>) {
 }
 
 fn run(budget: &Budget, json_keys: Option<&str>) {
-    let mut spent_since = None;
+    let mut ticks_over = 0;
     loop {
-        std::thread::sleep(TICK);
+        std::thread::sleep(WATCHDOG_TICK);
         let Some(unfinished) = Unfinished::tick() else { return };
+        // The work may free the memory and go on by another way.
+        budget.unlatch();
         let Err(limit) = budget.check() else {
-            spent_since = None;
+            ticks_over = 0;
             continue;
         };
+        ticks_over += 1;
         let (share, bytes) = MEMORY_SLACK;
         let is_far_over = matches!(limit, Limit::Memory(most) if memory::resident() > most + most / share + bytes);
-        if spent_since.get_or_insert_with(Instant::now).elapsed() > GRACE || is_far_over {
+        if ticks_over > WATCHDOG_GRACE_TICKS || is_far_over {
             unfinished.clear();
             let response = Response::unanswered(json_keys.unwrap_or_default(), limit);
             let exit = output::give_up(&response, json_keys.is_some());

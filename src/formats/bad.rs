@@ -16,8 +16,10 @@ impl Bad {
         for (number, line) in (1..).zip(text.lines()) {
             let line = without_comment(line);
             if line.contains(|c: char| c != ',' && !c.is_whitespace()) {
-                self.lines
-                    .push((line.into(), Position { file: Some(file.clone()), line: Some(number) }));
+                self.lines.push((
+                    line.into(),
+                    Position { file: Some(file.clone()), line: Some(number), option: None },
+                ));
             }
         }
         if self.lines.len() == before {

@@ -28,6 +28,7 @@ use strum::{EnumMessage, VariantArray};
 
 use crate::choice::Choice;
 use crate::error::{Error, Result};
+use crate::message::{Opt, message};
 use crate::model::{Model, Source};
 
 /// How every zip archive begins.
@@ -142,8 +143,9 @@ impl Model {
             return Err(Error::input("the file is empty"));
         }
         let format = format.or_else(|| Format::of_text(&text));
-        let format = format
-            .ok_or_else(|| Error::input("the format is not recognised; name it with --format"))?;
+        let format = format.ok_or_else(|| {
+            Error::input(message!["the format is not recognised; name it with ", Opt::Format])
+        })?;
         let read = match format {
             Format::Pep => pep::read,
             Format::Pnml => pnml::read,

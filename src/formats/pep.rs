@@ -10,6 +10,7 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result, excerpt};
+use crate::message::{Opt, message};
 use crate::model::Model;
 use crate::model::net_builder::{ArcKind, NetBuilder};
 use crate::net::{Marking, Net, PlaceId};
@@ -290,7 +291,10 @@ impl Reader {
     fn transition(&mut self, line: &str, number: usize) -> Result<()> {
         let fields = self.fields(line, number, &TRANSITION)?;
         if fields.is_blocked {
-            return Err(Error::input("blocked transitions (`B1`) are not supported; use --block"));
+            return Err(Error::input(message![
+                "blocked transitions (`B1`) are not supported; use ",
+                Opt::Block
+            ]));
         }
         self.transitions.add(fields, number, |name| self.net.transition(name, number))
     }
@@ -361,9 +365,10 @@ pub fn read(text: &str) -> Result<Model> {
             Section::Transitions => reader.transition(line, number),
             Section::Arcs(kind, order) => reader.arc(line, number, kind, order),
             Section::Ignored => Ok(()),
-            Section::Restrictions => {
-                Err(Error::input("Ecofolder's restrictions (`RT`) are not supported; use --block"))
-            }
+            Section::Restrictions => Err(Error::input(message![
+                "Ecofolder's restrictions (`RT`) are not supported; use ",
+                Opt::Block
+            ])),
         }
         .map_err(|error| error.on_line(number))?;
     }

@@ -2,6 +2,7 @@
 
 use super::Model;
 use crate::error::{Error, Position, Result};
+use crate::message::{Opt, Warnings, message};
 use crate::net::bad::{Line, Listed, Remarks};
 
 /// The bad states, in the model's own names. Everything reachable from them is bad too.
@@ -21,7 +22,7 @@ impl Bad {
 
     /// Adds the markings that contain every place of `line`, such as `"p1,p2"` or `"x=1,y=0"`.
     pub fn marking(mut self, line: &str) -> Self {
-        self.lines.push((line.into(), Position { file: Some("--bad-marking".into()), line: None }));
+        self.lines.push((line.into(), Position::of_option(Opt::BadMarking)));
         self
     }
 
@@ -61,13 +62,13 @@ impl Listed {
             };
             match places {
                 Ok(places) => Ok(Line { places, position: position.clone() }),
-                Err(Error::Input { cause, .. }) => {
-                    Err(Error::Input { position: position.clone(), cause })
+                Err(Error::Input { cause, message, .. }) => {
+                    Err(Error::Input { position: position.clone(), cause, message })
                 }
                 Err(other) => Err(other),
             }
         };
-        let option = Position { file: Some("--bad-phenotype".into()), line: None };
+        let option = Position::of_option(Opt::BadPhenotype);
         Ok(Listed {
             lines: bad.lines.iter().map(|(text, at)| resolve(text, at)).collect::<Result<_>>()?,
             phenotypes: bad
@@ -83,27 +84,30 @@ impl Listed {
 }
 
 impl Remarks {
-    pub fn warnings(&self, model: &Model) -> Vec<String> {
+    pub fn warnings(&self, model: &Model) -> Warnings {
         let unmatched = self.unmatched.iter().map(|Line { places, position }| {
             let names = model.system.place_names(places.iter().copied()).into_iter();
             let line = crate::error::excerpt(
                 &names.map(|name| model.file.labels.show(&name)).collect::<Vec<_>>().join(","),
             );
-            format!("{position}`{line}` matches no reachable marking")
+            message![position.lead(), format!("`{line}` matches no reachable marking")]
         });
-        let adds = "closing the bad set under firing adds markings that no line lists; \
-                    --bad-phenotype asks instead for places that stay marked for ever";
+        let adds = message![
+            "closing the bad set under firing adds markings that no line lists; ",
+            Opt::BadPhenotype,
+            " asks instead for places that stay marked for ever"
+        ];
         let swallows = match model.system.has_several_starts() {
             true => "each start is bad itself, so every reachable marking is",
             false => "the initial marking is bad itself, so every reachable marking is",
         };
         let others = [
-            (self.lacks_deadlock, "no reachable marking is a deadlock"),
+            (self.lacks_deadlock, "no reachable marking is a deadlock".into()),
             (self.closure_adds, adds),
-            (self.start_is_bad, swallows),
+            (self.start_is_bad, swallows.into()),
         ];
         unmatched
-            .chain(others.iter().filter(|(holds, _)| *holds).map(|(_, text)| text.to_string()))
+            .chain(others.iter().filter(|(holds, _)| *holds).map(|(_, text)| text.clone()))
             .collect()
     }
 }

@@ -9,6 +9,7 @@ use super::names::Item;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limits};
 use crate::logic::network::Network;
+use crate::message::{Message, Opt, message};
 use crate::net::{Marking, PlaceId};
 use crate::system::{Start, System};
 
@@ -30,7 +31,7 @@ pub struct NamedState {
 #[derive(Debug, Clone)]
 pub struct Origin {
     /// In words, but for the `free` variables.
-    pub basis: String,
+    pub basis: Message,
     /// Declared variables for which the stored state that is the start allows several levels.
     free: Vec<usize>,
     /// Whether the user asked about all inputs, even if there is none.
@@ -66,17 +67,19 @@ impl Model {
     /// earlier ones. For a plain net `line` replaces the marking.
     pub fn with_init(mut self, line: &str) -> Result<Self> {
         let described = self.describe(line)?;
-        let (states, earlier) = (quoted(&described.states), &self.origin.basis);
+        let (states, earlier) = (quoted(&described.states), self.origin.basis.clone());
         self.origin.basis = match &described {
-            _ if !self.system.is_logical() => "--init".into(),
-            Described { states: none, .. } if none.is_empty() => format!("--init over {earlier}"),
+            _ if !self.system.is_logical() => Opt::Init.into(),
+            Described { states: none, .. } if none.is_empty() => {
+                message![Opt::Init, " over ", earlier]
+            }
             Described { has_whole_state: true, has_places: false, .. } => {
-                format!("the file's state {states}")
+                message!["the file's state ", states]
             }
             Described { has_whole_state: true, .. } => {
-                format!("--init over the file's state {states}")
+                message![Opt::Init, " over the file's state ", states]
             }
-            _ => format!("--init with the file's inputs {states} over {earlier}"),
+            _ => message![Opt::Init, " with the file's inputs ", states, " over ", earlier],
         };
         for &place in &described.overridden {
             let name = self.shown(place);
@@ -98,7 +101,7 @@ impl Model {
         start.leave_open(&self.system, &inputs);
         self.system = self.system.starting_at(start);
         self.change_free(|free| free.retain(|v| inputs.binary_search(v).is_err()));
-        self.origin.basis = format!("--all-inputs over {}", self.origin.basis);
+        self.origin.basis = message![Opt::AllInputs, " over ", self.origin.basis];
         self.origin.opens_inputs = true;
         Ok(self)
     }
@@ -115,7 +118,7 @@ impl Model {
         let named = self.file.named_states.iter().filter(|state| state.name == name);
         let described =
             self.over_states(named.unique_by(|state| state.is_of_inputs).collect(), &[]);
-        self.origin.basis = format!("the file's initial state `{name}`");
+        self.origin.basis = format!("the file's initial state `{name}`").into();
         self.start_at(described);
     }
 
@@ -137,7 +140,8 @@ impl Model {
         }
         change(&mut self.origin.free);
         self.origin.free.sort_unstable();
-        self.warnings.extend(self.free_warning());
+        let warning = self.free_warning();
+        self.warnings.extend(warning);
     }
 
     /// The first few of some variables, for a message.
@@ -161,10 +165,15 @@ impl Model {
     }
 
     /// Where the start comes from, in words.
-    pub(crate) fn start_origin(&self) -> String {
+    pub(crate) fn start_origin(&self) -> Message {
         match self.free_names() {
             Some(names) => {
-                format!("{}, with {names} free and taken at the lowest", self.origin.basis)
+                message![
+                    self.origin.basis.clone(),
+                    ", with ",
+                    names,
+                    " free and taken at the lowest"
+                ]
             }
             None => self.origin.basis.clone(),
         }
@@ -180,32 +189,38 @@ impl Model {
         system.start().places().filter(|&p| system.is_user(p)).map(item).collect()
     }
 
-    /// The option that makes this marking the start, quoted for a shell.
-    pub(crate) fn init_option(&self, marking: &Marking) -> String {
-        format!("--init '{}'", self.system.marking_names(marking).join(",").replace('\'', r"'\''"))
+    /// The option that makes this marking the start.
+    pub(crate) fn init_option(&self, marking: &Marking) -> Message {
+        Opt::Init.quoting(self.system.marking_names(marking).join(",")).into()
     }
 
     /// The error for `what` cannot take a set of starts. `offer` names one of them.
-    pub(crate) fn needs_one_start(&self, what: &str, offer: &str) -> Error {
+    pub(crate) fn needs_one_start(&self, what: impl Into<Message>, offer: Message) -> Error {
         let open = self.system.starts().open.iter().map(|open| open.variable);
         let open = self.some_names(open.collect());
-        Error::input(format!("{what} needs one start, but the start leaves {open} open; {offer}"))
+        Error::input(message![
+            what.into(),
+            " needs one start, but the start leaves ",
+            open,
+            " open; ",
+            offer
+        ])
     }
 
     /// Fails if there are several starts.
-    pub(crate) fn require_one_start(&self, what: &str) -> Result<()> {
+    pub(crate) fn require_one_start(&self, what: impl Into<Message>) -> Result<()> {
         if !self.system.has_several_starts() {
             return Ok(());
         }
-        let offer = format!("this is one of them: {}", self.init_option(self.system.start()));
-        Err(self.needs_one_start(what, &offer))
+        let offer = message!["this is one of them: ", self.init_option(self.system.start())];
+        Err(self.needs_one_start(what, offer))
     }
 
     pub(super) fn nothing_to_open(&self) -> Error {
-        Error::input(format!(
-            "a plain net needs one start, as it has no variables to leave open; its own is {}",
+        Error::input(message![
+            "a plain net needs one start, as it has no variables to leave open; its own is ",
             self.init_option(self.system.start())
-        ))
+        ])
     }
 
     /// The one marking that `line` describes. A logical model keeps its start for the variables

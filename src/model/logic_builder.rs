@@ -11,6 +11,7 @@ use crate::error::{Error, Result, excerpt};
 use crate::logic::formula::{Formula, Formulas};
 use crate::logic::perturbation::Perturbation;
 use crate::logic::{Logic, Move, Reaction};
+use crate::message::Warnings;
 use crate::net::{Declared, Marking, Place, PlaceId, RuleId, Variable};
 use crate::system::{Open, Rules, Start, System};
 
@@ -24,7 +25,7 @@ pub const NO_START: &str = "all zeros";
 #[derive(Default)]
 pub struct LogicBuilder {
     pub formulas: Formulas,
-    pub warnings: Vec<String>,
+    pub warnings: Warnings,
     variables: Vec<Draft>,
     by_name: FxHashMap<String, usize>,
     moves: Vec<Move>,

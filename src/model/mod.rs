@@ -14,6 +14,7 @@ pub(crate) use labels::Labels;
 pub(crate) use names::{action, split_line};
 
 use crate::logic::perturbation::Perturbation;
+use crate::message::Warnings;
 use crate::net::PlaceId;
 use crate::system::System;
 use init::{NamedState, Origin};
@@ -49,12 +50,12 @@ pub struct Model {
     pub(crate) file: Arc<File>,
     pub(crate) system: System,
     pub(crate) origin: Origin,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Warnings,
 }
 
 impl Model {
     /// `basis` says in words where the start comes from. Places can be called by their labels too.
-    pub(crate) fn new(mut file: File, system: System, basis: &str, warnings: Vec<String>) -> Self {
+    pub(crate) fn new(mut file: File, system: System, basis: &str, warnings: Warnings) -> Self {
         let shown = system.user_places().map(|p| (file.labels.show(system.name(p)), p));
         let labelled: Vec<_> = shown.filter(|(shown, p)| shown != system.name(*p)).collect();
         file.aliases.splice(..0, labelled);

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::{File, Labels, Model};
 use crate::error::{Error, Result, excerpt};
+use crate::message::Warnings;
 use crate::net::{Net, Place, PlaceId, Role, RuleId, Transition};
 use crate::structure::units::Unit;
 use crate::system::{Dynamics, Rules, System};
@@ -64,7 +65,7 @@ impl Draft {
 
 #[derive(Default)]
 pub struct NetBuilder {
-    pub warnings: Vec<String>,
+    pub warnings: Warnings,
     places: Vec<Place>,
     marked: Vec<PlaceId>,
     transitions: Vec<Draft>,

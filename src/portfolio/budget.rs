@@ -10,7 +10,7 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::cores::Runner;
-use super::timing::{MEMORY_POLL, Slice};
+use super::timing::{LOCK_POLL, MEMORY_POLL, Slice};
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Limits};
 use crate::memory;
@@ -140,6 +140,12 @@ impl Budget {
         let may_go_on = runner.is_none_or(|runner| runner.wait_for_a_core());
         let outcome = if may_go_on { self.reserve(0) } else { Err(Limit::Overtaken) };
         outcome.map_err(|limit| *self.state().stopped.get_or_insert(limit))
+    }
+
+    /// Sleeps for a moment, while waiting for another thread.
+    pub fn wait(&self) -> Result<(), Limit> {
+        std::thread::sleep(LOCK_POLL);
+        self.check()
     }
 
     /// Fails if `bytes` more would pass the memory limit.

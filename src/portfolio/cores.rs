@@ -34,10 +34,10 @@ pub struct Runner {
 }
 
 impl Runner {
-    /// `count` runners on `cores`, of which the first is at work.
+    /// `count` runners on `cores`.
     pub fn all(count: usize, cores: usize) -> Vec<Runner> {
         let state =
-            State { queue: [0].into(), turn_began: Instant::now(), ends: vec![None; count] };
+            State { queue: VecDeque::new(), turn_began: Instant::now(), ends: vec![None; count] };
         let shared = Arc::new(Cores { count: cores, state: state.into(), changed: Condvar::new() });
         (0..count).map(|number| Runner { shared: shared.clone(), number }).collect()
     }

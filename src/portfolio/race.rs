@@ -46,6 +46,14 @@ pub trait Entry: Send {
     }
 }
 
+/// Who works alone at first. Tests take the favourite's head start away, or give it to the rivals.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum HeadStart {
+    Favourite,
+    Nobody,
+    Rivals,
+}
+
 pub type Rival<'a, T> = &'a (dyn Fn(Budget) -> Result<T> + Sync);
 
 struct Finish<T> {
@@ -87,12 +95,13 @@ impl<T: Entry> Finish<T> {
 /// first rival gets a second try with all of it.
 pub fn race<T: Entry>(
     budget: &Budget,
-    has_head_start: bool,
+    head_start: HeadStart,
     favourite: impl FnOnce() -> Result<T>,
     rivals: &[Rival<T>],
 ) -> Result<T> {
     let (runners, began) = (Runner::all(1 + rivals.len(), budget.jobs()), Instant::now());
-    let delay = if has_head_start { HEAD_START } else { Duration::ZERO };
+    let delay_for = |other| if head_start == other { HEAD_START } else { Duration::ZERO };
+    let delay = delay_for(HeadStart::Favourite);
     let (mut own, mut others) = thread::scope(|scope| {
         let spawn = |number: usize| {
             let (rival, runner) = (rivals[number], &runners[1 + number]);
@@ -106,6 +115,7 @@ pub fn race<T: Entry>(
             thread::Builder::new().spawn_scoped(scope, run).ok()
         };
         let threads: Vec<_> = (0..rivals.len()).filter_map(spawn).collect();
+        runners[0].enter_after(delay_for(HeadStart::Rivals));
         let own = Finish::of(&runners[0], || budget.as_runner(&runners[0], favourite));
         let is_settled = matches!(own.standing, Some(Standing::Final | Standing::Sufficient(_)));
         let patience = if is_settled { Duration::ZERO } else { PATIENCE };
@@ -164,7 +174,8 @@ mod tests {
     #[test]
     fn a_rival_wins_and_stops_the_favourite() {
         let budget = Budget::unlimited();
-        let winner = race(&budget, false, || until_stopped(&budget), &[&|_| Ok("rival")]);
+        let winner =
+            race(&budget, HeadStart::Nobody, || until_stopped(&budget), &[&|_| Ok("rival")]);
         assert_eq!((winner.unwrap(), budget.check()), ("rival", Ok(())));
     }
 
@@ -172,7 +183,10 @@ mod tests {
     fn an_answer_that_comes_after_being_overtaken_loses() {
         let budget = Budget::unlimited();
         let favourite = || until_stopped(&budget).or(Ok("late"));
-        assert_eq!(race(&budget, false, favourite, &[&|_| Ok("rival")]).unwrap(), "rival");
+        assert_eq!(
+            race(&budget, HeadStart::Nobody, favourite, &[&|_| Ok("rival")]).unwrap(),
+            "rival"
+        );
     }
 
     #[test]
@@ -191,13 +205,18 @@ mod tests {
             budget.check()?;
             Ok("answer")
         };
-        assert_eq!(race(&budget, false, panic, &[&fail, &answer]).unwrap(), "answer");
+        assert_eq!(race(&budget, HeadStart::Nobody, panic, &[&fail, &answer]).unwrap(), "answer");
     }
 
     #[test]
     fn without_an_answer_the_favourites_failure_is_told() {
         let fail = || Err::<&str, _>(Error::Solver("on purpose".into()));
-        let outcome = race(&Budget::unlimited(), false, fail, &[&|_| Err(Limit::Declined.into())]);
+        let outcome = race(
+            &Budget::unlimited(),
+            HeadStart::Nobody,
+            fail,
+            &[&|_| Err(Limit::Declined.into())],
+        );
         assert!(matches!(outcome, Err(Error::Solver(_))));
     }
 }

@@ -44,6 +44,11 @@ fn grown(first: Duration, factor: f64, round: usize) -> Slice {
 
 /// How often a budget reads the resident memory, which costs a system call.
 pub(super) const MEMORY_POLL: Duration = millis(5);
+/// How often a thread that waits for a lock polls its budget: short beside a grounding.
+pub(super) const LOCK_POLL: Duration = Duration::from_micros(200);
+/// How long a measure of the host's free memory is used. Taking one reads several files, which
+/// takes as long as a small analysis.
+pub const MEMORY_SHELF_LIFE: Duration = seconds(1);
 /// What is done after a limit to present the results so far. It also follows Ctrl-C, which must
 /// end the work within a second.
 pub const WRAP_UP: Slice = Fixed(millis(400));
@@ -111,3 +116,27 @@ pub const PART_OF_A_REPORT: Slice = Share(0.5, seconds(20));
 pub const ROW: Duration = seconds(60);
 /// How often a worker process's parent looks whether the user has asked to stop.
 pub const CANCEL_POLL: Duration = millis(50);
+/// How often the command line's watchdog looks at the limits, and turns the spinner.
+pub const WATCHDOG_TICK: Duration = millis(100);
+/// For so many ticks a spent budget may go unnoticed, before the process ends without results.
+pub const WATCHDOG_GRACE_TICKS: u32 = 30;
+/// Work that ends sooner shows no progress, which would only flicker.
+pub const QUIET_START: Duration = millis(200);
+
+/// For the Python binding.
+pub mod embedded {
+    use super::{Duration, millis, seconds};
+
+    /// How often a caller looks for signals and shows progress.
+    pub const SIGNAL_POLL: Duration = millis(25);
+    /// How long an interrupted caller waits for its job to stop. After that the caller returns, and
+    /// the cancelled job ends in the background.
+    pub const WIND_DOWN: Duration = millis(400);
+    /// How long an idle thread waits for the next call of a loop. A new thread would often start on
+    /// another core, with cold caches. One that stayed for good would make Python warn at every fork.
+    pub const LINGER: Duration = millis(20);
+    /// How long the interpreter's exit waits for cancelled jobs.
+    pub const EXIT_GRACE: Duration = seconds(3);
+    /// How often it looks whether they have ended.
+    pub const EXIT_POLL: Duration = millis(1);
+}

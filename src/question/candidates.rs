@@ -8,6 +8,7 @@ use super::blocks::{EcosystemNames, block_of};
 use super::{Mutant, Question};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
+use crate::message::Opt;
 use crate::model::split_line;
 use crate::net::{Net, Transition, Variable};
 use crate::symbolic::live_net;
@@ -105,15 +106,15 @@ impl Question {
         selection: &Selection,
         budget: &Budget,
     ) -> Result<Vec<Candidate>> {
-        let named = |lists: &[String], option: &str| -> Result<Vec<_>> {
+        let named = |lists: &[String], option: Opt| -> Result<Vec<_>> {
             let each = lists.iter().map(|list| self.candidates_named(list, budget));
-            each.flatten_ok().collect::<Result<_>>().map_err(|error| error.in_file(option))
+            each.flatten_ok().collect::<Result<_>>().map_err(|error| error.in_option(option))
         };
         let wanted = match selection.only.is_empty() {
             true => self.candidates_of_kind(selection, budget)?,
-            false => named(&selection.only, "--candidates")?,
+            false => named(&selection.only, Opt::Candidates)?,
         };
-        let mut excluded = named(&selection.except, "--exclude")?;
+        let mut excluded = named(&selection.except, Opt::Exclude)?;
         excluded.extend(self.interventions.locks.iter().flat_map(|lock| locks_on(&lock.variable)));
         let mut seen: FxHashSet<_> = excluded.iter().map(Candidate::key).collect();
         Ok(wanted.iter().filter(|candidate| seen.insert(candidate.key())).cloned().collect())

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{Given, blocks};
 use crate::error::{Error, Result};
 use crate::limits::Budget;
+use crate::message::{Opt, message};
 use crate::net::{PlaceId, Variable};
 use crate::system::{Interventions, Lock};
 
@@ -42,11 +43,11 @@ impl Given {
     ) -> Result<Interventions> {
         let mut all = base.clone();
         for name in &named.stored {
-            self.add_stored(&mut all, name).map_err(|error| error.in_file("--mutant"))?;
+            self.add_stored(&mut all, name).map_err(|error| error.in_option(Opt::Mutant))?;
         }
         for entry in &named.lock {
             let added = self.locks_named(entry).and_then(|locks| self.add_locks(&mut all, locks));
-            added.map_err(|error| error.in_file("--lock"))?;
+            added.map_err(|error| error.in_option(Opt::Lock))?;
         }
         let is_mutant = !(all.locks.is_empty() && all.blocks.is_empty())
             || named
@@ -56,7 +57,7 @@ impl Given {
                 .any(|name| self.is_constraint(name));
         for list in &named.block {
             let blocks = blocks::named(&self.model, list, is_mutant, budget);
-            all.blocks.extend(blocks.map_err(|error| error.in_file("--block"))?);
+            all.blocks.extend(blocks.map_err(|error| error.in_option(Opt::Block))?);
         }
         Ok(all)
     }
@@ -64,7 +65,7 @@ impl Given {
     fn add_stored(&self, all: &mut Interventions, name: &str) -> Result<()> {
         let stored = &self.model.file.perturbations;
         if stored.is_empty() {
-            return Err(Error::input("the file stores no perturbation; use --lock"));
+            return Err(Error::input(message!["the file stores no perturbation; use ", Opt::Lock]));
         }
         let known = stored.iter().map(|perturbation| perturbation.name.as_str());
         let found = stored.iter().find(|perturbation| perturbation.name.trim() == name.trim());

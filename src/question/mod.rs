@@ -22,6 +22,7 @@ pub use portable::Portable;
 
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
+use crate::message::{Message, Opt, message};
 use crate::model::bad::Bad;
 use crate::model::{File, Model};
 use crate::net::bad::Listed;
@@ -157,7 +158,7 @@ impl Question {
     pub(crate) fn about(&self, part: &Part, net: &Net, budget: &Budget) -> Result<Self> {
         let options = Options { reads: Reads::Loop, ..Options::clone(&self.options) };
         let system = System::of_part(part, net, self.system().start());
-        let model = Model::new(File::default(), system, "", Vec::new());
+        let model = Model::new(File::default(), system, "", Default::default());
         Question::of_parts(&model, part.listed(self.listed()), &options, budget)
     }
 
@@ -191,7 +192,7 @@ impl Question {
 
     /// The options that ask the same about one of the starts, from which the attractors have other
     /// numbers.
-    pub(crate) fn options_from(&self, start: &Marking, budget: &Budget) -> Result<String> {
+    pub(crate) fn options_from(&self, start: &Marking, budget: &Budget) -> Result<Message> {
         let init = self.model.init_option(start);
         let Some(bad) = &self.listed().attractors else { return Ok(init) };
         let line = self.model.system.marking_names(start).join(",");
@@ -201,8 +202,8 @@ impl Question {
             budget,
         )?;
         Ok(match numbers[..] {
-            [] => format!("{init}, from which the unchanged model reaches no bad attractor"),
-            _ => format!("{init} --bad-attractor {}", numbers.iter().format(",")),
+            [] => message![init, ", from which the unchanged model reaches no bad attractor"],
+            _ => message![init, " ", Opt::BadAttractor.set_to(numbers.iter().format(","))],
         })
     }
 
@@ -282,7 +283,7 @@ impl Given {
 
     fn read_outs(&self, by: &[String]) -> Result<Arc<[Variable]>> {
         let named = self.model.variables_named(&self.variables, &by.join(","));
-        Ok(named.map_err(|error| error.in_file("--by"))?.into())
+        Ok(named.map_err(|error| error.in_option(Opt::By))?.into())
     }
 
     fn mutant(
@@ -312,7 +313,11 @@ fn solvers(options: &Options, budget: Budget) -> Solvers {
 
 fn check_solver(options: &Options, budget: &Budget) -> Result<()> {
     if options.solver == Some(Solver::Sat) && options.encoding_dir.is_some() {
-        return Err(Error::input("--encoding-dir holds ASP, and needs --solver asp"));
+        return Err(Error::input(message![
+            Opt::EncodingDir,
+            " holds ASP, and needs ",
+            Opt::Solver.set_to("asp")
+        ]));
     }
     asp::check_user_files(&solvers(options, budget.clone()))
 }

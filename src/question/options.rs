@@ -71,9 +71,9 @@ pub struct Options {
     pub by: Vec<String>,
     /// When to stop.
     pub limits: Limits,
-    /// How many rounds of plans `auto` tries before it turns to the prefix. With any but 0, it
-    /// treats the model as large, and gives the diagrams no head start. Tests set this, since a
-    /// model small enough for an oracle never needs another engine.
+    /// Makes `auto` treat the model as large, and race without a head start for the diagrams; with
+    /// 0, their rivals get it. Tests set this, since a model small enough for an oracle never needs
+    /// another engine.
     #[doc(hidden)]
     pub auto_attempts: Option<usize>,
     /// The one route that the `search` engine may take. Comparisons and tests set this.

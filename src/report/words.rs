@@ -7,6 +7,7 @@ use crate::analysis::{
 };
 use crate::choice::Choice;
 use crate::fate::{Fairness, Status};
+use crate::message::{Message, message};
 use crate::question::Mutant;
 
 /// The name of an option's value on the command line.
@@ -57,11 +58,9 @@ pub fn status(status: Status) -> &'static str {
     }
 }
 
-pub fn start(origin: &str, places: &[String]) -> String {
-    format!(
-        "Start ({origin}): {}",
-        if places.is_empty() { "(no token)".into() } else { places.join(",") }
-    )
+pub fn start(origin: impl Into<Message>, places: &[String]) -> Message {
+    let places = if places.is_empty() { "(no token)".into() } else { places.join(",") };
+    message!["Start (", origin.into(), "): ", places]
 }
 
 pub fn assumption(fairness: Fairness) -> &'static str {

@@ -23,6 +23,10 @@ impl Stop {
         Rc::new(Stop { budget: budget.clone(), reason: Cell::new(None), callbacks: Cell::new(0) })
     }
 
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
     /// Fails if the solver must stop.
     pub fn poll(&self) -> Result<(), Limit> {
         self.outcome()?;

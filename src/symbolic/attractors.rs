@@ -11,6 +11,7 @@ use super::Space;
 use crate::diagram::Bdd;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
+use crate::message::Opt;
 use crate::net::{Decisions, Marking, PlaceId};
 use crate::system::System;
 
@@ -132,7 +133,7 @@ pub fn markings_of(system: &System, numbers: &[usize], budget: &Budget) -> Resul
             "there is no attractor {number}; they are numbered 1 to {}",
             found.len()
         ))
-        .in_file("--bad-attractor")),
+        .in_option(Opt::BadAttractor)),
     };
     Ok(space
         .encoding

@@ -8,6 +8,7 @@ use crate::analysis::prefix::fates_of_events;
 use crate::analysis::{Doom, DoomedConfiguration, Engines, Extent, Histories, PrefixOrder, doom};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
+use crate::message::Opt;
 use crate::net::Net;
 use crate::question::Question;
 use crate::report::graph::Graph;
@@ -112,7 +113,7 @@ fn numbered(doom: &Doom, number: usize) -> Result<&DoomedConfiguration> {
         (None, _) => {
             let listed = doom.minimal_doomed.len();
             let cause = format!("there is no such configuration; `doom` lists {listed}");
-            Err(Error::input(cause).in_file("--configuration"))
+            Err(Error::input(cause).in_option(Opt::Configuration))
         }
     }
 }

@@ -138,7 +138,7 @@ pub fn report(
         check: shown(&check, labels),
         protectedness: shown(&protectedness, labels),
         starts: shown(&starts.clone().filter(|_| !has_one_start), labels),
-        one_start,
+        one_start: one_start.map(|options| options.to_string()),
         environments: shown(&allowed, labels),
         variables: shown(&info::variables_of(question), labels),
         basins,

@@ -183,7 +183,8 @@ impl<'a> Lister<'a> {
     }
 
     fn is_fruitless(&self) -> bool {
-        self.listing.is_empty() && !self.is_whole()
+        let has_its_extent = matches!(self.by_size_ended, Some((_, Ok(()))));
+        self.listing.is_empty() && !self.is_whole() && !has_its_extent
     }
 
     /// Whether nothing is found yet, and the engine can supply runs into bad markings.

@@ -10,6 +10,7 @@ use super::listing::{Extent, Listing};
 use crate::analysis::Engines;
 use crate::error::{Error, Result, until_limit};
 use crate::fate::Status;
+use crate::message::Message;
 use crate::net::Net;
 use crate::portfolio::timing::PART_OF_A_NET;
 use crate::question::Question;
@@ -52,11 +53,12 @@ pub fn list(question: &Question, engines: &mut Engines) -> Result<Option<Listing
         seeds += engines.solvers.tally.seeds.take();
         statuses.extend(listing.initial);
         engines.provenance.engine = own.provenance.engine;
-        warnings.extend(own.provenance.warnings);
+        warnings.extend(own.provenance.warnings.messages());
     }
     engines.solvers.tally.seeds.set(seeds);
-    let warnings = question.system().translation_warning().into_iter().chain(warnings);
-    engines.provenance.warnings = warnings.unique().collect();
+    let warnings_of_the_whole = question.system().translation_warning().map(Message::from);
+    engines.provenance.warnings =
+        warnings_of_the_whole.into_iter().chain(warnings).unique().collect();
     let (initial, listing) = if statuses.contains(&Status::Bad) {
         (Status::Bad, Listing::of_all(vec![Vec::new()], Some(1)))
     } else if statuses.contains(&Status::Doomed) {

@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::fate::Status;
 use crate::fate::prefix::badness::{self, Badness};
 use crate::limits::Budget;
+use crate::message::{Opt, message};
 use crate::net::{Marking, Net};
 use crate::question::Question;
 use crate::solve::{Configurations, MarkingSet};
@@ -37,9 +38,12 @@ impl Published<'_> {
         found: &mut Vec<Configuration>,
     ) -> Result<()> {
         if !question.listed().has_only_lines() {
-            return Err(Error::input(
-                "the published method takes bad markings only, by --bad or --bad-marking",
-            ));
+            return Err(Error::input(message![
+                "the published method takes bad markings only, by ",
+                Opt::Bad,
+                " or ",
+                Opt::BadMarking
+            ]));
         }
         let (net, prefix) = (&*engines.net()?, engines.prefix()?);
         let solvers = &engines.solvers;

@@ -11,7 +11,7 @@ use super::{Engines, Provenance};
 use crate::error::{Error, Result};
 use crate::fate::{Engine, Status};
 use crate::limits::{Budget, Limit};
-use crate::portfolio::race::{self, Entry, Rival, Standing};
+use crate::portfolio::race::{self, Entry, HeadStart, Rival, Standing};
 use crate::solve::{MarkingSet, Tally};
 use crate::unfold::Prefix;
 
@@ -90,11 +90,6 @@ impl Engines {
         }
     }
 
-    pub(super) fn rounds_of_diagrams(&self) -> usize {
-        let sits_out = self.racing_as.is_some() && self.question.options().auto_attempts == Some(0);
-        if sits_out { 0 } else { usize::MAX }
-    }
-
     /// The complete prefix. A rival declines one that is large.
     pub(super) fn prefix_for_verdicts(&mut self) -> Result<Rc<Prefix>> {
         if self.racing_as != Some(Engine::Prefix) {
@@ -137,8 +132,12 @@ impl Engines {
             self.claim_the_race();
             Ok(Entered { answer: answer?, rival: None })
         };
-        let has_head_start = question.options().auto_attempts.is_none();
-        let entered = race::race(&budget, has_head_start, favourite, &rivals);
+        let head_start = match question.options().auto_attempts {
+            None => HeadStart::Favourite,
+            Some(0) => HeadStart::Rivals,
+            Some(_) => HeadStart::Nobody,
+        };
+        let entered = race::race(&budget, head_start, favourite, &rivals);
         self.racing_as = None;
         self.landscape.take_if(|_| has_panicked);
         let Entered { answer, rival } = entered?;

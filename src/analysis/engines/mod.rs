@@ -19,6 +19,7 @@ use crate::fate::prefix::{BadSource, PrefixEngine};
 use crate::fate::search::{Routes, SearchEngine};
 use crate::fate::{Engine, Fairness, Fate, Proof};
 use crate::limits::{Budget, Limit};
+use crate::message::Warnings;
 use crate::net::Net;
 use crate::net::bad::Remarks;
 use crate::question::Question;
@@ -45,7 +46,7 @@ pub struct Provenance {
     /// False if the engine has seen only some markings to be safe.
     pub is_safety_proved: bool,
     /// Signs that the question is not what the user meant.
-    pub warnings: Vec<String>,
+    pub warnings: Warnings,
 }
 
 /// These stay on the thread that made them.
@@ -74,7 +75,7 @@ fn standing_warnings(question: &Question) -> Vec<String> {
 
 impl Engines {
     pub fn new(question: &Question, solvers: Solvers) -> Self {
-        let warnings = standing_warnings(question);
+        let warnings = standing_warnings(question).into_iter().collect();
         let provenance = Provenance { engine: None, proof: None, is_safety_proved: true, warnings };
         let (racing_as, prefix, landscape, fate, are_remarks_settled) = Default::default();
         Engines {
@@ -147,7 +148,7 @@ impl Engines {
     }
 
     pub fn landscape(&mut self) -> Result<Rc<Landscape>> {
-        self.landscape_within(self.rounds_of_diagrams())
+        self.landscape_within(usize::MAX)
     }
 
     fn landscape_within(&mut self, rounds: usize) -> Result<Rc<Landscape>> {

@@ -53,7 +53,7 @@ impl Engines {
         self.provenance.engine = Some(Engine::Bdd);
         let (system, listed) = (self.question.system(), self.question.listed());
         let (space, ([listed], remarks)) =
-            Space::explore(system, self.rounds_of_diagrams(), self.budget(), |space| {
+            Space::explore(system, usize::MAX, self.budget(), |space| {
                 listed_markings(space, listed).map(|(set, remarks)| ([set], remarks))
             })?;
         self.take_note(&remarks);

@@ -21,6 +21,7 @@ use crate::error::{Result, until_limit};
 use crate::fate::Status;
 use crate::fate::bdd::Landscape;
 use crate::limits::Limit;
+use crate::message::Opt;
 use crate::net::{Marking, Net, TransitionId};
 use crate::portfolio::race::{Entry, Standing};
 use crate::portfolio::timing::VERDICTS_BEFORE_DIAGRAMS;
@@ -166,7 +167,7 @@ fn by_diagrams(
     let net = engines.net()?;
     let run = net
         .run(&marking, run, &question.model().file.labels)
-        .map_err(|error| error.in_file("--along"))?;
+        .map_err(|error| error.in_option(Opt::Along))?;
     let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
     let mut gauge = Gauge {
         landscape: &landscape,

@@ -57,7 +57,7 @@ pub fn read(root: Element) -> Result<LogicBuilder> {
     };
     let nodes = graph.all("node").sorted_by_key(rank).collect_vec();
     let mut logic = LogicBuilder::default();
-    logic.warnings = vocabulary::strangers(root, &VOCABULARY);
+    *logic.warnings = vocabulary::strangers(root, &VOCABULARY);
     for node in &nodes {
         let v = logic.declare(
             node.required("id")?,

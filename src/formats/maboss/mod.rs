@@ -19,6 +19,7 @@ use self::value::{Attribute, Scope};
 use super::{Format, overlap, text};
 use crate::error::{Error, Position, Result, excerpt};
 use crate::logic::formula::Formula;
+use crate::message::{Opt, message};
 use crate::model::Model;
 
 /// How the names of the simulator's settings begin. None of them changes what can happen.
@@ -63,10 +64,10 @@ pub fn load(path: &Path, network: &[u8]) -> Result<Model> {
     let before = network.matches('\n').count();
     let mut model = Model::parse(network + &configuration, Some(Format::Maboss)).map_err(
         |error| match error {
-            Error::Input { position: Position { line: Some(line), .. }, cause }
+            Error::Input { position: Position { line: Some(line), .. }, message, .. }
                 if line > before =>
             {
-                Error::at(line - before, cause).in_file(file.display())
+                Error::at(line - before, message).in_file(file.display())
             }
             other => other,
         },
@@ -286,11 +287,12 @@ fn joint_start<'a>(scope: &mut Scope<'a>, at: &mut Cursor<'a>) -> Result<()> {
         scope.logic.start(v, agreed);
     }
     if 2usize.checked_pow(open) != Some(starts.len()) {
-        scope.logic.warnings.push(format!(
+        let cause = format!(
             "a joint `istate` has {} starts, but every combination of the {open} nodes in which they \
-             differ is analysed; to ask about one of them, set those nodes with --init",
+             differ is analysed; to ask about one of them, set those nodes with ",
             starts.len()
-        ));
+        );
+        scope.logic.warnings.add(message![cause, Opt::Init]);
     }
     Ok(())
 }

@@ -49,7 +49,7 @@ fn read_net(root: Element, net: Element) -> Result<Model> {
     objects.iter().try_for_each(|&(object, element)| audit.object(object, element))?;
 
     let mut builder = NetBuilder::default();
-    builder.warnings = audit.finish()?;
+    *builder.warnings = audit.finish()?;
     let (nodes, aliases) = add_nodes(&mut builder, &objects)?;
     for &(_, arc) in objects.iter().filter(|(object, _)| *object == Object::Arc) {
         add_arc(&mut builder, arc, &nodes)?;

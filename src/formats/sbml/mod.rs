@@ -71,7 +71,7 @@ pub fn read(text: &str) -> Result<Model> {
         }
         let transitions = model.items("listOfTransitions", "transition").collect_vec();
         let mut logic = LogicBuilder::default();
-        logic.warnings = vocabulary::strangers(root, &VOCABULARY);
+        *logic.warnings = vocabulary::strangers(root, &VOCABULARY);
         declare(&mut logic, &species, &transitions)?;
         for transition in transitions {
             add_transition(&mut logic, &species, transition)?;

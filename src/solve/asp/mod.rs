@@ -4,6 +4,7 @@ mod characters;
 mod hooks;
 mod nets;
 pub mod program;
+mod symbols;
 
 use std::rc::Rc;
 
@@ -14,6 +15,7 @@ use super::{Atom, Backend, Choice, Literal, Problem, Solvers};
 use crate::error::{Error, Result};
 use hooks::{Context, Record};
 use program::Source;
+use symbols::Symbols;
 
 type Control = GenericControl<Context>;
 
@@ -76,6 +78,7 @@ fn start(
 pub fn check_user_files(options: &Solvers) -> Result<()> {
     let Some(directory) = &options.directory else { return Ok(()) };
     let sources: Vec<_> = program::user_files(directory)?.into_iter().map(Source::User).collect();
+    let _symbols = Symbols::lock(&options.budget)?;
     start(&[], &sources, options).map(|_| ())
 }
 
@@ -86,6 +89,7 @@ impl Clingo {
         if has_heuristics {
             arguments.push("--heuristic=Domain");
         }
+        let _symbols = Symbols::lock(&options.budget)?;
         let (mut control, record) =
             start(&arguments, &program::sources(problem, options)?, options)?;
         let explain = |error| record.explain(error);
@@ -156,6 +160,7 @@ impl Clingo {
         let Some(assumptions) = self.conjunction(assumptions.iter().copied()) else {
             return Ok(());
         };
+        let symbols = Symbols::lock(self.record.stop.budget())?;
         let mut control = self.take_control()?;
         let constraints = std::mem::take(&mut self.constraints);
         let run = || {
@@ -167,6 +172,7 @@ impl Clingo {
             let key = configuration.map_at(configuration.root()?, "solve.enum_mode")?;
             configuration.value_set(key, mode)?;
             let mut handle = control.solve(SolveMode::YIELD, &assumptions)?;
+            drop(symbols);
             while let Some(model) = handle.model()? {
                 let mut choice = Vec::new();
                 for &(i, literal) in &self.choices {
@@ -204,6 +210,7 @@ fn read_atoms(
 
 impl Backend for Clingo {
     fn new_guard(&mut self) -> Result<Atom> {
+        let _symbols = Symbols::lock(self.record.stop.budget())?;
         let mut control = self.take_control()?;
         let guard = control.backend().and_then(|mut backend| {
             let guard = backend.add_atom(None)?;

@@ -18,6 +18,7 @@ use serde_json::json;
 
 use super::ScreenRow;
 use crate::error::{Error, Result};
+use crate::message::{Message, Opt, message};
 use crate::question::{Mutant, Question};
 use crate::tasks::worker::RowLimits;
 
@@ -41,7 +42,7 @@ pub struct Journal {
     file: Option<(PathBuf, File)>,
     limits: RowLimits,
     rows: FxHashMap<Mutant, ScreenRow>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
 }
 
 impl Journal {
@@ -109,11 +110,14 @@ impl Journal {
         {
             return Err(Error::at(
                 1,
-                "this journal is for another model or question; remove it, or name another with --journal",
+                message![
+                    "this journal is for another model or question; remove it, or name another with ",
+                    Opt::Journal
+                ],
             ));
         }
         if is_format_1 {
-            self.warnings.push(format!("{}: {}", path.display(), doubt(question)));
+            self.warnings.push(message![path.to_string_lossy(), ": ", doubt(question)]);
         }
         for (number, line) in lines {
             let Entry { row, limits, format } = serde_json::from_slice(line)
@@ -147,7 +151,7 @@ impl Journal {
 }
 
 /// What the fingerprint of format 1 cannot tell about this question.
-fn doubt(question: &Question) -> String {
+fn doubt(question: &Question) -> Message {
     let hides_the_start =
         !question.listed().attractor_numbers.is_empty() && !question.changes().lock.is_empty();
     let start = if hides_the_start {
@@ -155,10 +159,12 @@ fn doubt(question: &Question) -> String {
     } else {
         ""
     };
-    format!(
-        "this journal has format 1, which does not record {start}whether an --encoding-dir was used; \
-         if that may have changed, remove the journal, since its rows could be those of another question"
-    )
+    message![
+        format!("this journal has format 1, which does not record {start}whether an "),
+        Opt::EncodingDir,
+        " was used; if that may have changed, remove the journal, since its rows could be those of \
+         another question"
+    ]
 }
 
 /// The release that wrote format 1 lost an ecosystem's blocks beside a lock, and let a blocked

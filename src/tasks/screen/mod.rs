@@ -17,6 +17,7 @@ pub use row::ScreenRow;
 use super::worker::{RowLimits, Task};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit, Limits};
+use crate::message::{Message, Opt};
 use crate::question::{Mutant, Question, Selection};
 use journal::Journal;
 
@@ -59,6 +60,9 @@ pub struct Screen {
     /// Doubts about those.
     #[serde(skip)]
     pub warnings: Vec<String>,
+    /// The same, with the options that they mention.
+    #[serde(skip)]
+    pub(crate) messages: Vec<Message>,
     /// The limit that left rows out or unfinished.
     #[serde(flatten, serialize_with = "Limit::completeness")]
     pub limit: Option<Limit>,
@@ -78,7 +82,7 @@ pub fn screen(
         false => question.list_mutants(&how.selection, how.pairs, &budget)?,
     };
     if how.stored && mutants.len() == 1 {
-        return Err(Error::input("the file stores no perturbation").in_file("--stored"));
+        return Err(Error::input("the file stores no perturbation").in_option(Opt::Stored));
     }
     if let Some((part, parts)) = how.shard {
         if !(1..=parts).contains(&part) {
@@ -108,7 +112,9 @@ impl Screen {
             0 => None,
             unfinished => Some(Limit::Rows(unfinished)),
         };
-        Screen { mutants: mutants.len(), rows, resumed, warnings: journal.warnings.clone(), limit }
+        let messages = journal.warnings.clone();
+        let warnings = messages.iter().map(Message::to_string).collect();
+        Screen { mutants: mutants.len(), rows, resumed, warnings, messages, limit }
     }
 }
 
