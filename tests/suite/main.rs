@@ -2,6 +2,7 @@
 //!
 //! Tests that read the `shared` folder beside the checkout are ignored unless asked for.
 
+mod auto;
 mod bad_input;
 mod command_line;
 mod constraints;

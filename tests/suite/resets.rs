@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use cliffedge::{Analysis, At, Bad, Fairness, Model, Status};
+use cliffedge::{Analysis, At, Bad, Engine, Fairness, Model, Solver, Status};
 use itertools::Itertools;
 
 use crate::harness::{Folder, METHODS, NOTIONS, dynamics, method, seeds, sorted};
@@ -18,11 +18,15 @@ struct Step {
 }
 
 fn places(marking: Marking) -> impl Iterator<Item = usize> {
-    (0..PLACES).filter(move |p| marking >> p & 1 == 1)
+    (0..Marking::BITS as usize).filter(move |p| marking >> p & 1 == 1)
 }
 
 fn pep(start: Marking, steps: &[Step]) -> String {
-    let declared = (0..PLACES).map(|p| format!("\"p{p}\"M{}\n", start >> p & 1)).join("");
+    wider_pep(PLACES, start, steps)
+}
+
+fn wider_pep(width: usize, start: Marking, steps: &[Step]) -> String {
+    let declared = (0..width).map(|p| format!("\"p{p}\"M{}\n", start >> p & 1)).join("");
     let named = (0..steps.len()).map(|t| format!("\"t{t}\"\n")).join("");
     let arcs = |side: fn(&Step) -> Marking| {
         (1..).zip(steps).flat_map(move |(t, step)| places(side(step)).map(move |p| (t, p + 1)))
@@ -82,13 +86,44 @@ fn folded_resets_agree_with_a_search_on_the_arcs() {
         };
         verdicts.insert(format!("{expected:?}"));
         let line = Bad::new().marking(&places(line).map(|p| format!("p{p}")).join(","));
-        for how in METHODS {
+        let (marking, future) = random.choice(&futures).unwrap();
+        let is_free = attractors
+            .iter()
+            .flat_map(|one| one.iter())
+            .any(|m| future.contains(m) && !bad.contains(m));
+        let at = places(*marking).map(|p| format!("p{p}")).join(",");
+        for how in METHODS.into_iter().chain([(Engine::Search, Solver::Sat)]) {
             let mut analysis =
                 Analysis::new(&model, &line, &method(Fairness::Situation, how)).unwrap();
             assert_eq!(analysis.check(At::Start).unwrap().status, expected, "seed {seed}");
+            let status = analysis.check(At::Marking(&at)).unwrap().status;
+            assert_eq!(
+                (status == Status::Free, status == Status::Bad),
+                (is_free, bad.contains(marking)),
+                "seed {seed}"
+            );
         }
     }
     assert_eq!(verdicts.len(), 3);
+}
+
+/// No run marks all of a ring that holds two tokens, though any two of it can be marked. From that
+/// marking a step would overflow which the start's own net lacks.
+#[test]
+fn a_line_that_is_not_reachable_has_a_net_of_its_own() {
+    let (taken, free) = (|i: usize| 1 << (i % 3), |i: usize| 8 << (i % 3));
+    let plain = |pre, post| Step { pre, post, reset: 0 };
+    let pass = (0..3).map(|i| plain(taken(i) | free(i + 1), taken(i + 1) | free(i)));
+    let drop = (0..3).map(|i| plain(taken(i), free(i)));
+    let wipe = Step { pre: taken(0), post: free(0), reset: (1 << PLACES) - (1 << 6) };
+    let (once, spare, held) = (1 << 16, 1 << 17, 1 << 18);
+    let overflow = [plain(0b111 | once, 0b111 | spare), plain(spare, held)];
+    let steps = pass.chain(drop).chain(overflow).chain([wipe]).collect_vec();
+    let model = Model::parse(wider_pep(PLACES + 3, 0b100_011 | once | held, &steps), None).unwrap();
+    let bad = Bad::new().marking("p0,p1,p2").deadlock();
+    let options = method(Fairness::Situation, (Engine::Search, Solver::Sat));
+    let mut analysis = Analysis::new(&model, &bad, &options).unwrap();
+    assert_eq!(analysis.check(At::Start).unwrap().status, Status::Doomed);
 }
 
 #[test]

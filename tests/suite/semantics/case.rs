@@ -137,7 +137,7 @@ pub fn draw_options(mut options: Options, random: &mut Rng) -> Options {
         (Engine::Auto, None),
         // This treats the model as large: the engines race, and independent parts are split.
         (Engine::Auto, Some(1)),
-        // Without a single attempt at the diagrams, `auto` falls back on the prefix.
+        // The same, and the rivals of the diagrams get the head start.
         (Engine::Auto, Some(0)),
     ];
     (options.engine, options.auto_attempts) = random.choice(engines).unwrap();

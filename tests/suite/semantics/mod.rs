@@ -18,8 +18,10 @@ mod world;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
-use cliffedge::Analysis;
+use cliffedge::{Analysis, At, Error, Limit, Method};
 use fastrand::Rng;
 use itertools::Itertools;
 
@@ -33,7 +35,7 @@ const SEEDS: u64 = 500;
 const RAREST: usize = 250;
 
 /// What the generators must hit, since only then do the checks mean something.
-const FEATURES: [&str; 27] = [
+const FEATURES: [&str; 29] = [
     "a net",
     "a Boolean network",
     "a multi-valued network",
@@ -48,7 +50,9 @@ const FEATURES: [&str; 27] = [
     "doom that is not yet bad",
     "doom that depends on fairness",
     "a start that is not free",
-    "the fallback of auto",
+    "a race that the search wins",
+    "a race that the prefix wins",
+    "a retry after a cancelled call",
     "a witness with a loop",
     "doom compared with a whole prefix",
     "doom cut short",
@@ -95,6 +99,27 @@ impl Trial {
     }
 }
 
+/// Cancels a call at some moment, which the next call must not notice.
+fn cancel_a_call(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
+    let cancel = &case.options.limits.cancel;
+    let (delay, command) = (Duration::from_micros(trial.random.u64(..500)), trial.random.u8(..3));
+    let limit = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            std::thread::sleep(delay);
+            cancel.store(true, Relaxed);
+        });
+        match command {
+            0 => analysis.check(At::Start).map(|check| check.limit),
+            1 => analysis.doom(Method::Complete).map(|doom| doom.limit),
+            _ => analysis.protectedness(At::Start).map(|margin| margin.limit),
+        }
+    });
+    cancel.store(false, Relaxed);
+    let was_cancelled =
+        matches!(limit, Ok(Some(Limit::Interrupted)) | Err(Error::Limit(Limit::Interrupted)));
+    trial.note("a retry after a cancelled call", was_cancelled);
+}
+
 /// The commands come in any order, and in half of the cases reuse what earlier ones have built.
 fn ask_everything(case: &Case, trial: &mut Trial) {
     case.note_features(trial);
@@ -102,6 +127,9 @@ fn ask_everything(case: &Case, trial: &mut Trial) {
     trial.random.shuffle(&mut commands);
     let (mut analysis, is_reused) = (case.analysis(), trial.random.bool());
     for command in commands {
+        if trial.random.u8(..4) == 0 {
+            cancel_a_call(case, &mut analysis, trial);
+        }
         command(case, &mut analysis, trial);
         let names_a_helper = |warning: &&String| HELPERS.iter().any(|word| warning.contains(word));
         assert_eq!(analysis.warnings().iter().find(names_a_helper), None);

@@ -90,9 +90,11 @@ pub fn check(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
             verify_witness(case, marking, witness);
         }
     }
-    let has_fallen_back =
-        case.options.engine == Engine::Auto && analysis.engine() == Some(Engine::Prefix);
-    trial.note("the fallback of auto", has_fallen_back);
+    let is_raced = case.options.engine == Engine::Auto;
+    trial
+        .note("a race that the search wins", is_raced && analysis.engine() == Some(Engine::Search));
+    trial
+        .note("a race that the prefix wins", is_raced && analysis.engine() == Some(Engine::Prefix));
 
     let unchanged = &case.subject.unchanged;
     let lost = unchanged.reach([unchanged.start]).into_iter().map(|marking| world.seen(marking));
