@@ -7,4 +7,5 @@ pub mod export;
 pub mod report;
 pub mod reproduce;
 pub mod screen;
+mod screen_row;
 pub mod worker;

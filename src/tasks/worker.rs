@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use wait4::Wait4;
 
-use super::screen::ScreenRow;
+use super::screen_row::ScreenRow;
 use crate::analysis::{Engines, Extent, check, doom};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limits};

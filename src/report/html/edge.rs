@@ -5,7 +5,8 @@ use std::fmt::Write;
 use itertools::{Itertools, izip};
 use rustc_hash::FxHashSet;
 
-use super::{Page, missing, shown};
+use super::markup::{missing, shown};
+use super::page::Page;
 use crate::analysis::{Count, DoomedConfiguration, Histories, Ridges, Tipping};
 use crate::fate::Status;
 use crate::formats::xml::escape;

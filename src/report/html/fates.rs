@@ -3,8 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::landscape::{MOST_ATTRACTORS, fate, share};
-use super::{code, missing};
+use super::markup::{MOST_ATTRACTORS, code, fate, missing, share};
 use crate::analysis::attractors::environments::{Ending, Environment, Environments};
 use crate::analysis::{Attractor, VariableInfo};
 use crate::formats::xml::escape;

@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use itertools::Itertools;
 
-use super::{Page, code, fates, missing, shown};
+use super::fates;
+use super::markup::{MOST_ATTRACTORS, code, fate, missing, share, shown};
+use super::page::Page;
 use crate::analysis::{Attractors, Basin, Count};
-use crate::report::words::{self, counted, percent, rounded};
-
-pub const MOST_ATTRACTORS: usize = 200;
+use crate::report::words::{self, counted, rounded};
 
 pub fn section(page: &Page) -> String {
     let mut out = String::new();
@@ -63,21 +63,6 @@ fn shares(basin: &Basin) -> String {
         share(&free, all),
         share(doomed, all)
     )
-}
-
-pub fn share(part: &Count, whole: &Count) -> String {
-    format!(
-        "<td class=\"number\">{}<br><span class=\"quiet\">{}</span></td>",
-        percent(part, whole).replace('<', "&lt;"),
-        rounded(part)
-    )
-}
-
-pub fn fate(is_bad: bool) -> &'static str {
-    match is_bad {
-        true => "<span class=\"swatch bad\"></span>bad",
-        false => "<span class=\"swatch free\"></span>not&nbsp;bad",
-    }
 }
 
 fn attractors(page: &Page, found: &Attractors) -> String {

@@ -4,117 +4,23 @@
 mod edge;
 mod fates;
 mod landscape;
+mod markup;
+mod page;
 
 use std::fmt::Write;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-pub use landscape::MOST_ATTRACTORS;
+pub use markup::MOST_ATTRACTORS;
+pub use page::{Page, Part};
 
 use super::words::{self, counted};
-use crate::analysis::attractors::environments::Environments;
-use crate::analysis::{
-    Attractors, Avoidance, Basin, Check, Doom, Histories, Protectedness, Ridges, Starts,
-    VariableInfo,
-};
-use crate::fate::{Fairness, Status};
+use crate::analysis::Protectedness;
+use crate::fate::Status;
 use crate::formats::xml::escape;
-use crate::limits::Limit;
-use crate::net::Net;
-
-/// A part of the report, or the limit that prevented it.
-pub type Part<T> = Result<T, Limit>;
-
-pub struct Page<'a> {
-    pub title: &'a str,
-    /// What was asked, as `(heading, text)`.
-    pub question: Vec<(&'static str, String)>,
-    pub warnings: &'a [String],
-    pub fairness: Fairness,
-    pub check: Part<Check>,
-    /// This and `doom` need one start.
-    pub protectedness: Option<Part<Protectedness>>,
-    /// The fates of the starts, if there are several.
-    pub starts: Option<Starts>,
-    /// The option that chooses one of them which is free and can be doomed.
-    pub one_start: Option<String>,
-    pub environments: Part<Option<Environments>>,
-    pub variables: Vec<VariableInfo>,
-    pub basins: Vec<(Fairness, Part<Basin>)>,
-    pub attractors: Part<Attractors>,
-    pub ridges: Part<Ridges>,
-    pub doom: Option<Part<Doom>>,
-    /// What the transitions with uninformative names do.
-    pub glosses: FxHashMap<String, String>,
-    /// The configurations of `doom`, if it lists any.
-    pub histories: Option<(&'a Net, &'a Histories)>,
-    pub avoidance: Option<Part<Avoidance>>,
-}
+use markup::{code, list, missing};
 
 impl Page<'_> {
-    /// The parts that are missing or incomplete, and why.
-    pub fn gaps(&self) -> Vec<(String, Limit)> {
-        fn gap<T>(
-            name: &str,
-            part: &Part<T>,
-            limit: fn(&T) -> Option<Limit>,
-        ) -> Option<(String, Limit)> {
-            part.as_ref().map_or_else(|&limit| Some(limit), limit).map(|limit| (name.into(), limit))
-        }
-        let basins = self.basins.iter().map(|(fairness, basin)| {
-            gap(
-                &format!("The doomed share under “{}”", words::name(*fairness)),
-                basin,
-                |basin| basin.limit,
-            )
-        });
-        let others = [
-            gap("The attractors and their basins", &self.attractors, |part| part.limit),
-            gap("The witness of escape", &self.check, |part| part.limit),
-            gap("The fates that the inputs allow", &self.environments, |_| None),
-            self.protectedness.as_ref().and_then(|part| {
-                gap("The exact number of decisions to doom", part, |part| part.limit)
-            }),
-            gap("The ridges", &self.ridges, |part| part.limit),
-            self.doom
-                .as_ref()
-                .and_then(|part| gap("The minimal doomed configurations", part, |part| part.limit)),
-            self.avoidance
-                .as_ref()
-                .and_then(|part| gap("The interventions", part, |part| part.limit)),
-        ];
-        basins.chain(others).flatten().collect()
-    }
-
-    pub fn status(&self) -> Option<Status> {
-        let own = self
-            .basins
-            .iter()
-            .find(|(fairness, _)| *fairness == self.fairness)
-            .and_then(|(_, basin)| basin.as_ref().ok()?.initial);
-        own.or(self.check.as_ref().ok().map(|check| check.status))
-            .or_else(|| self.doom.as_ref()?.as_ref().ok()?.initial)
-    }
-
-    /// The conclusion in one sentence.
-    pub fn verdict(&self) -> String {
-        if let Some(starts) = &self.starts {
-            return words::starts(starts);
-        }
-        match (self.status(), &self.protectedness) {
-            (Some(Status::Free), Some(Ok(answer))) => {
-                format!("The start is free, and {}.", words::distance(answer))
-            }
-            (Some(Status::Free), _) => "The start is free.".into(),
-            (Some(Status::Doomed), _) => "The start is already doomed.".into(),
-            (Some(Status::Bad), _) => "The start is already bad.".into(),
-            (Some(Status::Mixed) | None, _) => {
-                "The fate of the start could not be computed.".into()
-            }
-        }
-    }
-
     pub fn to_html(&self) -> String {
         let sections = [
             ("landscape", "The landscape", landscape::section(self)),
@@ -193,13 +99,6 @@ impl Page<'_> {
             }
         }
         out
-    }
-
-    fn transition(&self, name: &str) -> String {
-        match self.glosses.get(name) {
-            Some(gloss) => code(&format!("{name}: {gloss}")),
-            None => code(name),
-        }
     }
 
     fn witnesses(&self) -> String {
@@ -300,29 +199,6 @@ impl Page<'_> {
         format!(
             "<dl>{items}</dl>\n<p class=\"quiet\">Made by cliffedge {}.</p>\n",
             env!("CARGO_PKG_VERSION")
-        )
-    }
-}
-
-fn code(name: &str) -> String {
-    format!("<code>{}</code>", escape(name))
-}
-
-fn list(tag: &str, items: impl Iterator<Item = String>) -> String {
-    format!("<{tag}>{}</{tag}>", items.map(|item| format!("<li>{item}</li>")).join(""))
-}
-
-fn missing(limit: Limit) -> String {
-    format!("<p class=\"missing\">Not computed in full: {limit}.</p>\n")
-}
-
-/// Says that a listing is cut, if it is.
-fn shown(most: usize, total: usize, command: &str) -> String {
-    if total <= most {
-        String::new()
-    } else {
-        format!(
-            "<p class=\"quiet\">Shown are {most} of {total}; <code>cliffedge {command}</code> lists them all.</p>\n"
         )
     }
 }

@@ -1,10 +1,12 @@
 //! The facts of the problems on a net.
 
-use super::program::Emit;
 use crate::error::Result;
 use crate::logic::network::NEVER;
 use crate::net::{Net, PlaceId, TransitionId};
 use crate::solve::{Ending, Refuges, Runs, Subspaces};
+
+/// Takes one fact, as its predicate and its arguments.
+pub type Emit<'a> = &'a mut dyn FnMut(&'static str, &[usize]) -> Result<()>;
 
 /// A fact for each place, after the `leading` arguments.
 fn places(

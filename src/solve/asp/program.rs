@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::nets;
+use super::nets::{self, Emit};
 use crate::error::{Error, Result};
 use crate::solve::tiers::tiers;
 use crate::solve::{Atom, Conflicts, Ending, MarkingSet, Minimal, Problem, Runs, Solvers};
@@ -104,8 +104,6 @@ pub fn name_of(atom: Atom) -> Option<(&'static str, usize)> {
         Atom::Guard(_) => return None,
     })
 }
-
-pub type Emit<'a> = &'a mut dyn FnMut(&'static str, &[usize]) -> Result<()>;
 
 pub fn facts(problem: &Problem, emit: Emit) -> Result<()> {
     match *problem {

@@ -16,10 +16,10 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::ScreenRow;
 use crate::error::{Error, Result};
 use crate::message::{Message, Opt, message};
 use crate::question::{Mutant, Question};
+use crate::tasks::screen_row::ScreenRow;
 use crate::tasks::worker::RowLimits;
 
 const VERSION: u32 = 2;

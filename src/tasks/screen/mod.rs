@@ -1,7 +1,6 @@
 //! The fate of every mutant, row by row, on all cores and resumably.
 
 mod journal;
-mod row;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -12,13 +11,17 @@ use std::sync::mpsc;
 use itertools::Itertools;
 use serde::Serialize;
 
-pub use row::ScreenRow;
-
+pub use super::screen_row::ScreenRow;
 use super::worker::{RowLimits, Task};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit, Limits};
 use crate::message::{Message, Opt};
+use crate::model::Labels;
 use crate::question::{Mutant, Question, Selection};
+use crate::report::labelled::{Labelled, by_fields};
+use crate::report::table::{Table, cell, row};
+use crate::report::text::Readable;
+use crate::report::words;
 use journal::Journal;
 
 /// How a screen is run. Start from `Screening::default()`.
@@ -160,4 +163,82 @@ fn compute(
             Ok(())
         })
     })
+}
+
+by_fields! {
+    Screen: rows;
+}
+
+fn note(row: &ScreenRow) -> String {
+    cell(row.limit.as_ref().or(row.error.as_ref()))
+}
+
+impl Readable for Screen {
+    fn text(&self) -> String {
+        let tally = self.rows.iter().counts_by(|row| row.fate().map_or("undecided", words::status));
+        let tally = tally.into_iter().sorted().map(|(status, count)| format!("{count} {status}"));
+        let rows = self.rows.iter().map(|row| {
+            let share = row.doomed_share.map(|share| match share {
+                0.0 => "0%".into(),
+                _ if row.doomed == row.markings => "100%".into(),
+                _ => words::fraction(share),
+            });
+            row![
+                words::change(&row.mutant()),
+                cell(row.fate().map(words::status)),
+                cell(share),
+                cell(row.starts.as_ref().and_then(words::doomed_starts)),
+                cell(row.lower.map(|lower| words::bounds(lower, row.upper))),
+                note(row)
+            ]
+        });
+        let table = Table::new(
+            &["mutant", "status", "doomed", "doomed_starts", "protectedness", "note"],
+            rows,
+        );
+        let whole = words::counted(self.mutants, "row");
+        format!("{} of {whole}: {}.\n\n{}", self.rows.len(), tally.format(", "), table.to_text())
+    }
+
+    fn table(&self) -> Table {
+        let headers = [
+            "lock",
+            "block",
+            "status",
+            "markings",
+            "doomed",
+            "doomed_share",
+            "protectedness",
+            "lower",
+            "upper",
+            "complete",
+            "note",
+        ];
+        let rows = self.rows.iter().map(|row| {
+            row![
+                row.lock.join("; "),
+                row.block.join("; "),
+                cell(row.fate().map(words::status)),
+                cell(row.markings.as_ref()),
+                cell(row.doomed.as_ref()),
+                cell(row.doomed_share),
+                cell(row.protectedness),
+                cell(row.lower),
+                cell(row.upper),
+                row.complete,
+                note(row)
+            ]
+        });
+        let mut table = Table::new(&headers, rows);
+        table.add_starts(self.rows.iter().map(|row| row.starts.as_ref()));
+        if self.rows.iter().any(|row| !row.stored.is_empty()) {
+            table.headers.push("mutant");
+            table
+                .rows
+                .iter_mut()
+                .zip(&self.rows)
+                .for_each(|(cells, row)| cells.push(row.stored.join("; ")));
+        }
+        table
+    }
 }

@@ -1,10 +1,8 @@
-//! One row of a screen: what it holds, how it is computed, and how it is shown.
+//! One row of a screen: what it holds, and how a worker computes it.
 
-use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Screen;
 use crate::analysis::{At, Count, Engines, Margin, Starts, basin, check, protectedness};
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
@@ -12,9 +10,6 @@ use crate::limits::{Budget, Limit};
 use crate::model::Labels;
 use crate::question::{Mutant, Question};
 use crate::report::labelled::{Labelled, by_fields};
-use crate::report::table::{Table, cell, row};
-use crate::report::text::Readable;
-use crate::report::words;
 
 /// One mutant's fate. What a limit or an error left unknown is `None`.
 // This is also the journal's format, so every field may be absent.
@@ -106,86 +101,11 @@ impl ScreenRow {
         Ok(margin.limit.filter(|&limit| limit != Limit::Effort).map_or(Ok(()), Err)?)
     }
 
-    fn fate(&self) -> Option<Status> {
+    pub(super) fn fate(&self) -> Option<Status> {
         self.status.or_else(|| self.starts.as_ref()?.status())
-    }
-
-    fn note(&self) -> String {
-        cell(self.limit.as_ref().or(self.error.as_ref()))
     }
 }
 
 by_fields! {
-    Screen: rows;
     ScreenRow: block, lock, starts;
-}
-
-impl Readable for Screen {
-    fn text(&self) -> String {
-        let tally = self.rows.iter().counts_by(|row| row.fate().map_or("undecided", words::status));
-        let tally = tally.into_iter().sorted().map(|(status, count)| format!("{count} {status}"));
-        let rows = self.rows.iter().map(|row| {
-            let share = row.doomed_share.map(|share| match share {
-                0.0 => "0%".into(),
-                _ if row.doomed == row.markings => "100%".into(),
-                _ => words::fraction(share),
-            });
-            row![
-                words::change(&row.mutant()),
-                cell(row.fate().map(words::status)),
-                cell(share),
-                cell(row.starts.as_ref().and_then(words::doomed_starts)),
-                cell(row.lower.map(|lower| words::bounds(lower, row.upper))),
-                row.note()
-            ]
-        });
-        let table = Table::new(
-            &["mutant", "status", "doomed", "doomed_starts", "protectedness", "note"],
-            rows,
-        );
-        let whole = words::counted(self.mutants, "row");
-        format!("{} of {whole}: {}.\n\n{}", self.rows.len(), tally.format(", "), table.to_text())
-    }
-
-    fn table(&self) -> Table {
-        let headers = [
-            "lock",
-            "block",
-            "status",
-            "markings",
-            "doomed",
-            "doomed_share",
-            "protectedness",
-            "lower",
-            "upper",
-            "complete",
-            "note",
-        ];
-        let rows = self.rows.iter().map(|row| {
-            row![
-                row.lock.join("; "),
-                row.block.join("; "),
-                cell(row.fate().map(words::status)),
-                cell(row.markings.as_ref()),
-                cell(row.doomed.as_ref()),
-                cell(row.doomed_share),
-                cell(row.protectedness),
-                cell(row.lower),
-                cell(row.upper),
-                row.complete,
-                row.note()
-            ]
-        });
-        let mut table = Table::new(&headers, rows);
-        table.add_starts(self.rows.iter().map(|row| row.starts.as_ref()));
-        if self.rows.iter().any(|row| !row.stored.is_empty()) {
-            table.headers.push("mutant");
-            table
-                .rows
-                .iter_mut()
-                .zip(&self.rows)
-                .for_each(|(cells, row)| cells.push(row.stored.join("; ")));
-        }
-        table
-    }
 }
