@@ -54,10 +54,19 @@ pub fn read(text: &str) -> Result<Model> {
         let target = model.declare(require_name(unquoted(target), number)?, 1, number)?;
         rules.push((target, unquoted(rule), number));
     }
+    with_rules(model, rules, Dialect::BoolNet)
+}
+
+/// Finishes a model whose targets are all declared, given each `(target, rule, line number)`.
+pub fn with_rules(
+    mut model: LogicBuilder,
+    rules: Vec<(usize, &str, usize)>,
+    dialect: Dialect,
+) -> Result<Model> {
     for (target, rule, number) in rules {
         let resolve =
             &mut |model: &mut LogicBuilder, name: &str| expression::is_on(model, name, number);
-        let rule = expression::parse(rule, number, Dialect::BoolNet, &mut model, resolve)?;
+        let rule = expression::parse(rule, number, dialect, &mut model, resolve)?;
         model.rule(target, &[(1, rule)], 0, number)?;
     }
     warn_of_near_misses(&mut model);

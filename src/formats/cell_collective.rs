@@ -1,8 +1,9 @@
 //! Cell Collective's logical expressions: `Out = ( In AND NOT ( Brake ) )`. A variable without a
 //! rule is a constant input.
 
-use super::expression::{self, Dialect};
-use super::names::{is_name, require_name, warn_of_near_misses};
+use super::bnet;
+use super::expression::Dialect;
+use super::names::{is_name, require_name};
 use super::text::lines;
 use crate::error::{Error, Result, excerpt};
 use crate::model::Model;
@@ -25,12 +26,5 @@ pub fn read(text: &str) -> Result<Model> {
         })?;
         rules.push((model.declare(require_name(target.trim(), number)?, 1, number)?, rule, number));
     }
-    for (target, rule, number) in rules {
-        let resolve =
-            &mut |model: &mut LogicBuilder, name: &str| expression::is_on(model, name, number);
-        let rule = expression::parse(rule, number, Dialect::Plain, &mut model, resolve)?;
-        model.rule(target, &[(1, rule)], 0, number)?;
-    }
-    warn_of_near_misses(&mut model);
-    model.finish()
+    bnet::with_rules(model, rules, Dialect::Plain)
 }
