@@ -149,7 +149,7 @@ pub fn starts(starts: &Starts) -> String {
 
 /// Which starts are doomed, as a short condition.
 pub fn doomed_starts(starts: &Starts) -> Option<String> {
-    /// More are for JSON.
+    /// Further alternatives are given only in JSON.
     const MOST_ALTERNATIVES: usize = 8;
     let all = starts.doomed_when.as_ref()?;
     let shown = &all[..all.len().min(MOST_ALTERNATIVES)];
@@ -159,7 +159,7 @@ pub fn doomed_starts(starts: &Starts) -> Option<String> {
     })
 }
 
-/// The same as a sentence, if some starts are doomed and some are not.
+/// Which starts are doomed, as a sentence, if some starts are doomed and some are not.
 pub fn doomed_when(starts: &Starts) -> Option<String> {
     let is_some = |count: &Option<Count>| count.as_ref().is_some_and(|count| count.0.bits() > 0);
     let condition =

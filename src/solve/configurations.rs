@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::narrowing::Narrowing;
+use super::narrowing::Restricted;
 use super::{Atom, Choice, Instance, Literal, MarkingSet, Problem, Solvers, exactly, not_all};
 use crate::error::{Error, Result};
 use crate::net::{Marking, Net};
@@ -59,7 +59,7 @@ impl Configurations {
             let has_effect = effects.map(|&later| (Atom::In(later), true));
             instance.add_clause(&has_effect.chain([(Atom::In(e), false)]).collect_vec())?;
         }
-        instance.backend = Box::new(Narrowing::new(instance.backend, &prefix, kept));
+        instance.backend = Box::new(Restricted::new(instance.backend, &prefix, kept));
         Ok(Configurations { prefix, instance })
     }
 
@@ -116,7 +116,8 @@ impl Configurations {
     }
 
     /// The clauses that, of the configurations of its size, leave only those that sort no later
-    /// than `last`. Such a one has an event that `last` lacks only if it lacks a greater one.
+    /// than `last`. Such a configuration has an event that `last` lacks only if it lacks one of
+    /// `last` with a greater rank.
     pub fn no_later_than(&self, last: &Configuration, ranks: &[u32]) -> Vec<Vec<Literal>> {
         let clause = |e: EventId| {
             let greater = last.events().iter().filter(|f| ranks[f.index()] > ranks[e.index()]);

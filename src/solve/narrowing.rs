@@ -1,4 +1,4 @@
-//! A solver that sees only a part of a prefix, and is spoken to as if it saw the whole.
+//! A solver on a restriction of a prefix, which takes and returns the numbers of the whole prefix.
 //!
 //! Each model costs a solver time in proportion to all its variables, even those that are known
 //! to be false. So the events that no wanted configuration holds are left out, not forbidden.
@@ -7,7 +7,7 @@ use super::{Atom, Backend, Choice, Literal, not_all};
 use crate::error::Result;
 use crate::unfold::{ConditionId, EventId, Prefix};
 
-pub(super) struct Narrowing {
+pub(super) struct Restricted {
     part: Box<dyn Backend>,
     /// The number in the part of each event and condition of the whole.
     events: Vec<Option<EventId>>,
@@ -16,7 +16,7 @@ pub(super) struct Narrowing {
     kept: Vec<EventId>,
 }
 
-impl Narrowing {
+impl Restricted {
     /// `part` must be grounded on `whole.restricted(kept)`.
     pub fn new(part: Box<dyn Backend>, whole: &Prefix, kept: Vec<EventId>) -> Self {
         let mut events = vec![None; whole.event_count()];
@@ -24,7 +24,7 @@ impl Narrowing {
         let mut conditions = vec![None; whole.condition_count()];
         let present = whole.initial().chain(kept.iter().flat_map(|&e| whole.post(e)));
         present.enumerate().for_each(|(i, c)| conditions[c.index()] = Some(ConditionId::new(i)));
-        Narrowing { part, events, conditions, kept }
+        Restricted { part, events, conditions, kept }
     }
 
     /// The same conjunction in the part, or `None` if it needs something that is left out.
@@ -46,11 +46,11 @@ impl Narrowing {
     }
 }
 
-fn widen(kept: &[EventId], choice: Choice) -> Choice {
+fn in_whole(kept: &[EventId], choice: Choice) -> Choice {
     choice.into_iter().map(|i| kept[i].index()).collect()
 }
 
-impl Backend for Narrowing {
+impl Backend for Restricted {
     fn new_guard(&mut self) -> Result<Atom> {
         self.part.new_guard()
     }
@@ -64,7 +64,7 @@ impl Backend for Narrowing {
 
     fn solve(&mut self, assumptions: &[Literal]) -> Result<Option<Choice>> {
         let Some(assumptions) = self.conjunction(assumptions) else { return Ok(None) };
-        Ok(self.part.solve(&assumptions)?.map(|choice| widen(&self.kept, choice)))
+        Ok(self.part.solve(&assumptions)?.map(|choice| in_whole(&self.kept, choice)))
     }
 
     fn minimal(
@@ -73,7 +73,7 @@ impl Backend for Narrowing {
         each: &mut dyn FnMut(Choice) -> bool,
     ) -> Option<Result<()>> {
         let Some(assumptions) = self.conjunction(assumptions) else { return Some(Ok(())) };
-        self.part.minimal(&assumptions, &mut |choice| each(widen(&self.kept, choice)))
+        self.part.minimal(&assumptions, &mut |choice| each(in_whole(&self.kept, choice)))
     }
 
     fn size(&self) -> usize {

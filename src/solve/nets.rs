@@ -14,9 +14,9 @@ pub struct Region {
 
 #[derive(Clone, Copy)]
 pub enum Ending {
-    /// As `encodings/lasso.lp` says.
+    /// The run ends in a loop, or in a deadlock: `encodings/lasso.lp`.
     Loop { may_rest: bool, may_move: bool, may_starve: bool },
-    /// As `encodings/trap.lp` says.
+    /// The run empties a siphon that keeps it out of the regions for good: `encodings/trap.lp`.
     Trap,
 }
 
@@ -41,7 +41,7 @@ impl Runs<'_> {
     }
 }
 
-/// What it takes for a run to stay somewhere, numbered as in `encodings/refuge.lp`.
+/// The fairness under which a run must stay among some markings, numbered as in `encodings/refuge.lp`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Staying {
     Anyhow = 0,
@@ -56,7 +56,7 @@ pub struct Refuges<'a> {
     pub within: &'a Closed,
     pub variables: &'a [Variable],
     pub lines: &'a [Vec<PlaceId>],
-    /// Among the `live` ones.
+    /// Live transitions that the marking must not enable.
     pub still: &'a [TransitionId],
     pub may_rest: bool,
     pub staying: Staying,
@@ -65,7 +65,7 @@ pub struct Refuges<'a> {
 /// The problem of `encodings/subspace.lp`. A choice is a set of levels, by [`Network::number`].
 pub struct Subspaces<'a> {
     pub network: &'a Network,
-    /// Without these, the models are the trap spaces. With them, they are the states that enable
-    /// none of the moves for which this is true.
+    /// If `None`, the models are the trap spaces. Otherwise they are the states that enable none of
+    /// the moves for which this is true.
     pub still: Option<&'a [bool]>,
 }

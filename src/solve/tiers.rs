@@ -1,4 +1,5 @@
-//! Tiers: a way to count the events of a configuration with far fewer counters than events.
+//! The size of a configuration, counted in groups of events that exclude each other. A counter over
+//! all events would be larger than the rest of the problem.
 //!
 //! Each transition is charged to one of its pre-places. In a safe net the events of a
 //! configuration that consume from one place are causally ordered, so each has another number of
@@ -17,13 +18,13 @@ fn charged_place(prefix: &Prefix, e: EventId) -> PlaceId {
     places.min_by_key(|&p| (is_read(p), p)).expect("presets are not empty")
 }
 
-/// The events of each tier.
-pub fn tiers(prefix: &Prefix) -> Vec<Vec<EventId>> {
+/// Each event with its tier, numbered from 0 as they occur. An item costs a search of the event's
+/// past, so the caller should poll its budget between them.
+pub fn tiers(prefix: &Prefix) -> impl Iterator<Item = (EventId, usize)> {
     let charged: Vec<_> = prefix.events().map(|e| charged_place(prefix, e)).collect();
     let mut numbers = FxHashMap::default();
-    let mut tiers = Vec::new();
     let (mut visited_for, mut stack) = (vec![None; prefix.event_count()], Vec::new());
-    for e in prefix.events() {
+    prefix.events().map(move |e| {
         let mut count = 0;
         stack.push(e);
         while let Some(f) = stack.pop() {
@@ -31,11 +32,7 @@ pub fn tiers(prefix: &Prefix) -> Vec<Vec<EventId>> {
             let is_new = |cause: &EventId| visited_for[cause.index()].replace(e) != Some(e);
             stack.extend(prefix.causes(f).filter(is_new));
         }
-        let number = *numbers.entry((charged[e.index()], count)).or_insert_with(|| {
-            tiers.push(Vec::new());
-            tiers.len() - 1
-        });
-        tiers[number].push(e);
-    }
-    tiers
+        let next = numbers.len();
+        (e, *numbers.entry((charged[e.index()], count)).or_insert(next))
+    })
 }

@@ -1,4 +1,4 @@
-//! The report's close view: the ridges, and the minimal doomed configurations in one picture.
+//! The report's sections on the ridges, and the minimal doomed configurations.
 
 use std::fmt::Write;
 
@@ -75,7 +75,7 @@ struct RidgeRow<'a> {
     cliffs: Option<&'a Count>,
     context: Option<String>,
     run: Option<&'a [String]>,
-    /// Of several starts, the one from which the run fires.
+    /// If there are several starts, the one from which the run fires.
     start: Option<&'a [String]>,
 }
 
@@ -141,7 +141,7 @@ fn ridge_table(page: &Page, found: &Ridges) -> String {
     out + &shown(MOST_RIDGES, rows.len(), "ridges")
 }
 
-/// Folded away when the ridges, which say more, are complete.
+/// The tipping transitions. The table is folded away if the ridges, which say more, are complete.
 fn tipping_table(page: &Page, found: &Ridges) -> String {
     let Some(tipping) = &found.tipping else { return String::new() };
     let row = |one: &Tipping| {

@@ -30,9 +30,9 @@ fn tile(variable: &VariableInfo, level: Option<usize>) -> String {
     format!("<td class=\"shade{shade}\" title=\"{}\">{level}</td>", escape(&variable.places[level]))
 }
 
-/// Nothing unless some variable tells the attractors apart.
+/// The attractors against the variables. It is empty unless some variable tells the attractors apart.
 pub fn heat_map(attractors: &[Attractor], variables: &[VariableInfo]) -> String {
-    // The first ones alone would be alike, since they are sorted by their levels.
+    // Attractors are sorted by their levels, so showing only the first would show similar ones.
     let stride = attractors.len().div_ceil(MOST_ATTRACTORS).max(1);
     let attractors = attractors.iter().step_by(stride).collect_vec();
     let constant = attractors.iter().map(|one| FxHashSet::from_iter(&one.constant)).collect_vec();

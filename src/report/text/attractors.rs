@@ -71,7 +71,7 @@ fn text(answer: &Attractors, screen: Option<Screen>) -> String {
         .phenotypes
         .as_ref()
         .map_or_else(|| answer.table(), |all| phenotypes(answer, all, MOST_NUMBERS));
-    // One start has few attractors as a rule, and a set may have millions.
+    // One start mostly reaches few attractors, but a set of starts may reach millions.
     let screen = screen.filter(|_| several(&answer.starts).is_some());
     let room = screen
         .map_or(usize::MAX, |screen| screen.room_for(table.rows.iter().map(|row| row.join("  "))));

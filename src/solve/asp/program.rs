@@ -151,9 +151,7 @@ pub fn prefix_facts(prefix: &Prefix, beside: Option<&Prefix>, emit: Emit) -> Res
 }
 
 fn size_facts(prefix: &Prefix, sizes: &[usize], emit: Emit) -> Result<()> {
-    for (tier, events) in (1..).zip(tiers(prefix)) {
-        events.iter().try_for_each(|e| emit("tier", &[e.index() + 1, tier]))?;
-    }
+    tiers(prefix).try_for_each(|(e, tier)| emit("tier", &[e.index() + 1, tier + 1]))?;
     sizes.iter().try_for_each(|&k| emit("size", &[k]))
 }
 

@@ -40,7 +40,7 @@ impl Cnf {
                     cnf.others.insert(Atom::Inside(i), inside);
                 }
                 if let Some(&largest) = sizes.iter().max() {
-                    cnf.size(prefix, &chosen, largest);
+                    cnf.size(prefix, &chosen, largest, budget)?;
                 }
             }
             Problem::Reach { prefix } => {
@@ -57,7 +57,8 @@ impl Cnf {
                 cnf.marked = chosen;
             }
             Problem::Interventions { groups, largest } => {
-                cnf.interventions(&chosen, groups, largest)
+                cnf.at_most_one_of_each(&chosen, groups);
+                cnf.count(&chosen, largest, budget)?;
             }
         }
         Ok(cnf)
@@ -104,12 +105,16 @@ impl Cnf {
         }
     }
 
+    pub(super) fn any_of_each(&mut self, lists: &[Vec<Lit>]) -> Vec<Lit> {
+        lists.iter().map(|list| self.any(list)).collect()
+    }
+
     pub(super) fn at_most_one(&mut self, parts: &[Lit], budget: &Budget) -> Result<()> {
-        /// Up to this many, the pairs are no more clauses than a ladder.
-        const RUNG: usize = 4;
+        /// Up to this many literals, the pairwise encoding has no more clauses than the linear one.
+        const GROUP: usize = 4;
         let mut group = Vec::new();
         for (i, &part) in parts.iter().enumerate() {
-            if self.conflicts == Conflicts::Linear && group.len() == RUNG && i + 1 < parts.len() {
+            if self.conflicts == Conflicts::Linear && group.len() == GROUP && i + 1 < parts.len() {
                 let some = self.formula.new_lit();
                 group.drain(..).for_each(|earlier: Lit| self.formula.add_clause(&[!earlier, some]));
                 group.push(some);
@@ -158,7 +163,7 @@ impl Cnf {
             cut.push(holds);
             on_place[prefix.place(c).index()].push(holds);
         }
-        Ok((cut, on_place.iter().map(|conditions| self.any(conditions)).collect()))
+        Ok((cut, self.any_of_each(&on_place)))
     }
 
     /// A literal that implies that the marking is in the set.
@@ -207,35 +212,36 @@ impl Cnf {
         }
     }
 
-    fn size(&mut self, prefix: &Prefix, events: &[Lit], largest: usize) {
-        let mut used = Vec::new();
-        for tier in tiers(prefix) {
-            used.push(self.any(&tier.iter().map(|e| events[e.index()]).collect_vec()));
+    fn size(
+        &mut self,
+        prefix: &Prefix,
+        events: &[Lit],
+        largest: usize,
+        budget: &Budget,
+    ) -> Result<()> {
+        let mut members = Vec::new();
+        for (e, tier) in tiers(prefix) {
+            budget.check()?;
+            members.resize(members.len().max(tier + 1), Vec::new());
+            members[tier].push(events[e.index()]);
         }
-        self.count(&used, largest);
+        let used = self.any_of_each(&members);
+        self.count(&used, largest, budget)
     }
 
-    fn interventions(&mut self, picks: &[Lit], groups: &[usize], largest: usize) {
-        for members in groups
-            .iter()
-            .zip(picks)
-            .into_group_map()
-            .into_iter()
-            .sorted()
-            .map(|(_, members)| members)
-        {
-            members
-                .iter()
-                .array_combinations()
-                .for_each(|[&&a, &&b]| self.formula.add_clause(&[!a, !b]));
+    fn at_most_one_of_each(&mut self, picks: &[Lit], groups: &[usize]) {
+        for (_, members) in groups.iter().zip(picks).into_group_map().into_iter().sorted() {
+            for [&a, &b] in members.into_iter().array_combinations() {
+                self.formula.add_clause(&[!a, !b]);
+            }
         }
-        self.count(picks, largest);
     }
 
     /// Sinz's sequential counter: `more_than[k]` is implied once over `k` picks have been seen.
-    fn count(&mut self, picks: &[Lit], largest: usize) {
+    fn count(&mut self, picks: &[Lit], largest: usize, budget: &Budget) -> Result<()> {
         let mut more_than = vec![!self.truth; largest + 1];
         for &pick in picks {
+            budget.check()?;
             let next = self.formula.new_lit_iter(largest + 1).collect_vec();
             for k in 0..=largest {
                 let one_short = k.checked_sub(1).map_or(self.truth, |k| more_than[k]);
@@ -246,5 +252,6 @@ impl Cnf {
         }
         self.others
             .extend(more_than.into_iter().enumerate().map(|(k, more)| (Atom::AtMost(k), !more)));
+        Ok(())
     }
 }

@@ -4,7 +4,7 @@
 use itertools::Itertools;
 use varisat::{ExtendFormula, Lit};
 
-use super::Cnf;
+use super::cnf::Cnf;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::{Net, PlaceId, Transition, TransitionId};
@@ -46,10 +46,6 @@ impl Cnf {
         !self.any(&open)
     }
 
-    fn any_of_each(&mut self, lists: &[Vec<Lit>]) -> Vec<Lit> {
-        lists.iter().map(|list| self.any(list)).collect()
-    }
-
     /// `firings` has a literal for each live transition in each step.
     pub(super) fn runs(&mut self, runs: &Runs, firings: &[Lit], budget: &Budget) -> Result<()> {
         let steps = firings.chunks(runs.live.len().max(1)).collect_vec();
@@ -61,7 +57,7 @@ impl Cnf {
             markings.push(next);
         }
         match runs.ending {
-            Ending::Loop { .. } => self.lasso(runs, &steps, &markings),
+            Ending::Loop { .. } => self.lasso(runs, &steps, &markings, budget)?,
             Ending::Trap => self.trap(runs, &markings[steps.len()]),
         }
         Ok(())
@@ -76,7 +72,7 @@ impl Cnf {
         budget: &Budget,
     ) -> Result<Vec<Lit>> {
         let removers = by_place(net, live, fires, Transition::removed);
-        removers.iter().try_for_each(|rivals| self.at_most_one(rivals, budget))?;
+        removers.iter().try_for_each(|competing| self.at_most_one(competing, budget))?;
         let lost = self.any_of_each(&removers);
         for (&t, &fires) in live.iter().zip(fires) {
             for &p in &net[t].pre {
@@ -93,11 +89,18 @@ impl Cnf {
         Ok(self.any_of_each(&reasons))
     }
 
-    fn lasso(&mut self, runs: &Runs, steps: &[&[Lit]], markings: &[Vec<Lit>]) {
-        let Ending::Loop { may_rest, may_move, may_starve } = runs.ending else { return };
+    fn lasso(
+        &mut self,
+        runs: &Runs,
+        steps: &[&[Lit]],
+        markings: &[Vec<Lit>],
+        budget: &Budget,
+    ) -> Result<()> {
+        let Ending::Loop { may_rest, may_move, may_starve } = runs.ending else { return Ok(()) };
         let (Runs { net, live, .. }, last) = (runs, &markings[steps.len()]);
         let (mut looping, mut takings) = (!self.truth, vec![Vec::new(); net.places.len()]);
         for (fires, before) in steps.iter().zip(markings) {
+            budget.check()?;
             let back = self.formula.new_lit();
             for (&then, &now) in before.iter().zip(last).filter(|(then, now)| then != now) {
                 self.clause([!back, !then, now]);
@@ -116,13 +119,14 @@ impl Cnf {
         let moves = self.any(&taken);
         self.clause([!moves, self.constant(may_move)]);
         self.clause([moves, self.constant(may_rest)]);
-        let excuse = if may_starve { moves } else { !self.truth };
+        let exemption = if may_starve { moves } else { !self.truth };
         for pre in live.iter().map(|&t| &net[t].pre) {
-            self.clause(negated(of(last, pre)).chain(of(&taken, pre)).chain([excuse]));
+            self.clause(negated(of(last, pre)).chain(of(&taken, pre)).chain([exemption]));
         }
         for region in runs.regions {
             self.clause(negated(of(last, &region.kept)).chain(of(last, &region.never)));
         }
+        Ok(())
     }
 
     fn trap(&mut self, Runs { net, live, regions, .. }: &Runs, last: &[Lit]) {
@@ -205,12 +209,12 @@ impl Cnf {
         for (pre, &fires) in live.iter().map(|&t| &net[t].pre).zip(&fires) {
             budget.check()?;
             pre.iter().for_each(|p| self.clause([!fires, marked[p.index()], filled[p.index()]]));
-            let excuses = match refuges.staying {
+            let exemptions = match refuges.staying {
                 Staying::Anyhow => vec![moves],
                 Staying::WithProgress => of(&taken, pre).collect(),
                 Staying::InAnAttractor => vec![fires],
             };
-            self.clause(negated(of(marked, pre)).chain(excuses));
+            self.clause(negated(of(marked, pre)).chain(exemptions));
         }
         Ok(!moves)
     }
