@@ -2,19 +2,19 @@
 //!
 //! Only the variables with several levels remain, numbered anew. Each move has its condition as a
 //! small decision diagram, which a walk can evaluate and a solver can read. Unlike a cover, that
-//! stays small for almost any rule.
+//! stays small for almost any rule, and closure of a set of levels under it is a set of Horn clauses.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Logic, cover};
 use crate::diagram::{Bdd, Code, Diagrams, with_stack};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::{Marking, PlaceId};
-use crate::structure::influences::Influence;
+use crate::structure::influences::{Influence, without_negative_cycles};
 
 /// For each variable, the position of its level among those of the region.
 pub type State = Vec<u8>;
@@ -33,7 +33,7 @@ pub struct Test {
 }
 
 pub struct Move {
-    /// It implies that the move changes the state, and tests the assigned variables first.
+    /// The guard implies that the move changes the state, and tests the assigned variables first.
     pub guard: Guard,
     pub assigns: Vec<Literal>,
     /// The variables that the guard tests.
@@ -49,10 +49,11 @@ pub struct Network {
     offsets: Vec<usize>,
     pub tests: Vec<Test>,
     pub moves: Vec<Move>,
-    /// Whether a variable has two levels, moves alone, and never turns back by itself.
-    pub is_plain: Vec<bool>,
-    /// All those among the plain variables.
-    pub influences: Vec<Influence>,
+    /// Whether a variable is like one of an asynchronous Boolean network, without a negative
+    /// self-loop: it has two levels, moves alone, and no levels of the others let it go both ways.
+    is_boolean: Vec<bool>,
+    /// At least the influences among those variables.
+    influences: Vec<Influence>,
 }
 
 /// The moves that assign the same variables.
@@ -92,7 +93,7 @@ impl Network {
         let mut network = Network {
             region: region.clone(),
             offsets: [0].into_iter().chain(sums).collect(),
-            is_plain: variables.iter().map(|levels| levels.len() == 2).collect(),
+            is_boolean: variables.iter().map(|levels| levels.len() == 2).collect(),
             variables,
             tests: Vec::new(),
             moves: Vec::new(),
@@ -104,6 +105,7 @@ impl Network {
         };
         let diagrams = Diagrams::new(groups.iter().map(bits).max().unwrap_or(0), budget);
         for group in &groups {
+            budget.check()?;
             let layout = network.layout(&group.order, &diagrams)?;
             let level_is = |v: usize, level: usize| {
                 let place = logic.declared[v].places[level];
@@ -158,7 +160,7 @@ impl Network {
         }
         match group.assigned[..] {
             [v] if self.variables[v].len() == 2 => self.add_influences(v, guards, layout)?,
-            _ => group.assigned.iter().for_each(|&v| self.is_plain[v] = false),
+            _ => group.assigned.iter().for_each(|&v| self.is_boolean[v] = false),
         }
         Ok(())
     }
@@ -188,30 +190,101 @@ impl Network {
         Ok(guard)
     }
 
+    /// Records how each variable of two levels bears on the moves of `target`.
     fn add_influences(
         &mut self,
         target: usize,
         guards: &BTreeMap<Vec<Literal>, Bdd>,
         layout: &Layout,
     ) -> Result<()> {
-        let mut pulls = Vec::new();
+        let mut cofactors = Vec::new();
         for (assigns, guard) in guards {
             let rises = assigns[0].1 == 1;
-            let pull = guard.given(&layout.cubes[&target][usize::from(!rises)])?;
-            for source in pull.support().into_iter().map(|level| layout.owners[level as usize]) {
+            let cofactor = guard.given(&layout.cubes[&target][usize::from(!rises)])?;
+            for source in cofactor.support().into_iter().map(|level| layout.owners[level as usize])
+            {
                 let [low, high] = &layout.cubes[&source][..] else { continue };
-                let (low, high) = (pull.given(low)?, pull.given(high)?);
+                let (low, high) = (cofactor.given(low)?, cofactor.given(high)?);
                 for (more, less, activates) in [(&high, &low, rises), (&low, &high, !rises)] {
                     let influence = Influence { source, target, activates };
                     self.influences.extend((!more.minus(less)?.is_empty()).then_some(influence));
                 }
             }
-            pulls.push(pull);
+            cofactors.push(cofactor);
         }
-        if let [down, up] = &pulls[..] {
-            self.is_plain[target] &= !down.meets(up)?;
+        if let [down, up] = &cofactors[..] {
+            self.is_boolean[target] &= !down.meets(up)?;
         }
         Ok(())
+    }
+
+    /// *Percolation*: the model's places in the part of the region that holds all its attractors. A
+    /// level is in no attractor if some move leaves it whatever the other levels are, and no move
+    /// returns to it. Dropping it may settle the levels of the variables that read it.
+    pub fn percolated(&self, budget: &Budget) -> Result<Marking> {
+        let count = self.variables.len();
+        let (mut own, mut affected) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        for step in &self.moves {
+            for &(v, level) in &step.assigns {
+                own[v].push((step.guard, level));
+                step.reads.iter().for_each(|&other| affected[other].push(v));
+            }
+        }
+        let (mut region, mut agenda) = (self.region.clone(), BTreeSet::from_iter(0..count));
+        while let Some(v) = agenda.pop_first() {
+            budget.check()?;
+            for (&place, (_, level)) in self.variables[v].iter().zip(self.literals(v)) {
+                let has = |(w, k): Literal| region.contains(self.variables[w][usize::from(k)]);
+                let here = |(w, k)| has((w, k)) && (w != v || k == level);
+                let elsewhere = |other| has(other) && other != (v, level);
+                let leaves = |&(guard, to): &_| to != level && !self.may_yield(guard, NEVER, here);
+                let returns =
+                    |&(guard, to): &_| to == level && self.may_yield(guard, ALWAYS, elsewhere);
+                if region.contains(place)
+                    && self.literals(v).any(elsewhere)
+                    && own[v].iter().any(leaves)
+                    && !own[v].iter().any(returns)
+                {
+                    region.set(place, false);
+                    agenda.extend(affected[v].iter().chain([&v]));
+                }
+            }
+        }
+        Ok(region)
+    }
+
+    /// Whether a guard comes to `outcome`, [`NEVER`] or [`ALWAYS`], in some state that `has` only
+    /// certain levels.
+    pub fn may_yield(&self, guard: Guard, outcome: Guard, has: impl Fn(Literal) -> bool) -> bool {
+        let (mut pending, mut seen) = (vec![guard], FxHashSet::default());
+        while let Some(guard) = pending.pop() {
+            if guard == outcome {
+                return true;
+            }
+            if let Some(test) = self.test(guard).filter(|_| seen.insert(guard)) {
+                let branches = self.literals(test.variable).zip(&test.branches);
+                pending.extend(branches.filter(|&(level, _)| has(level)).map(|(_, branch)| branch));
+            }
+        }
+        false
+    }
+
+    /// The *feedback-set reduction* (Trinh and Hiraishi 2020). For each place of the model, how far
+    /// that level is from the one in `aim` if its variable is in the feedback set, and otherwise 0.
+    ///
+    /// The reduction *retains* the moves that assign only levels at distance 0, and may also retain
+    /// those that lower the sum of the distances. By retained moves every state can reach one that
+    /// enables none of them, and so every attractor holds such a state: the variables outside the
+    /// feedback set have no negative cycle and can come to rest (Richard 2010), and any other
+    /// retained move lowers the sum.
+    pub fn distances(&self, aim: &Marking, budget: &Budget) -> Result<Vec<usize>> {
+        let is_outside = without_negative_cycles(&self.is_boolean, &self.influences, budget)?;
+        let mut distances = vec![0; self.region.width()];
+        for (levels, _) in self.variables.iter().zip(is_outside).filter(|(_, outside)| !outside) {
+            let aimed = levels.iter().position(|&p| aim.contains(p)).unwrap_or(0);
+            levels.iter().zip(0..).for_each(|(p, k)| distances[p.index()] = aimed.abs_diff(k));
+        }
+        Ok(distances)
     }
 
     pub fn test(&self, guard: Guard) -> Option<&Test> {

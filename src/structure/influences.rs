@@ -1,7 +1,6 @@
-//! Which variables activate or inhibit which, and a few without which no cycle is negative.
-//!
-//! In a Boolean network without a negative cycle, every state can reach one at which nothing moves
-//! (Richard 2010).
+//! The signed influence graph of a network, and a small *negative feedback vertex set*: variables
+//! without which no cycle of the graph is negative. The least such set is NP-hard to find, so the
+//! choice is greedy.
 
 use itertools::Itertools;
 use petgraph::Direction::{Incoming, Outgoing};
@@ -11,6 +10,9 @@ use petgraph::stable_graph::StableDiGraph;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::error::Result;
+use crate::limits::Budget;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Influence {
     pub source: usize,
@@ -18,22 +20,28 @@ pub struct Influence {
     pub activates: bool,
 }
 
-/// For each variable, whether it belongs to a set of `plain` ones that has no negative cycle.
-pub fn without_negative_cycles(is_plain: &[bool], influences: &[Influence]) -> Vec<bool> {
+/// For each variable, whether it lies outside the feedback set. Only `eligible` ones do.
+pub fn without_negative_cycles(
+    is_eligible: &[bool],
+    influences: &[Influence],
+    budget: &Budget,
+) -> Result<Vec<bool>> {
     let mut graph = StableDiGraph::<(), bool>::new();
-    let nodes = is_plain.iter().map(|_| graph.add_node(())).collect_vec();
+    let nodes = is_eligible.iter().map(|_| graph.add_node(())).collect_vec();
     for Influence { source, target, activates } in influences.iter().copied().unique() {
         graph.add_edge(nodes[source], nodes[target], activates);
     }
-    graph.retain_nodes(|_, node| is_plain[node.index()]);
-    break_negative_cycles(&mut graph);
-    nodes.into_iter().map(|node| graph.contains_node(node)).collect()
+    graph.retain_nodes(|_, node| is_eligible[node.index()]);
+    break_negative_cycles(&mut graph, budget)?;
+    Ok(nodes.into_iter().map(|node| graph.contains_node(node)).collect())
 }
 
-/// Removes the busiest node of each component with a negative cycle, until there is none.
-fn break_negative_cycles(graph: &mut StableDiGraph<(), bool>) {
+/// From each strongly connected component with a negative cycle, removes the node with the greatest
+/// product of in-degree and out-degree, until no such component is left.
+fn break_negative_cycles(graph: &mut StableDiGraph<(), bool>, budget: &Budget) -> Result<()> {
     loop {
-        let busiest = |component: &Vec<NodeIndex>| {
+        budget.check()?;
+        let chosen = |component: &Vec<NodeIndex>| {
             let members = FxHashSet::from_iter(component.iter().copied());
             let degree = |node, way| {
                 graph.neighbors_directed(node, way).filter(|n| members.contains(n)).count()
@@ -42,9 +50,9 @@ fn break_negative_cycles(graph: &mut StableDiGraph<(), bool>) {
             let node = nodes.max_by_key(|&node| degree(node, Incoming) * degree(node, Outgoing))?;
             has_negative_cycle(graph, node, &members).then_some(node)
         };
-        let removed = kosaraju_scc(&*graph).iter().filter_map(busiest).collect_vec();
+        let removed = kosaraju_scc(&*graph).iter().filter_map(chosen).collect_vec();
         if removed.is_empty() {
-            return;
+            return Ok(());
         }
         for node in removed {
             graph.remove_node(node);
@@ -52,7 +60,8 @@ fn break_negative_cycles(graph: &mut StableDiGraph<(), bool>) {
     }
 }
 
-/// In a strongly connected graph, that is if two paths from one node to another differ in sign.
+/// A strongly connected graph has a negative cycle exactly if two paths from `root` to one node
+/// differ in sign.
 fn has_negative_cycle(
     graph: &StableDiGraph<(), bool>,
     root: NodeIndex,

@@ -1,17 +1,18 @@
 //! The attractors of a logical model, without its reachable markings.
 //!
 //! Every minimal trap space holds an attractor, and mostly just one, but others may lie outside them
-//! all. So each space is [drained](drain), and so is the rest. That leaves a few states which meet
-//! every attractor. If a space has just one, so it has one attractor. Wherever more are left,
-//! diagrams of what they reach tell the attractors apart.
+//! all. So a solver and random walks find [candidate states](candidates) that meet every attractor:
+//! in each space, and outside them. A space with one candidate has one attractor. Only where more
+//! are left do diagrams of what they reach tell the attractors apart, because the diagram of a large
+//! attractor, or of all that leads to one, is often too costly.
 
-mod drain;
-mod extent;
-mod retrace;
+mod candidates;
+mod preimage;
+mod simulation;
+mod size;
 mod spaces;
 #[cfg(test)]
 mod tests;
-mod walk;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -27,25 +28,25 @@ use crate::solve::Solvers;
 use crate::symbolic::Space;
 use crate::symbolic::attractors::Found;
 use crate::system::System;
-use drain::Drain;
+use candidates::Candidates;
+use simulation::Simulation;
 use spaces::{Spaces, Subspace};
-use walk::Walker;
 
-/// The tries that an anchor first gets to prove needless. They double with each round of diagrams.
+/// The walks that first try to eliminate a candidate state. They double with each round of diagrams.
 const FIRST_TRIES: usize = 64;
-/// The tries to reach an attractor from a start. What they miss is left to the diagrams.
+/// The walks that try to reach an attractor from a start. If all fail, the diagrams must decide.
 const TRIES_FROM_A_START: usize = 2_000;
 /// A walk that has gone on for so many tries may be trapped elsewhere, and starts anew.
 const TRIES_OF_ONE_WALK: usize = 10;
 
 pub struct Survey<'a> {
-    /// As rules, and without helper places.
+    /// The model as logical rules, without helper places.
     system: System,
     logic: Arc<Logic>,
     solvers: &'a Solvers,
     /// The places that may ever be marked.
     region: Marking,
-    /// The part of that in which the attractors lie.
+    /// The model within the part of `region` that holds the attractors.
     network: Network,
     spaces: Spaces,
 }
@@ -61,8 +62,11 @@ impl<'a> Survey<'a> {
     pub fn new(system: &System, solvers: &'a Solvers) -> Result<Self> {
         let (system, logic) = system.as_logic().expect("the model is logical");
         let region = system.may_mark();
-        let lasting = possible::lasting(&logic, region.clone());
-        let network = Network::new(&logic, &lasting, &solvers.budget)?;
+        let mut network = Network::new(&logic, &region, &solvers.budget)?;
+        let percolated = network.percolated(&solvers.budget)?;
+        if percolated != region {
+            network = Network::new(&logic, &percolated, &solvers.budget)?;
+        }
         let spaces = Spaces::new(&network, solvers)?;
         Ok(Survey { system, logic, solvers, region, network, spaces })
     }
@@ -91,6 +95,7 @@ impl<'a> Survey<'a> {
         let mut add = |attractors: Vec<Found>, space: Option<&Marking>| -> Result<()> {
             let space = space.filter(|_| attractors.len() == 1);
             for one in attractors {
+                budget.check()?;
                 match around
                     .as_ref()
                     .map_or(Ok(Some(true)), |around| self.reaches(around, &one, space))?
@@ -132,30 +137,35 @@ impl<'a> Survey<'a> {
         }
         let is_in_a_space =
             |member: &Marking| spaces.iter().any(|space| member.is_subset(&self.places(space)));
-        let mut drain = Drain::new(network, spaces, self.solvers)?;
-        let mut open = drain.anchors().map(|(n, state)| (n, network.marking(state))).collect_vec();
+        let mut candidates = Candidates::new(network, spaces, self.solvers)?;
+        let mut open =
+            candidates.remaining().map(|(n, state)| (n, network.marking(state))).collect_vec();
         let mut known: Vec<(Rc<Space>, Found)> = Vec::new();
         for round in 0.. {
             let mut left = Vec::new();
-            while let Some((number, anchor)) = open.pop() {
+            while let Some((number, candidate)) = open.pop() {
+                self.solvers.budget.check()?;
                 let is_known = |marking: &Marking| {
                     known.iter().any(|(space, one)| one.contains(space, marking))
                 };
+                // The network has an attractor, so the only candidate lies in its only one.
                 if spaces.is_empty() && known.is_empty() && open.is_empty() && left.is_empty() {
-                    return Ok(vec![Found::unmeasured(anchor, network.places(|_| false))]);
+                    return Ok(vec![Found::unmeasured(candidate, network.places(|_| false))]);
                 }
-                if is_known(&anchor) || drain.weigh(number, FIRST_TRIES << round.min(20))? {
+                if is_known(&candidate)
+                    || candidates.eliminate(number, FIRST_TRIES << round.min(20))?
+                {
                     continue;
                 }
-                match extent::attractor_ahead(
+                match size::reachable_attractor(
                     &self.system,
-                    &anchor,
+                    &candidate,
                     1 + round,
                     &self.solvers.budget,
                 )? {
                     Some((_, one)) if is_known(&one.member) || is_in_a_space(&one.member) => {}
                     Some(new) => known.push(new),
-                    None => left.push((number, anchor)),
+                    None => left.push((number, candidate)),
                 }
             }
             open = left;
@@ -188,19 +198,19 @@ impl<'a> Survey<'a> {
         };
         let whole = member.iter().copied().enumerate().collect_vec();
         let constant = whole.iter().copied().filter(is_constant).collect_vec();
-        let mut walker = Walker::at(around, member.clone());
+        let mut simulation = Simulation::at(around, member.clone());
         for attempt in 0..TRIES_FROM_A_START {
             self.solvers.budget.check()?;
             if attempt % TRIES_OF_ONE_WALK == 0 {
-                let start = some_start(&mut walker, &starts, &member);
-                walker.place(start);
+                let start = some_start(&mut simulation, &starts, &member);
+                simulation.restart(start);
             } else {
-                walker.wander();
+                simulation.wander();
             }
-            walker.pursue(&constant);
-            walker.pursue(&whole);
-            if walker.state == member
-                || space.is_some_and(|space| around.marking(&walker.state).is_subset(space))
+            simulation.pursue(&constant);
+            simulation.pursue(&whole);
+            if simulation.state == member
+                || space.is_some_and(|space| around.marking(&simulation.state).is_subset(space))
             {
                 return Ok(Some(true));
             }
@@ -211,7 +221,7 @@ impl<'a> Survey<'a> {
     /// Finds the constant places of each attractor that is not measured yet, and its size if that
     /// comes cheaply.
     pub fn measure(&self, found: &mut [Found]) -> Result<()> {
-        extent::measure(&self.system, &self.logic, found, &self.solvers.budget)
+        size::measure(&self.system, &self.logic, found, &self.solvers.budget)
     }
 
     /// The diagram of an attractor whose size is known.
@@ -221,12 +231,12 @@ impl<'a> Survey<'a> {
 }
 
 /// A state with levels among `starts`, which agrees with `aim` more often than by chance.
-fn some_start(walker: &mut Walker, starts: &Marking, aim: &State) -> State {
+fn some_start(simulation: &mut Simulation, starts: &Marking, aim: &State) -> State {
     let mut start = Vec::new();
-    for (levels, &wanted) in walker.network.variables.iter().zip(aim) {
+    for (levels, &wanted) in simulation.network.variables.iter().zip(aim) {
         let allowed = levels.iter().positions(|&level| starts.contains(level)).collect_vec();
-        let any = walker.random.choice(&allowed).copied().expect("each variable has a start");
-        let keeps = allowed.contains(&usize::from(wanted)) && walker.random.bool();
+        let any = simulation.random.choice(&allowed).copied().expect("each variable has a start");
+        let keeps = allowed.contains(&usize::from(wanted)) && simulation.random.bool();
         start.push(if keeps { wanted } else { any as u8 });
     }
     start

@@ -1,11 +1,9 @@
 //! The minimal *trap spaces*: sets of levels, at least one of each variable, that no move leaves.
 //! They are disjoint, and each holds an attractor.
 
-use rustc_hash::FxHashSet;
-
-use super::walk::Walker;
+use super::simulation::Simulation;
 use crate::error::Result;
-use crate::logic::network::{ALWAYS, Guard, Network};
+use crate::logic::network::{ALWAYS, Network};
 use crate::net::{Marking, PlaceId};
 use crate::solve::{Atom, Instance, Literal, Problem, Solvers, Subspaces};
 
@@ -30,42 +28,26 @@ pub fn outside(space: &Subspace) -> Vec<Literal> {
     others(space).map(|level| (Atom::Marked(level), true)).collect()
 }
 
-/// The least trap space around the end of a walk in this one. It is mostly minimal, where a solver
-/// would take a call for each level that it drops.
-fn narrowed(walker: &mut Walker, space: &Subspace) -> Subspace {
-    let network = walker.network;
+/// The least trap space around the end of a walk in this one. It is mostly minimal already, whereas
+/// the solver would need a call for each level that it drops.
+fn narrowed(simulation: &mut Simulation, space: &Subspace) -> Subspace {
+    let network = simulation.network;
     let first_level = |v| network.literals(v).find(|&level| space.contains(network.number(level)));
     let state = (0..network.variables.len()).filter_map(first_level).map(|(_, level)| level);
-    walker.place(state.collect());
-    walker.walk(walker.long_walk(), |_| true);
+    simulation.restart(state.collect());
+    simulation.walk(simulation.long_walk(), |_| true);
 
-    let levels = walker.state.iter().copied().enumerate().map(|level| network.number(level));
+    let levels = simulation.state.iter().copied().enumerate().map(|level| network.number(level));
     let mut least = Subspace::new(network.level_count(), levels);
     let mut pending = Vec::from_iter(0..network.moves.len());
     while let Some(step) = pending.pop().map(|m| &network.moves[m]) {
-        let adds_a_level = step.assigns.iter().any(|&level| !least.contains(network.number(level)));
-        if adds_a_level && may_hold(network, step.guard, &least) {
+        let has = |level| least.contains(network.number(level));
+        if !step.assigns.iter().copied().all(has) && network.may_yield(step.guard, ALWAYS, has) {
             let added = step.assigns.iter().filter(|&&level| least.insert(network.number(level)));
-            pending.extend(added.flat_map(|&(v, _)| &walker.readers[v]));
+            pending.extend(added.flat_map(|&(v, _)| &simulation.readers[v]));
         }
     }
     least
-}
-
-/// Whether a guard holds in some state of a subspace.
-fn may_hold(network: &Network, guard: Guard, space: &Subspace) -> bool {
-    let (mut pending, mut seen) = (vec![guard], FxHashSet::default());
-    while let Some(guard) = pending.pop() {
-        if guard == ALWAYS {
-            return true;
-        }
-        if let Some(test) = network.test(guard).filter(|_| seen.insert(guard)) {
-            let branches = network.literals(test.variable).zip(&test.branches);
-            let open = branches.filter(|&(level, _)| space.contains(network.number(level)));
-            pending.extend(open.map(|(_, branch)| branch));
-        }
-    }
-    false
 }
 
 impl Spaces {
@@ -74,14 +56,15 @@ impl Spaces {
         Ok(Spaces { solver, found: Vec::new() })
     }
 
-    /// Finds more, until there are `most`. Returns whether those are known to be all.
+    /// Finds more minimal trap spaces, until there are `most`. Returns whether those are known to be all.
     pub fn extend(&mut self, network: &Network, most: usize, solvers: &Solvers) -> Result<bool> {
-        let mut walker = Walker::at(network, vec![0; network.variables.len()]);
+        let mut simulation = Simulation::at(network, vec![0; network.variables.len()]);
         while self.found.len() < most {
             solvers.budget.report("minimal trap spaces", self.found.len());
             let (mut next, mut least) = (self.solve(network, &[])?, None);
             while let Some(space) = next {
-                let space = narrowed(&mut walker, &space);
+                solvers.budget.check()?;
+                let space = narrowed(&mut simulation, &space);
                 // This also holds of the spaces to come, as a minimal one contains no other.
                 self.solver.add_clause(&lacks(space.places()))?;
                 let is_one_state = space.tokens() == network.variables.len();

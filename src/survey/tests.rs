@@ -18,7 +18,7 @@ fn walks_find_the_constant_places_or_leave_them_to_the_diagrams() {
         for attractor in expected.iter().filter(|one| one.cyclic.is_some()) {
             let nothing = Marking::new(system.places.len(), []);
             let mut one = Found::unmeasured(attractor.member.clone(), nothing);
-            extent::measure_one(&system, &logic, &mut one, 0, &budget).unwrap();
+            size::measure_one(&system, &logic, &mut one, 0, &budget).unwrap();
             assert_eq!(one.constant, attractor.constant, "seed {seed}");
             assert!(one.size.is_none() || one.size == attractor.size, "seed {seed}");
             by_walks += usize::from(one.size.is_none());

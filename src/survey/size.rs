@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::walk::Walker;
+use super::simulation::Simulation;
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 use crate::logic::Logic;
@@ -17,8 +17,8 @@ use crate::symbolic::Space;
 use crate::symbolic::attractors::Found;
 use crate::system::System;
 
-/// The rounds of plans that a size is worth, a tenth of a second or two. Once an attractor has
-/// failed in them, the others of its model get only the first.
+/// The rounds of [`Space::explore`] that are spent on an attractor's size: 0.1 to 0.2 s. Once they
+/// have failed for one attractor, the others of its model get only the first round.
 const ROUNDS_FOR_A_SIZE: usize = 3;
 /// The walks that are first spent on variables that have not been seen to change.
 const FIRST_TRIES: usize = 2_000;
@@ -32,8 +32,8 @@ fn unless_too_costly<T>(outcome: Result<T>) -> Result<Option<T>> {
     }
 }
 
-/// An attractor that a marking reaches, unless that takes more than some rounds of plans.
-pub fn attractor_ahead(
+/// An attractor that a marking reaches, unless that takes more than some rounds of exploration.
+pub fn reachable_attractor(
     system: &System,
     marking: &Marking,
     rounds: usize,
@@ -76,7 +76,7 @@ pub fn measure_one(
             system.declared[v].places.iter().for_each(|&p: &PlaceId| region.set(p, p == level));
         }
         let network = Network::new(logic, &region, budget)?;
-        if all_change(&mut Walker::at(&network, network.state(&one.member)), tries, budget)? {
+        if all_change(&mut Simulation::at(&network, network.state(&one.member)), tries, budget)? {
             one.constant = network.places(|_| false);
             return Ok(());
         }
@@ -85,20 +85,22 @@ pub fn measure_one(
 }
 
 /// Whether so many walks change every variable.
-fn all_change(walker: &mut Walker, tries: usize, budget: &Budget) -> Result<bool> {
+fn all_change(simulation: &mut Simulation, tries: usize, budget: &Budget) -> Result<bool> {
     for _ in 0..tries / TRIES_PER_VARIABLE {
         budget.check()?;
-        walker.place(walker.state.clone());
-        walker.wander();
-        let unchanged = walker.has_changed.iter().positions(|&has| !has).collect_vec();
-        let Some(v) = walker.random.choice(unchanged) else { return Ok(true) };
-        let others = walker.network.literals(v).filter(|&(_, level)| level != walker.state[v]);
-        let goal = walker.random.choice(others.collect_vec()).expect("a variable has two levels");
+        simulation.restart(simulation.state.clone());
+        simulation.wander();
+        let unchanged = simulation.has_changed.iter().positions(|&has| !has).collect_vec();
+        let Some(v) = simulation.random.choice(unchanged) else { return Ok(true) };
+        let others =
+            simulation.network.literals(v).filter(|&(_, level)| level != simulation.state[v]);
+        let goal =
+            simulation.random.choice(others.collect_vec()).expect("a variable has two levels");
         for _ in 0..TRIES_PER_VARIABLE {
-            if !walker.has_changed[v] {
-                walker.pursue(&[goal]);
+            if !simulation.has_changed[v] {
+                simulation.pursue(&[goal]);
             }
         }
     }
-    Ok(walker.has_changed.iter().all(|&has| has))
+    Ok(simulation.has_changed.iter().all(|&has| has))
 }
