@@ -13,6 +13,7 @@ use super::steer::Steered;
 use crate::error::{Error, Result};
 use crate::fate::Fairness;
 use crate::fate::listed::Cause;
+use crate::limits::Budget;
 use crate::net::{Marking, PlaceId, TransitionId};
 use crate::solve::{Atom, Instance, Literal, Problem, Refuges, Solvers, Staying, exactly, not_all};
 use crate::structure::closed::Closed;
@@ -36,13 +37,17 @@ pub struct Proposals {
 
 impl Proposals {
     pub fn new(context: &Context, marking: &Marking) -> Self {
+        Proposals::with_budget(context, marking, &Budget::unlimited())
+    }
+
+    fn with_budget(context: &Context, marking: &Marking, budget: &Budget) -> Self {
         let Context { system, net, bad, .. } = context;
         let future = context.future_of(marking);
         let (mut within, mut still) = (future.clone(), Vec::new());
         if context.fairness == Fairness::Situation {
-            within = feedback::percolated(system, net, within);
+            within = feedback::percolated(system, net, within, budget);
             let aim = bad.lines.iter().find_map(|line| line.only.as_ref());
-            still = feedback::draining(system, net, &within, aim.unwrap_or(marking));
+            still = feedback::draining(system, net, &within, aim.unwrap_or(marking), budget);
         }
         let live = within.live().collect();
         Proposals {
@@ -124,7 +129,7 @@ impl Context {
     }
 
     pub fn by_refuges(&self, start: &Marking, round: usize, solvers: &Solvers) -> Result<Finding> {
-        let proposals = Proposals::new(self, start);
+        let proposals = Proposals::with_budget(self, start, &solvers.budget);
         let mut solver = solvers.ground(&Problem::Refuges(&proposals.problem(self)))?;
         let mut suspects = 0;
         // Deadlocks come first, since each is a refuge as soon as it is reached.
