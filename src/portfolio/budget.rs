@@ -261,17 +261,24 @@ impl Budget {
         self.state().limits.jobs.or_else(|| *CORES).map_or(1, NonZeroUsize::get)
     }
 
-    /// How many threads the memory limit has room for.
-    pub fn affordable_threads(&self) -> usize {
+    /// How many further threads the host has room for. The user's own limit has no say, since it
+    /// counts only what is resident.
+    pub(super) fn spare_threads(&self) -> usize {
         /// The allocator reserves this much for a new thread, which a `ulimit` counts.
         const BYTES_OF_A_THREAD: u64 = 128 << 20;
-        usize::try_from(self.memory() / BYTES_OF_A_THREAD).unwrap_or(usize::MAX).max(1)
+        let ceiling = self.state().limits.room().limit(Some(u64::MAX));
+        usize::try_from(ceiling / BYTES_OF_A_THREAD).unwrap_or(usize::MAX)
+    }
+
+    /// How many threads can work at once.
+    pub fn threads(&self) -> usize {
+        self.jobs().min(self.spare_threads()).max(1)
     }
 
     /// The cores that one engine may keep busy. In a race, the others are taken.
     pub fn cores(&self) -> usize {
         let is_racing = self.state().runner.is_some();
-        if is_racing { 1 } else { self.jobs().min(self.affordable_threads()) }
+        if is_racing { 1 } else { self.threads() }
     }
 
     pub fn memory(&self) -> u64 {

@@ -114,7 +114,8 @@ pub fn race<T: Entry>(
             };
             thread::Builder::new().spawn_scoped(scope, run).ok()
         };
-        let threads: Vec<_> = (0..rivals.len()).filter_map(spawn).collect();
+        let threads: Vec<_> =
+            (0..rivals.len().min(budget.spare_threads())).filter_map(spawn).collect();
         runners[0].enter_after(delay_for(HeadStart::Rivals));
         let own = Finish::of(&runners[0], || budget.as_runner(&runners[0], favourite));
         let is_settled = matches!(own.standing, Some(Standing::Final | Standing::Sufficient(_)));

@@ -23,6 +23,17 @@ pub enum Failure {
     Doomed,
 }
 
+/// Whether each line and phenotype has a level that the mutant can never reach. A plain net is left
+/// to the engines, which must also show that it is safe.
+pub fn plainly_avoids_bad(mutant: &Question) -> bool {
+    let (system, listed) = (mutant.system(), mutant.listed());
+    if !system.is_logical() || listed.deadlocks || listed.attractors.is_some() {
+        return false;
+    }
+    let may_mark = system.may_mark();
+    !listed.lines.iter().chain(&listed.phenotypes).any(|line| may_mark.covers(&line.places))
+}
+
 /// `None` if the mutant achieves the goal.
 pub fn failure(mutant: &Question, engines: &mut Engines, goal: Goal) -> Result<Option<Failure>> {
     let start = mutant.system().start();

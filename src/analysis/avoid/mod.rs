@@ -153,8 +153,11 @@ impl Search<'_> {
         let Mutant { block, lock, .. } = self.question.name(&chosen);
         let (question, candidates, originals, goal) =
             (self.question, self.candidates, &self.originals, self.answer.goal);
+        // The unchanged model goes to an engine anyway, for its warnings.
+        let is_plain = !set.is_empty() && failure::plainly_avoids_bad(&mutant);
         let trial = engines.race(Rivals::Both, |engines| {
-            let (failure, net) = (failure::failure(&mutant, engines, goal)?, engines.net()?);
+            let failure = if is_plain { None } else { failure::failure(&mutant, engines, goal)? };
+            let net = engines.net()?;
             let Some(failure) = failure else {
                 let (_, at_a_start) = mutant.system().starts().bounds(mutant.system());
                 return Ok(Trial::Works {
@@ -175,7 +178,8 @@ impl Search<'_> {
             }
             other => other?,
         };
-        self.engines.provenance.engine = engines.provenance.engine;
+        self.engines.provenance.engine =
+            engines.provenance.engine.or(self.engines.provenance.engine);
         if set.is_empty() {
             self.engines.provenance.warnings = engines.provenance.warnings.clone();
         }

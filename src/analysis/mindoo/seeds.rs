@@ -78,7 +78,7 @@ impl<'a> MinDoo<'a> {
     /// on a second thread, and returns false if it is not worth one or cannot have one.
     pub(super) fn finish_while_counting_seeds(&mut self) -> Result<bool> {
         let is_worth_it = self.judge.solvers.solver == Solver::Sat
-            && self.judge.solvers.budget.jobs() > 1
+            && self.judge.solvers.budget.threads() > 1
             && self.judge.fate.doomed_diagram().is_some()
             && self.prefix.event_count() >= EVENTS_WORTH_A_THREAD;
         if !is_worth_it {

@@ -32,14 +32,13 @@ use crate::explicit::walk::Loop;
 use crate::net::bad::{Listed, Remarks};
 use crate::net::{Marking, Net, PlaceId};
 use crate::solve::{MarkingSet, Solvers};
-use crate::structure::closed::Closed;
 use crate::structure::invariants::Invariants;
 use crate::system::System;
 use bad_bounds::BadBounds;
 use context::{Context, Finding};
 use local::View;
 
-/// Each marking is tested against this many of the latest closed sets and diagrams.
+/// Each marking is tested against this many of the latest diagrams.
 const MOST_REMEMBERED: usize = 8;
 
 pub struct SearchEngine {
@@ -48,8 +47,6 @@ pub struct SearchEngine {
     solvers: Solvers,
     free: FxHashSet<Marking>,
     doomed: FxHashSet<Marking>,
-    /// Closed sets with nothing bad.
-    havens: Vec<Closed>,
     views: Vec<View>,
     /// The view from the start, which is exact.
     whole: Option<View>,
@@ -89,8 +86,7 @@ impl SearchEngine {
             bad,
             budget: solvers.budget.clone(),
         };
-        let (free, doomed, havens, views, whole, loops, proof, escape, attempts) =
-            Default::default();
+        let (free, doomed, views, whole, loops, proof, escape, attempts) = Default::default();
         let solvers = solvers.clone();
         let mut engine = SearchEngine {
             context,
@@ -98,7 +94,6 @@ impl SearchEngine {
             solvers,
             free,
             doomed,
-            havens,
             views,
             whole,
             loops,
@@ -115,7 +110,7 @@ impl SearchEngine {
         if let Some(whole) = &self.whole {
             return Some(!whole.dooms(marking));
         }
-        if self.free.contains(marking) || self.havens.iter().any(|haven| haven.contains(marking)) {
+        if self.free.contains(marking) {
             return Some(true);
         }
         let is_doomed =
@@ -129,8 +124,6 @@ impl SearchEngine {
             return false;
         };
         self.free.insert(marking.clone());
-        self.havens.extend(escape.as_ref().and_then(|escape| escape.trap.clone()));
-        self.havens.drain(..self.havens.len().saturating_sub(MOST_REMEMBERED));
         self.escape = escape.map(|escape| (marking.clone(), escape));
         true
     }

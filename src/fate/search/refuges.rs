@@ -13,7 +13,6 @@ use super::steer::Steered;
 use crate::error::{Error, Result};
 use crate::fate::Fairness;
 use crate::fate::listed::Cause;
-use crate::limits::Budget;
 use crate::net::{Marking, PlaceId, TransitionId};
 use crate::solve::{Atom, Instance, Literal, Problem, Refuges, Solvers, Staying, exactly, not_all};
 use crate::structure::closed::Closed;
@@ -37,11 +36,7 @@ pub struct Proposals {
 
 impl Proposals {
     pub fn new(context: &Context, marking: &Marking) -> Self {
-        Proposals::with_budget(context, marking, &Budget::unlimited())
-    }
-
-    fn with_budget(context: &Context, marking: &Marking, budget: &Budget) -> Self {
-        let Context { system, net, bad, .. } = context;
+        let Context { system, net, bad, budget, .. } = context;
         let future = context.future_of(marking);
         let (mut within, mut still) = (future.clone(), Vec::new());
         if context.fairness == Fairness::Situation {
@@ -129,7 +124,7 @@ impl Context {
     }
 
     pub fn by_refuges(&self, start: &Marking, round: usize, solvers: &Solvers) -> Result<Finding> {
-        let proposals = Proposals::with_budget(self, start, &solvers.budget);
+        let proposals = Proposals::new(self, start);
         let mut solver = solvers.ground(&Problem::Refuges(&proposals.problem(self)))?;
         let mut suspects = 0;
         // Deadlocks come first, since each is a refuge as soon as it is reached.

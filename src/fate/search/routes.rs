@@ -9,16 +9,15 @@ use crate::net::Marking;
 use crate::portfolio::timing::{self, Slice};
 use crate::solve::{Solver, Solvers};
 
-/// The cheapest first.
-const ROUTES: [Route; 9] = [
+/// The cheapest first. `Lasso` and `Trap` run only when asked for by name: on the atlas and the
+/// contest's nets, a walk always finds a witness before they do.
+const ROUTES: [Route; 7] = [
     Route::Walk,
     Route::Exhaustion,
     Route::Parts,
     Route::Refuges,
     Route::Local,
     Route::Ahead,
-    Route::Lasso,
-    Route::Trap,
     Route::Whole,
 ];
 
@@ -76,11 +75,9 @@ impl SearchEngine {
             Route::Local => marking != self.context.system.start() || self.routes.only.is_some(),
             _ => true,
         };
-        let mut open: Vec<_> = ROUTES
-            .into_iter()
-            .filter(|&route| self.routes.allows(route))
-            .filter(is_useful)
-            .collect();
+        let routes = self.routes.only.as_ref().map_or(&ROUTES[..], std::slice::from_ref);
+        let allowed = routes.iter().copied().filter(|&route| self.routes.allows(route));
+        let mut open: Vec<_> = allowed.filter(is_useful).collect();
         for round in self.routes.rounds() {
             self.solvers.budget.report("rounds of the search", round);
             if round > 0 {

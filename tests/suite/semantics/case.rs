@@ -3,8 +3,7 @@
 use std::fmt;
 
 use cliffedge::{
-    Analysis, Conflicts, Counting, Engine, Error, Limits, Minimal, Options, Question, Reads,
-    Solver, Status,
+    Analysis, Conflicts, Counting, Engine, Error, Minimal, Options, Question, Reads, Solver, Status,
 };
 use fastrand::Rng;
 use itertools::Itertools;
@@ -85,7 +84,7 @@ impl Case {
     }
 
     pub fn analysis(&self) -> Analysis {
-        Analysis::of(&self.question(), &Limits::default())
+        Analysis::of(&self.question(), &self.options.limits)
     }
 
     pub fn fates(&self) -> Fates<'_> {
