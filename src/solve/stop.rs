@@ -4,8 +4,8 @@
 //! that stops it records the reason, and that record alone says how the search ended. It lasts, as
 //! neither solver can go on afterwards.
 
-use std::cell::Cell;
-use std::rc::Rc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use crate::limits::{Budget, Limit};
 
@@ -14,13 +14,13 @@ const CALLBACKS_PER_POLL: usize = 16;
 
 pub struct Stop {
     budget: Budget,
-    reason: Cell<Option<Limit>>,
-    callbacks: Cell<usize>,
+    reason: OnceLock<Limit>,
+    callbacks: AtomicUsize,
 }
 
 impl Stop {
-    pub fn new(budget: &Budget) -> Rc<Self> {
-        Rc::new(Stop { budget: budget.clone(), reason: Cell::new(None), callbacks: Cell::new(0) })
+    pub fn new(budget: &Budget) -> Arc<Self> {
+        Arc::new(Stop { budget: budget.clone(), reason: OnceLock::new(), callbacks: 0.into() })
     }
 
     pub fn budget(&self) -> &Budget {
@@ -30,12 +30,11 @@ impl Stop {
     /// Fails if the solver must stop.
     pub fn poll(&self) -> Result<(), Limit> {
         self.outcome()?;
-        self.budget.check().inspect_err(|&limit| self.reason.set(Some(limit)))
+        self.budget.check().map_err(|limit| *self.reason.get_or_init(|| limit))
     }
 
     pub fn poll_now_and_then(&self) -> Result<(), Limit> {
-        self.callbacks.update(|count| count + 1);
-        if self.callbacks.get().is_multiple_of(CALLBACKS_PER_POLL) {
+        if self.callbacks.fetch_add(1, Relaxed).is_multiple_of(CALLBACKS_PER_POLL) {
             self.poll()
         } else {
             self.outcome()
@@ -44,6 +43,6 @@ impl Stop {
 
     /// Fails if a poll has stopped the solver.
     pub fn outcome(&self) -> Result<(), Limit> {
-        self.reason.get().map_or(Ok(()), Err)
+        self.reason.get().copied().map_or(Ok(()), Err)
     }
 }

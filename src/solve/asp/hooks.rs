@@ -1,8 +1,10 @@
 //! The callbacks that clingo runs: they keep its messages, count ground rules, and stop both
 //! grounding and search when the budget is spent.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use clingo::{
     Assignment, Atom, ControlCtx, GroundProgramObserver, Id, Logger, Propagator, SolverLiteral,
@@ -13,9 +15,9 @@ use crate::limits::Budget;
 use crate::solve::stop::Stop;
 
 pub struct Record {
-    pub stop: Rc<Stop>,
-    pub messages: RefCell<Vec<String>>,
-    pub rules: Cell<usize>,
+    pub stop: Arc<Stop>,
+    pub messages: Mutex<Vec<String>>,
+    pub rules: AtomicUsize,
 }
 
 /// clingo keeps pointers to the hooks, so they sit in a box, which does not move.
@@ -36,12 +38,12 @@ impl Drop for Context {
     }
 }
 
-pub struct Hooks(Rc<Record>);
+pub struct Hooks(Arc<Record>);
 
 impl Context {
-    pub fn new(budget: &Budget) -> (Self, Rc<Record>) {
+    pub fn new(budget: &Budget) -> (Self, Arc<Record>) {
         let (messages, rules) = Default::default();
-        let record = Rc::new(Record { stop: Stop::new(budget), messages, rules });
+        let record = Arc::new(Record { stop: Stop::new(budget), messages, rules });
         let hooks = Some(Box::new(Hooks(record.clone())));
         (Context { hooks, estate: Rc::default(), functions: defaults::Non }, record)
     }
@@ -82,15 +84,15 @@ impl ControlCtx for Context {
 impl Hooks {
     /// Counts a ground rule, and says whether to go on.
     fn count_rule(&self) -> bool {
-        self.0.rules.update(|count| count + 1);
+        self.0.rules.fetch_add(1, Relaxed);
         self.0.stop.poll_now_and_then().is_ok()
     }
 }
 
 impl Logger for Hooks {
     fn log(&mut self, code: Warning, message: &str) {
-        if matches!(code, Warning::RuntimeError) {
-            self.0.messages.borrow_mut().push(message.trim().into());
+        if let (Warning::RuntimeError, Ok(mut messages)) = (code, self.0.messages.lock()) {
+            messages.push(message.trim().into());
         }
     }
 }

@@ -6,7 +6,8 @@ mod nets;
 pub mod program;
 mod symbols;
 
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use clingo::{ClingoError, GenericControl, Part, Signature, SolveMode, SolverLiteral, Symbol};
 use rustc_hash::FxHashMap;
@@ -16,13 +17,14 @@ use crate::error::{Error, Result};
 use hooks::{Context, Record};
 use program::Source;
 use symbols::Symbols;
+pub use symbols::is_busy;
 
 type Control = GenericControl<Context>;
 
 pub(super) struct Clingo {
     /// Absent during a search, which takes it, and after a failed one.
     control: Option<Control>,
-    record: Rc<Record>,
+    record: Arc<Record>,
     atoms: FxHashMap<(&'static str, usize), SolverLiteral>,
     guards: Vec<SolverLiteral>,
     /// The atoms that make up a choice, with their indices.
@@ -30,12 +32,14 @@ pub(super) struct Clingo {
     /// Constraints not yet passed on; passing them in one go is faster.
     constraints: Vec<Vec<SolverLiteral>>,
     has_heuristics: bool,
+    unprepared_rules: usize,
 }
 
 impl Record {
     /// A limit if one made a hook stop clingo, else what clingo said about the program.
     fn explain(&self, error: ClingoError) -> Error {
-        match (self.stop.outcome(), self.messages.take()) {
+        let messages = self.messages.lock().map(|mut all| std::mem::take(&mut *all));
+        match (self.stop.outcome(), messages.unwrap_or_default()) {
             (Err(limit), _) => limit.into(),
             (_, messages) if messages.is_empty() => Error::Solver(error.to_string()),
             (_, messages) => {
@@ -49,7 +53,7 @@ fn start(
     arguments: &[&str],
     sources: &[Source],
     options: &Solvers,
-) -> Result<(Control, Rc<Record>)> {
+) -> Result<(Control, Arc<Record>)> {
     let (context, record) = Context::new(&options.budget);
     let explain = |error| record.explain(error);
     let arguments = arguments.iter().map(|&argument| argument.into()).collect();
@@ -89,7 +93,7 @@ impl Clingo {
         if has_heuristics {
             arguments.push("--heuristic=Domain");
         }
-        let _symbols = Symbols::lock(&options.budget)?;
+        let symbols = Symbols::lock(&options.budget)?;
         let (mut control, record) =
             start(&arguments, &program::sources(problem, options)?, options)?;
         let explain = |error| record.explain(error);
@@ -105,11 +109,13 @@ impl Clingo {
                 fact.and_then(|fact| backend.rule(false, &[fact], &[])).map_err(explain)
             })?;
         }
-        let facts = record.rules.get();
-        Part::new("base", Vec::new()).and_then(|base| control.ground(&[base])).map_err(explain)?;
-        record.rules.update(|rules| rules - facts);
-
-        let atoms = read_atoms(&control).map_err(explain)?;
+        let facts = record.rules.swap(0, Relaxed);
+        let ground = |mut control: Control| {
+            control.ground(&[Part::new("base", Vec::new())?])?;
+            read_atoms(&control).map(|atoms| (control, atoms))
+        };
+        let (control, atoms) =
+            symbols.run(&record.stop, facts, control, ground)?.map_err(explain)?;
         let (name, count) = problem.choices();
         let choices =
             (0..count).filter_map(|i| Some((i, *atoms.get(&(name, i + 1))?))).collect::<Vec<_>>();
@@ -119,6 +125,7 @@ impl Clingo {
         }
         let (guards, constraints) = Default::default();
         Ok(Clingo {
+            unprepared_rules: record.rules.load(Relaxed),
             control: Some(control),
             record,
             atoms,
@@ -153,7 +160,7 @@ impl Clingo {
 
     fn search(
         &mut self,
-        mode: &str,
+        mode: &'static str,
         assumptions: &[Literal],
         each: &mut dyn FnMut(Choice) -> bool,
     ) -> Result<()> {
@@ -161,9 +168,9 @@ impl Clingo {
             return Ok(());
         };
         let symbols = Symbols::lock(self.record.stop.budget())?;
-        let mut control = self.take_control()?;
+        let control = self.take_control()?;
         let constraints = std::mem::take(&mut self.constraints);
-        let run = || {
+        let prepare = move |mut control: Control| {
             if !constraints.is_empty() {
                 let mut backend = control.backend()?;
                 constraints.iter().try_for_each(|body| backend.rule(false, &[], body))?;
@@ -171,8 +178,13 @@ impl Clingo {
             let configuration = control.configuration_mut()?;
             let key = configuration.map_at(configuration.root()?, "solve.enum_mode")?;
             configuration.value_set(key, mode)?;
-            let mut handle = control.solve(SolveMode::YIELD, &assumptions)?;
-            drop(symbols);
+            control.solve(SolveMode::YIELD, &assumptions)
+        };
+        // Only the first search has the whole program to prepare.
+        let size = std::mem::take(&mut self.unprepared_rules);
+        let prepared = symbols.run(&self.record.stop, size, control, prepare)?;
+        let run = || {
+            let mut handle = prepared?;
             while let Some(model) = handle.model()? {
                 let mut choice = Vec::new();
                 for &(i, literal) in &self.choices {
@@ -247,6 +259,6 @@ impl Backend for Clingo {
     }
 
     fn size(&self) -> usize {
-        self.record.rules.get()
+        self.record.rules.load(Relaxed)
     }
 }

@@ -4,7 +4,7 @@ mod cnf;
 mod nets;
 
 use std::io;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
@@ -17,12 +17,12 @@ use crate::error::{Error, Result};
 pub(super) struct Varisat {
     solver: varisat::Solver<'static>,
     cnf: Cnf,
-    stop: Rc<Stop>,
+    stop: Arc<Stop>,
 }
 
 /// varisat cannot be interrupted, but it stops when its proof cannot be written. So the proof
 /// goes to this sink, which fails once the budget is spent.
-struct ProofSink(Rc<Stop>);
+struct ProofSink(Arc<Stop>);
 
 impl io::Write for ProofSink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
