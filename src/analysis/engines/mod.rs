@@ -197,11 +197,8 @@ impl Engines {
 
     pub fn search_engine(&self) -> Result<SearchEngine> {
         let (question, options) = (&self.question, self.question.options());
-        let routes = Routes {
-            only: options.only_route,
-            is_beside_diagrams: !self.may_build_diagrams(),
-            has_both_solvers: options.solver.is_none() && options.encoding_dir.is_none(),
-        };
+        let routes =
+            Routes { only: options.only_route, is_beside_diagrams: !self.may_build_diagrams() };
         let (system, listed) = (question.system(), question.listed());
         SearchEngine::new(system, self.net()?, listed, options.fairness, routes, &self.solvers)
     }

@@ -2,25 +2,17 @@
 //! be tested one marking at a time.
 //!
 //! The solver proposes, and each wrong proposal becomes clauses that every minimal doomed
-//! configuration satisfies. Such a configuration
-//!
-//! - has no free marking, and lies inside no free configuration;
-//! - cannot reach the marking of a smaller one inside it, which would then be doomed too.
-//!
-//! The last rule speaks only of the tokens that the way back needs. It is what keeps a net of
-//! many independent parts from costing one proposal for each combination of their states.
+//! configuration satisfies: it has no free marking, and lies inside no free configuration.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::found::Found;
 use super::judge::Judge;
 use crate::error::Result;
 use crate::net::Marking;
 use crate::solve::{Atom, Configurations, Literal, exactly, not_all};
-use crate::unfold::{ConditionId, Configuration, Cutoffs, EventId, Flow, Prefix, Unfolder};
+use crate::unfold::{Configuration, EventId, Prefix};
 
-/// How many events a way back may undo.
-const LONGEST_SUFFIX: usize = 8;
 /// How many proposals one call to the solver may make.
 const BATCH: usize = 32;
 
@@ -54,7 +46,7 @@ impl Candidates {
                 self.proposals = solver.find_some(bound.as_slice(), BATCH)?;
             }
             let Some(proposal) = self.proposals.pop() else { return Ok(None) };
-            if found.has_one_inside(&proposal) || self.learn_ways_back(solver, judge, &proposal)? {
+            if found.has_one_inside(&proposal) {
                 continue;
             }
             let marking = proposal.marking(prefix);
@@ -101,74 +93,4 @@ impl Candidates {
         }
         configuration
     }
-
-    /// Looks for short runs that undo the last events of a configuration, and says if it found one.
-    fn learn_ways_back(
-        &mut self,
-        solver: &mut Configurations,
-        judge: &Judge,
-        configuration: &Configuration,
-    ) -> Result<bool> {
-        let prefix = &solver.prefix.clone();
-        let mut suffixes: FxHashMap<Marking, Vec<EventId>> = FxHashMap::default();
-        for suffix in
-            configuration.events().iter().filter_map(|&e| self.suffix(prefix, configuration, e))
-        {
-            suffixes.insert(configuration.without(&suffix).marking(prefix), suffix);
-        }
-        let marking = configuration.marking(prefix);
-        let mut clauses: Vec<_> = suffixes
-            .remove(&marking)
-            .map(|idle| not_all(is_suffix(prefix, &idle)))
-            .into_iter()
-            .collect();
-        let most_events = 4 * judge.net.transitions().len();
-        Unfolder::new(judge.net, Cutoffs::Erv, &judge.solvers.budget).explore(
-            &marking,
-            |seen| {
-                if let Some(suffix) = suffixes.remove(seen.marking) {
-                    let way = Configuration::closure(seen.prefix, [seen.event]);
-                    let consumed = way.events().iter().flat_map(|&e| seen.prefix.pre(e));
-                    let needed = consumed
-                        .filter(|&&c| seen.prefix.producer(c).is_none())
-                        .map(|&c| (Atom::Marked(seen.prefix.place(c)), true));
-                    clauses.push(not_all(is_suffix(prefix, &suffix).into_iter().chain(needed)));
-                }
-                Ok(if suffixes.is_empty() || seen.event.index() > most_events {
-                    Flow::Stop
-                } else {
-                    Flow::Continue
-                })
-            },
-        )?;
-        clauses.iter().try_for_each(|clause| solver.instance.add_clause(clause))?;
-        Ok(!clauses.is_empty())
-    }
-
-    /// `e` and the events of the configuration that depend on it, if they are few.
-    fn suffix(
-        &self,
-        prefix: &Prefix,
-        configuration: &Configuration,
-        e: EventId,
-    ) -> Option<Vec<EventId>> {
-        let mut suffix = vec![e];
-        let mut next = 0;
-        while let Some(&f) = suffix.get(next).filter(|_| suffix.len() <= LONGEST_SUFFIX) {
-            next += 1;
-            for &later in prefix.post(f).flat_map(|c| &self.consumers[c.index()]) {
-                suffix.extend(
-                    (configuration.contains(later) && !suffix.contains(&later)).then_some(later),
-                );
-            }
-        }
-        (suffix.len() <= LONGEST_SUFFIX).then_some(suffix)
-    }
-}
-
-/// The literals that say that `events` occur and that nothing else depends on them.
-pub fn is_suffix(prefix: &Prefix, events: &[EventId]) -> Vec<Literal> {
-    let is_consumed = |c: &ConditionId| events.iter().any(|&e| prefix.pre(e).contains(c));
-    let left = events.iter().flat_map(|&e| prefix.post(e)).filter(|c| !is_consumed(c));
-    events.iter().map(|&e| (Atom::In(e), true)).chain(left.map(|c| (Atom::Cut(c), true))).collect()
 }

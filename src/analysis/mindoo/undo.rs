@@ -5,7 +5,6 @@
 //! tokens, and holds wherever those are. Finding one for each transition spares a check for most
 //! events of a very concurrent net, and the solver most of its proposals.
 
-use super::candidates::is_suffix;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::solve::{Atom, Literal, not_all};
 use crate::unfold::{Configuration, EventId, Prefix};
@@ -41,7 +40,9 @@ impl WaysBack {
     pub fn clause(&self, prefix: &Prefix, e: EventId) -> Option<Vec<Literal>> {
         let needs = self.0[prefix.transition(e).index()].as_ref()?;
         let marked = needs.iter().map(|&p| (Atom::Marked(p), true));
-        Some(not_all(is_suffix(prefix, &[e]).into_iter().chain(marked)))
+        let on_the_crest =
+            prefix.post(e).map(|c| (Atom::Cut(c), true)).chain([(Atom::In(e), true)]);
+        Some(not_all(on_the_crest.chain(marked)))
     }
 }
 

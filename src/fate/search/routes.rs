@@ -7,19 +7,11 @@ use crate::fate::{Proof, Route};
 use crate::limits::Limit;
 use crate::net::Marking;
 use crate::portfolio::timing::{self, Slice};
-use crate::solve::{Solver, Solvers};
 
-/// The cheapest first. `Lasso` and `Trap` run only when asked for by name: on the atlas and the
-/// contest's nets, a walk always finds a witness before they do.
-const ROUTES: [Route; 7] = [
-    Route::Walk,
-    Route::Exhaustion,
-    Route::Parts,
-    Route::Refuges,
-    Route::Local,
-    Route::Ahead,
-    Route::Whole,
-];
+/// The cheapest first. The others run only when asked for by name, since no question of the
+/// benchmarks is lost without them.
+const ROUTES: [Route; 6] =
+    [Route::Walk, Route::Exhaustion, Route::Parts, Route::Refuges, Route::Local, Route::Whole];
 
 /// A route that is tried alone has all the time, and gives up after this many rounds.
 const ROUNDS_ALONE: usize = 2;
@@ -31,8 +23,6 @@ pub struct Routes {
     pub only: Option<Route>,
     /// Whether another thread is building the diagram of the whole model.
     pub is_beside_diagrams: bool,
-    /// Whether the user has left the choice of a solver open. Then the two take turns.
-    pub has_both_solvers: bool,
 }
 
 impl Routes {
@@ -84,16 +74,16 @@ impl SearchEngine {
                 self.turn(round, Self::tighten_bounds)?;
             }
             for route in open.clone() {
-                let solver = self.solver_for(route, round);
-                let solvers = Solvers {
-                    solver: solver.unwrap_or(self.solvers.solver),
-                    ..self.solvers.clone()
-                };
-                match self.turn(round, |engine| engine.follow(route, marking, round, &solvers))? {
+                match self.turn(round, |engine| engine.follow(route, marking, round))? {
                     None | Some(Finding::Nothing) => {}
                     Some(Finding::Hopeless) => open.retain(|&other| other != route),
                     Some(verdict) => {
-                        self.proof = Some(Proof { route, solver });
+                        let has_solver =
+                            matches!(route, Route::Refuges | Route::Lasso | Route::Trap);
+                        self.proof = Some(Proof {
+                            route,
+                            solver: has_solver.then_some(self.solvers.solver),
+                        });
                         return Ok(verdict);
                     }
                 }
@@ -105,20 +95,8 @@ impl SearchEngine {
         Err(Limit::Effort.into())
     }
 
-    fn solver_for(&self, route: Route, round: usize) -> Option<Solver> {
-        let is_clingos_turn = self.routes.has_both_solvers && round % 2 == 1;
-        let solver = if is_clingos_turn { Solver::Asp } else { self.solvers.solver };
-        matches!(route, Route::Refuges | Route::Lasso | Route::Trap).then_some(solver)
-    }
-
-    fn follow(
-        &mut self,
-        route: Route,
-        marking: &Marking,
-        round: usize,
-        solvers: &Solvers,
-    ) -> Result<Finding> {
-        let context = &self.context;
+    fn follow(&mut self, route: Route, marking: &Marking, round: usize) -> Result<Finding> {
+        let (context, solvers) = (&self.context, &self.solvers);
         match route {
             Route::Listed => Ok(Finding::Hopeless),
             Route::Walk => context.by_walks(marking, round, &mut self.loops),
