@@ -6,7 +6,7 @@ use serde::ser::SerializeMap;
 use super::engines::Rivals;
 use super::{Engines, Starts, starts};
 use crate::error::{Error, Result, excerpt, until_limit};
-use crate::fate::{Escape, Status};
+use crate::fate::{Certificate, Status};
 use crate::limits::Limit;
 use crate::message::Opt;
 use crate::net::{Marking, Net, PlaceId};
@@ -75,12 +75,12 @@ impl Serialize for Witness {
 }
 
 impl Witness {
-    fn of(escape: Escape, system: &System, net: &Net) -> Self {
+    fn of(certificate: Certificate, system: &System, net: &Net) -> Self {
         Witness {
-            stem: net.names(&escape.stem),
-            cycle: net.names(escape.cycle.as_deref().unwrap_or_default()),
-            has_loop: escape.cycle.is_some(),
-            trap: escape.trap.map(|trap| in_words(&trap, system)),
+            stem: net.names(&certificate.stem),
+            cycle: net.names(certificate.cycle.as_deref().unwrap_or_default()),
+            has_loop: certificate.cycle.is_some(),
+            trap: certificate.trap.map(|trap| in_words(&trap, system)),
         }
     }
 }
@@ -147,7 +147,9 @@ fn check_marking(question: &Question, engines: &mut Engines, marking: Marking) -
         let mut check = Check { status, marking: names, starts: None, witness: None, limit: None };
         if status == Status::Free {
             match until_limit(fate.witness(&marking))? {
-                Ok(escape) => check.witness = Some(Witness::of(escape, system, &*engines.net()?)),
+                Ok(certificate) => {
+                    check.witness = Some(Witness::of(certificate, system, &*engines.net()?))
+                }
                 Err(limit) => check.limit = Some(limit),
             }
         }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Escape, Fairness, Fate, Region, Status};
+use super::{Certificate, Fairness, Fate, Region, Status};
 use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::limits::Budget;
@@ -198,9 +198,9 @@ impl Fate for BddEngine {
         Ok(!self.landscape.space.contains(&self.doomed, marking))
     }
 
-    fn witness(&mut self, marking: &Marking) -> Result<Escape> {
+    fn witness(&mut self, marking: &Marking) -> Result<Certificate> {
         let space = &self.landscape.space;
-        space.lasso(marking, &space.reachable.minus(&self.doomed)?).map(Escape::from)
+        space.lasso(marking, &space.reachable.minus(&self.doomed)?).map(Certificate::from)
     }
 
     fn is_nothing_bad(&self) -> bool {

@@ -18,7 +18,7 @@ use strum::{EnumMessage, VariantArray};
 
 pub(crate) use listed::Counterexample;
 pub use proofs::Route;
-pub(crate) use proofs::{Escape, Proof};
+pub(crate) use proofs::{Certificate, Proof};
 
 use crate::diagram::Bdd;
 use crate::error::Result;
@@ -118,7 +118,7 @@ pub(crate) trait Fate {
     fn is_free(&mut self, marking: &Marking) -> Result<bool>;
 
     /// The marking must be free.
-    fn witness(&mut self, marking: &Marking) -> Result<Escape>;
+    fn witness(&mut self, marking: &Marking) -> Result<Certificate>;
 
     /// Whether no reachable marking is bad, and so none is doomed.
     fn is_nothing_bad(&self) -> bool;

@@ -43,14 +43,14 @@ pub(crate) struct Proof {
 
 /// A run that shows a marking to be free: into a refuge and once around it, or into a `trap` that
 /// holds no bad marking, or both.
-pub(crate) struct Escape {
+pub(crate) struct Certificate {
     pub stem: Vec<TransitionId>,
     pub cycle: Option<Vec<TransitionId>>,
     pub trap: Option<Closed>,
 }
 
-impl From<Lasso> for Escape {
+impl From<Lasso> for Certificate {
     fn from(Lasso { stem, cycle }: Lasso) -> Self {
-        Escape { stem, cycle: Some(cycle), trap: None }
+        Certificate { stem, cycle: Some(cycle), trap: None }
     }
 }

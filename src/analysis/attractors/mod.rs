@@ -16,7 +16,7 @@ use crate::fate::bdd::doomed_by;
 use crate::limits::Limit;
 use crate::net::Marking;
 use crate::question::Question;
-use routes::Census;
+use routes::Findings;
 
 /// The answer of [`Analysis::attractors`](crate::Analysis::attractors).
 #[derive(Debug, Clone, Serialize)]
@@ -87,15 +87,15 @@ impl Attractor {
 /// The reachable attractors, the first so many of them with the size of their `basins`.
 pub fn attractors(question: &Question, engines: &mut Engines, basins: usize) -> Result<Attractors> {
     let is_anything_bad = !question.listed().is_empty();
-    let census = match basins > 0 || is_anything_bad || !question.system().is_logical() {
+    let findings = match basins > 0 || is_anything_bad || !question.system().is_logical() {
         true => routes::by_diagrams(question, engines)?,
         false => routes::by_any(question, engines)?,
     };
-    let mut attractors = describe(question, &census);
-    let mut limit = census.limit;
-    if let Some(landscape) = &census.landscape {
+    let mut attractors = describe(question, &findings);
+    let mut limit = findings.limit;
+    if let Some(landscape) = &findings.landscape {
         let (space, fairness) = (&landscape.space, question.options().fairness);
-        for (i, (one, found)) in attractors.iter_mut().zip(&census.found).enumerate() {
+        for (i, (one, found)) in attractors.iter_mut().zip(&findings.found).enumerate() {
             let is_bad = space.contains(&landscape.bad, &found.member);
             one.bad = (!landscape.bad.is_empty()).then_some(is_bad);
             if i < basins && limit.is_none() {
@@ -108,14 +108,14 @@ pub fn attractors(question: &Question, engines: &mut Engines, basins: usize) -> 
             }
         }
     }
-    let (phenotypes, of_phenotypes) = phenotypes::of(question, &census, &attractors)?;
+    let (phenotypes, of_phenotypes) = phenotypes::of(question, &findings, &attractors)?;
     let (starts, of_starts) = match is_anything_bad {
         true => starts::compute(question, engines)?,
         false => (Starts::all(question, Status::Free), None),
     };
     Ok(Attractors {
-        markings: Count(census.markings.unwrap_or_default()),
-        count: census.count.map(Count),
+        markings: Count(findings.markings.unwrap_or_default()),
+        count: findings.count.map(Count),
         attractors,
         phenotypes,
         starts,
@@ -123,8 +123,8 @@ pub fn attractors(question: &Question, engines: &mut Engines, basins: usize) -> 
     })
 }
 
-fn describe(question: &Question, census: &Census) -> Vec<Attractor> {
-    let Census { found, limit, .. } = census;
+fn describe(question: &Question, findings: &Findings) -> Vec<Attractor> {
+    let Findings { found, limit, .. } = findings;
     let fixed_points = found.iter().filter(|one| one.size == Some(1u8.into())).count();
     let is_order_known =
         found.len() <= fixed_points + 1 || found.iter().all(|one| one.size.is_some());

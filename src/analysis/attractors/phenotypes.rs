@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use serde::Serialize;
 
 use super::Attractor;
-use super::routes::Census;
+use super::routes::Findings;
 use crate::analysis::Count;
 use crate::error::{Result, until_limit};
 use crate::limits::Limit;
@@ -51,15 +51,15 @@ pub fn in_words(system: &System, read_outs: &[Variable], reading: &Reading) -> V
 /// points that are not listed.
 pub fn of(
     question: &Question,
-    census: &Census,
+    findings: &Findings,
     attractors: &[Attractor],
 ) -> Result<(Option<Vec<Phenotype>>, Option<Limit>)> {
     let read_outs = question.read_outs();
     if read_outs.is_empty() {
         return Ok((None, None));
     }
-    let is_cut = census.count.as_ref().is_some_and(|count| *count != attractors.len().into());
-    let counted = census.landscape.as_ref().filter(|_| is_cut);
+    let is_cut = findings.count.as_ref().is_some_and(|count| *count != attractors.len().into());
+    let counted = findings.landscape.as_ref().filter(|_| is_cut);
     let counted =
         counted.map(|all| until_limit(fixed_points(&all.space, read_outs))).transpose()?;
     let limit = counted.as_ref().and_then(|counts| counts.as_ref().err().copied());
@@ -72,7 +72,7 @@ pub fn of(
         let is_counted = has_fixed_points && one.size.0 == 1u8.into();
         // Where a limit came before its size, a read-out may be constant without that being known.
         let reading = reading(read_outs, &one.constant_places);
-        if census.limit.is_some() && one.known_size().is_none() && reading.contains(&None) {
+        if findings.limit.is_some() && one.known_size().is_none() && reading.contains(&None) {
             continue;
         }
         let (count, numbers): &mut (BigUint, _) = groups.entry(reading).or_default();

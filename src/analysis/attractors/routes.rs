@@ -25,7 +25,7 @@ const MANY_SPACES: usize = 1_000;
 const MOST_LEVELS_LISTED: usize = 5_000_000;
 
 #[derive(Default)]
-pub struct Census {
+pub struct Findings {
     pub found: Vec<Found>,
     pub count: Option<BigUint>,
     pub markings: Option<BigUint>,
@@ -42,7 +42,7 @@ fn most_listed(question: &Question) -> usize {
     }
 }
 
-pub fn by_diagrams(question: &Question, engines: &mut Engines) -> Result<Census> {
+pub fn by_diagrams(question: &Question, engines: &mut Engines) -> Result<Findings> {
     let (landscape, most, mut found) = (engines.landscape()?, most_listed(question), Vec::new());
     let (count, limit) = match until_limit(find(&landscape.space, most, &mut found))? {
         Ok(count) if count == found.len().into() => (Some(count), None),
@@ -50,16 +50,16 @@ pub fn by_diagrams(question: &Question, engines: &mut Engines) -> Result<Census>
         Err(limit) => (None, Some(limit)),
     };
     let markings = Some(landscape.space.count(&landscape.space.reachable));
-    Ok(Census { found, count, markings, landscape: Some(landscape), limit })
+    Ok(Findings { found, count, markings, landscape: Some(landscape), limit })
 }
 
 /// For a logical model.
-pub fn by_any(question: &Question, engines: &mut Engines) -> Result<Census> {
+pub fn by_any(question: &Question, engines: &mut Engines) -> Result<Findings> {
     if engines.insists_on_diagrams() {
         return by_diagrams(question, engines);
     }
     let (solvers, is_closed) = (engines.solvers.clone(), has_closed_starts(question.system()));
-    let mut best = Census::default();
+    let mut best = Findings::default();
     let mut survey = is_closed.then(|| Survey::new(question.system(), &solvers)).transpose()?;
     let mut has_few_spaces = false;
     if let Some(survey) = &mut survey {
@@ -85,10 +85,10 @@ pub fn by_any(question: &Question, engines: &mut Engines) -> Result<Census> {
     }
 }
 
-impl Census {
+impl Findings {
     /// Takes the outcome of a later route, unless that knows less.
-    fn improve(&mut self, outcome: Result<Census>) -> Result<()> {
-        let stopped = |limit| Census { limit: Some(limit), ..Census::default() };
+    fn improve(&mut self, outcome: Result<Findings>) -> Result<()> {
+        let stopped = |limit| Findings { limit: Some(limit), ..Findings::default() };
         let mut later = until_limit(outcome)?.unwrap_or_else(stopped);
         later.markings = later.markings.or(self.markings.take());
         if later.count.is_none() && later.found.len() < self.found.len() {
@@ -101,35 +101,35 @@ impl Census {
 }
 
 /// What is known before the survey has found an attractor.
-fn unsurveyed(question: &Question) -> Census {
+fn unsurveyed(question: &Question) -> Findings {
     let starts = Starts::counted(question).filter(|_| has_closed_starts(question.system()));
-    Census { markings: starts.map(|starts| starts.count.0), ..Census::default() }
+    Findings { markings: starts.map(|starts| starts.count.0), ..Findings::default() }
 }
 
 /// What is known if a limit has come before all the trap spaces.
-fn fixed_starts(question: &Question, survey: &Survey, limit: Limit) -> Census {
+fn fixed_starts(question: &Question, survey: &Survey, limit: Limit) -> Findings {
     let found = survey.fixed_starts().take(most_listed(question)).collect();
-    Census { found, limit: Some(limit), ..unsurveyed(question) }
+    Findings { found, limit: Some(limit), ..unsurveyed(question) }
 }
 
-fn by_survey(question: &Question, mut survey: Survey) -> Result<Census> {
+fn by_survey(question: &Question, mut survey: Survey) -> Result<Findings> {
     let most = most_listed(question);
     match until_limit(survey.find_spaces(most + 1))? {
         Ok(true) => {}
         Ok(false) => return Ok(fixed_starts(question, &survey, Limit::Listing(most))),
         Err(limit) => return Ok(fixed_starts(question, &survey, limit)),
     }
-    let mut census = unsurveyed(question);
+    let mut findings = unsurveyed(question);
     let mut finish = || {
-        let is_decided = survey.add_attractors(&mut census.found)?;
-        census.count = is_decided.then(|| census.found.len().into());
-        survey.measure(&mut census.found)?;
-        sort(question.system(), &mut census.found, |one, places| {
+        let is_decided = survey.add_attractors(&mut findings.found)?;
+        findings.count = is_decided.then(|| findings.found.len().into());
+        survey.measure(&mut findings.found)?;
+        sort(question.system(), &mut findings.found, |one, places| {
             let space = survey.diagram(one)?;
             first_marking(&space, space.reachable.clone(), places)
         })?;
         if is_decided { Ok(()) } else { Err(Limit::Effort.into()) }
     };
-    census.limit = until_limit(finish())?.err();
-    Ok(census)
+    findings.limit = until_limit(finish())?.err();
+    Ok(findings)
 }

@@ -55,7 +55,7 @@ pub fn failure(mutant: &Question, engines: &mut Engines, goal: Goal) -> Result<O
 }
 
 /// What a failure relies on. Another set fails too unless it takes some of that away.
-pub struct Reliance<'a> {
+pub struct Support<'a> {
     unchanged: &'a Question,
     /// For each of the user's places, the one that it replicates, or itself.
     originals: &'a [PlaceId],
@@ -67,7 +67,7 @@ pub struct Reliance<'a> {
     needs_whole_set: bool,
 }
 
-impl<'a> Reliance<'a> {
+impl<'a> Support<'a> {
     /// `None` if nothing is known of other sets. `unchanged` is the question before the set.
     pub fn of(
         failure: Failure,
@@ -77,8 +77,8 @@ impl<'a> Reliance<'a> {
         engines: &mut Engines,
     ) -> Result<Option<Self>> {
         let (fired, marked, empty) = Default::default();
-        let mut reliance =
-            Reliance { unchanged, originals, fired, marked, empty, needs_whole_set: true };
+        let mut support =
+            Support { unchanged, originals, fired, marked, empty, needs_whole_set: true };
         let (net, has_whole_nets) = (engines.net()?, unchanged.has_whole_nets(engines.budget())?);
         // Any change to an ecosystem's rules may change which of them compete for a token.
         let depends_on_tokens =
@@ -90,10 +90,10 @@ impl<'a> Reliance<'a> {
                 counterexample: Counterexample { run, cause: Cause { marked, empty, .. } },
                 is_listed_everywhere,
             } if unchanged.has_separable_locks() && (is_listed_everywhere || has_whole_nets) => {
-                reliance.rely_on(&net, marked, true);
-                reliance.rely_on(&net, empty, false);
-                run.iter().for_each(|&t| reliance.rely_on_step(&net, t));
-                (reliance.fired, reliance.needs_whole_set) = (run, !is_listed_everywhere);
+                support.rely_on(&net, marked, true);
+                support.rely_on(&net, empty, false);
+                run.iter().for_each(|&t| support.rely_on_step(&net, t));
+                (support.fired, support.needs_whole_set) = (run, !is_listed_everywhere);
             }
             // Then only an intervention that changes the marking graph can help, where that matters.
             failure => {
@@ -106,13 +106,13 @@ impl<'a> Reliance<'a> {
                 let ever_marked = Marking::new(net.places.len(), filled);
                 let (marked, empty): (Vec<_>, Vec<_>) =
                     matters.places().partition(|&p| ever_marked.contains(p));
-                reliance.rely_on(&net, marked, true);
-                reliance.rely_on(&net, empty, false);
-                reliance.rely_on_every_start(mutant.system(), &matters);
-                reliance.fired = live;
+                support.rely_on(&net, marked, true);
+                support.rely_on(&net, empty, false);
+                support.rely_on_every_start(mutant.system(), &matters);
+                support.fired = live;
             }
         }
-        Ok(Some(reliance))
+        Ok(Some(support))
     }
 
     /// On the tokens being there, or on their being absent.
@@ -184,7 +184,7 @@ impl<'a> Reliance<'a> {
 
     /// The clause: drop an intervention that the failure relies on, or add one that spoils it.
     /// `net` is the mutant's.
-    pub fn lesson(&self, candidates: &[Candidate], set: &[usize], net: &Net) -> Vec<Literal> {
+    pub fn clause(&self, candidates: &[Candidate], set: &[usize], net: &Net) -> Vec<Literal> {
         let literal = |(i, candidate): (usize, &Candidate)| match set.contains(&i) {
             true => self.is_spoilt_by_dropping(candidate).then_some((Atom::Pick(i), false)),
             false => self.is_spoilt_by_adding(candidate, net).then_some((Atom::Pick(i), true)),

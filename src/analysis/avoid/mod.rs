@@ -1,4 +1,4 @@
-//! The inclusion-minimal sets of interventions that keep the system from harm.
+//! The inclusion-minimal sets of interventions that keep the system from its bad markings.
 //!
 //! The solver proposes sets in order of size, and each is verified on its own mutant. One that
 //! works is minimal, since all smaller ones have been settled, and its supersets are ruled out.
@@ -20,7 +20,7 @@ use crate::net::PlaceId;
 use crate::portfolio::race::Entry;
 use crate::question::{Candidate, Mutant, Question, Selection};
 use crate::solve::{Atom, Literal, Problem};
-use failure::Reliance;
+use failure::Support;
 
 /// What a set of interventions must achieve.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, VariantArray, EnumMessage)]
@@ -83,16 +83,16 @@ pub fn avoid(
     let candidates = &question.candidates(selection, engines.budget())?;
     let answer = Avoidance { goal, max_size, candidates: candidates.len(), ..Avoidance::default() };
     let (originals, working) = (question.originals(), Vec::new());
-    let mut search = Search { question, engines, candidates, originals, answer, working };
-    let limit = until_limit(search.run())?.err();
-    let (starts, later_limit) = starts::compute(question, search.engines)?;
+    let mut proposer = Proposer { question, engines, candidates, originals, answer, working };
+    let limit = until_limit(proposer.run())?.err();
+    let (starts, later_limit) = starts::compute(question, proposer.engines)?;
 
-    let working = search.working.into_iter().sorted_by_key(|(set, _)| (set.len(), set.clone()));
+    let working = proposer.working.into_iter().sorted_by_key(|(set, _)| (set.len(), set.clone()));
     Ok(Avoidance {
         limit: limit.or(later_limit),
         starts,
         interventions: working.map(|(_, named)| named).collect(),
-        ..search.answer
+        ..proposer.answer
     })
 }
 
@@ -107,7 +107,7 @@ enum Trial {
 
 impl Entry for Trial {}
 
-struct Search<'a> {
+struct Proposer<'a> {
     question: &'a Question,
     engines: &'a mut Engines,
     candidates: &'a [Candidate],
@@ -117,7 +117,7 @@ struct Search<'a> {
     working: Vec<(Vec<usize>, Intervention)>,
 }
 
-impl Search<'_> {
+impl Proposer<'_> {
     fn run(&mut self) -> Result<()> {
         self.question.prepare_mutants(self.engines.budget())?;
         let largest = self.answer.max_size.min(self.candidates.len());
@@ -164,8 +164,8 @@ impl Search<'_> {
                     freezes: !set.is_empty() && net.is_deadlock(&at_a_start),
                 });
             };
-            let reliance = Reliance::of(failure, question, originals, &mutant, engines)?;
-            Ok(Trial::Fails(reliance.map(|reliance| reliance.lesson(candidates, set, &net))))
+            let support = Support::of(failure, question, originals, &mutant, engines)?;
+            Ok(Trial::Fails(support.map(|support| support.clause(candidates, set, &net))))
         });
         let trial = match trial {
             Err(error @ Error::Unsafe { .. }) if !set.is_empty() => {
@@ -196,7 +196,7 @@ impl Search<'_> {
                 self.working.push((set.to_vec(), Intervention { block, lock, freezes }));
                 set.iter().map(|&i| (Atom::Pick(i), false)).collect()
             }
-            Trial::Fails(lesson) => lesson.unwrap_or_else(|| self.any_other_than(set)),
+            Trial::Fails(clause) => clause.unwrap_or_else(|| self.any_other_than(set)),
         })
     }
 

@@ -4,10 +4,10 @@
 use std::rc::Rc;
 
 use super::listing::{Extent, Listing};
-use super::smallest::{Guide, Smallest};
+use super::smallest::{DistancesToDoom, Smallest};
 use crate::analysis::Engines;
 use crate::analysis::engines::SOLVABLE_EVENTS;
-use crate::analysis::mindoo::{Judge, MinDoo};
+use crate::analysis::mindoo::{Checker, MinDoo};
 use crate::error::{Error, Result, until_limit};
 use crate::fate::Status;
 use crate::limits::{Budget, Limit};
@@ -23,10 +23,10 @@ const QUICK_SEEDS_TIMES_EVENTS: usize = 2_000_000;
 
 pub struct Lister<'a> {
     engines: &'a mut Engines,
-    judge: Judge<'a>,
+    checker: Checker<'a>,
     start: &'a Marking,
     listing: &'a mut Listing,
-    guide: Option<Guide>,
+    distances: Option<DistancesToDoom>,
     /// How the search by size has ended for an extent, unless it was only out of time.
     by_size_ended: Option<(Extent, Result<(), Limit>)>,
     /// Whether MinDoo has counted the minimal bad configurations, or found them too many.
@@ -36,16 +36,16 @@ pub struct Lister<'a> {
 impl<'a> Lister<'a> {
     pub fn new(
         engines: &'a mut Engines,
-        judge: Judge<'a>,
+        checker: Checker<'a>,
         start: &'a Marking,
         listing: &'a mut Listing,
     ) -> Self {
         Lister {
             engines,
-            judge,
+            checker,
             start,
             listing,
-            guide: None,
+            distances: None,
             by_size_ended: None,
             has_tried_the_seeds: false,
         }
@@ -91,8 +91,8 @@ impl<'a> Lister<'a> {
             return Ok(());
         }
         let solvers =
-            self.judge.solvers.in_stage(format!("size {} done", self.listing.whole_up_to));
-        self.listing.extend(self.judge.with(&solvers), &self.engines.prefix()?, work)
+            self.checker.solvers.in_stage(format!("size {} done", self.listing.whole_up_to));
+        self.listing.extend(self.checker.with(&solvers), &self.engines.prefix()?, work)
     }
 
     /// MinDoo from its seeds.
@@ -105,7 +105,7 @@ impl<'a> Lister<'a> {
             (listing.is_all, listing.minimal_bad) = (outcome.is_ok(), search.minimal_bad);
             outcome
         })?;
-        self.has_tried_the_seeds = self.judge.fate.counterexamples().is_none();
+        self.has_tried_the_seeds = self.checker.fate.counterexamples().is_none();
         Ok(())
     }
 
@@ -136,20 +136,22 @@ impl<'a> Lister<'a> {
             return Ok(());
         }
         let (prefix, mut borrowed) = (self.engines.prefix()?, None);
-        let mut judge = self.judge.with(self.judge.solvers);
-        if judge.fate.counterexamples().is_some() {
-            judge.fate = borrowed.insert(self.engines.prefix_engine(judge.fairness)?);
-            self.engines.settle_remarks(judge.fate.remarks());
+        let mut checker = self.checker.with(self.checker.solvers);
+        if checker.fate.counterexamples().is_some() {
+            checker.fate = borrowed.insert(self.engines.prefix_engine(checker.fairness)?);
+            self.engines.settle_remarks(checker.fate.remarks());
         }
-        let mut search = MinDoo::new(judge, prefix, []);
+        let mut search = MinDoo::new(checker, prefix, []);
         search.seed(most).map(|_| self.listing.minimal_bad = search.minimal_bad)
     }
 
     /// Where the engine has the doomed set, prepares the distances that prune the search by size.
     pub fn prepare_distances(&mut self) -> Result<()> {
-        if let Some((space, doomed)) = self.judge.fate.doomed_diagram().filter(|_| !self.is_whole())
+        if let Some((space, doomed)) =
+            self.checker.fate.doomed_diagram().filter(|_| !self.is_whole())
         {
-            self.guide = Some(Guide { funnel: Funnel::new(&space, &doomed)?, doomed });
+            self.distances =
+                Some(DistancesToDoom { funnel: Funnel::new(&space, &doomed)?, doomed });
         }
         Ok(())
     }
@@ -159,7 +161,7 @@ impl<'a> Lister<'a> {
     pub fn drop_slow_distances(&mut self) {
         let is_small = |prefix: &Rc<Prefix>| prefix.event_count() <= SMALL_PREFIX;
         if self.engines.prefix_if_built().is_some_and(is_small) {
-            self.guide.take_if(|guide| !guide.funnel.has_met());
+            self.distances.take_if(|distances| !distances.funnel.has_met());
         }
     }
 
@@ -173,8 +175,9 @@ impl<'a> Lister<'a> {
         if self.by_size_ended.is_some_and(|(earlier, _)| earlier == extent) {
             return Ok(());
         }
-        let mut smallest = Smallest { start: self.start, guide: self.guide.as_mut(), extent };
-        let outcome = match smallest.search(&mut self.judge, self.listing) {
+        let mut smallest =
+            Smallest { start: self.start, distances: self.distances.as_mut(), extent };
+        let outcome = match smallest.search(&mut self.checker, self.listing) {
             Err(Error::Limit(limit @ (Limit::Events(_) | Limit::Memory(_)))) => Err(limit),
             other => Ok(other?),
         };
@@ -189,18 +192,18 @@ impl<'a> Lister<'a> {
 
     /// Whether nothing is found yet, and the engine can supply runs into bad markings.
     pub fn wants_a_run(&mut self) -> bool {
-        self.is_fruitless() && self.judge.fate.counterexamples().is_some()
+        self.is_fruitless() && self.checker.fate.counterexamples().is_some()
     }
 
     /// Finds one configuration of any size, from a run that the engine supplies.
     pub fn by_a_run(&mut self) -> Result<()> {
-        let Some(runs) = self.judge.fate.counterexamples() else { return Ok(()) };
+        let Some(runs) = self.checker.fate.counterexamples() else { return Ok(()) };
         let Some(found) = runs.next_from(self.start)? else {
             (self.listing.is_all, self.listing.minimal_bad) = (true, Some(0));
             return Ok(());
         };
-        let (net, judge) = (self.judge.net, &mut self.judge);
-        let is_doomed = &mut |marking: &Marking| judge.is_free(marking).map(|is_free| !is_free);
+        let (net, checker) = (self.checker.net, &mut self.checker);
+        let is_doomed = &mut |marking: &Marking| checker.is_free(marking).map(|is_free| !is_free);
         self.listing.reserve = vec![Prefix::shrunk_run(net, self.start, &found.run, is_doomed)?];
         Ok(())
     }
@@ -211,14 +214,16 @@ impl<'a> Lister<'a> {
         if !self.is_fruitless() || self.wants_a_run() {
             return Ok(());
         }
-        if let Some(Guide { funnel: Funnel { space, exposed, .. }, doomed }) = &self.guide {
+        if let Some(DistancesToDoom { funnel: Funnel { space, exposed, .. }, doomed }) =
+            &self.distances
+        {
             let run = match space.stumble_into(self.start, doomed, exposed)? {
                 Some(run) => run,
                 None => space.run_to(self.start, doomed, exposed)?,
             };
             let is_doomed = &mut |marking: &Marking| Ok(space.contains(doomed, marking));
             self.listing.reserve =
-                vec![Prefix::shrunk_run(self.judge.net, self.start, &run, is_doomed)?];
+                vec![Prefix::shrunk_run(self.checker.net, self.start, &run, is_doomed)?];
         } else if self.engines.prefix_if_built().is_some() {
             self.on_the_prefix(|search, _| search.seed(0).and_then(|seeds| search.descend(seeds)))?;
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use crate::analysis::mindoo::{Judge, MinDoo};
+use crate::analysis::mindoo::{Checker, MinDoo};
 use crate::error::Result;
 use crate::fate::{Fate, Status};
 use crate::limits::Budget;
@@ -74,12 +74,12 @@ impl Listing {
     /// Lets MinDoo `work` on a prefix, from what is known. What it finds is kept even at a limit.
     pub fn extend<T>(
         &mut self,
-        judge: Judge,
+        checker: Checker,
         prefix: &Rc<Prefix>,
         work: impl FnOnce(&mut MinDoo, &mut Listing) -> Result<T>,
     ) -> Result<T> {
-        let known = prefix.find_runs(judge.net, self.runs.iter().map(Vec::as_slice));
-        let mut search = MinDoo::new(judge, prefix.clone(), known.into_iter().flatten());
+        let known = prefix.find_runs(checker.net, self.runs.iter().map(Vec::as_slice));
+        let mut search = MinDoo::new(checker, prefix.clone(), known.into_iter().flatten());
         let before = search.found().len();
         let outcome = work(&mut search, self);
         self.runs.extend(search.found()[before..].iter().map(|minimal| minimal.run(prefix)));

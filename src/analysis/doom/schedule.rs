@@ -7,7 +7,7 @@
 use super::lister::Lister;
 use super::listing::{Extent, FALLBACK, Listing};
 use crate::analysis::Engines;
-use crate::analysis::mindoo::Judge;
+use crate::analysis::mindoo::Checker;
 use crate::error::{Result, until_limit};
 use crate::portfolio::timing::{self, FIRST_BY_SIZE, FIRST_MINDOO, LISTING_TURN, ONE_MORE};
 use crate::question::Question;
@@ -24,8 +24,8 @@ pub fn list(
         let start = question.system().start();
         listing.decide(fate, start)?;
         let (net, solvers) = (engines.net()?, engines.solvers.clone());
-        let judge = Judge::new(&net, fate, question.options().fairness, &solvers);
-        let lister = &mut Lister::new(engines, judge, start, listing);
+        let checker = Checker::new(&net, fate, question.options().fairness, &solvers);
+        let lister = &mut Lister::new(engines, checker, start, listing);
         if extent == Extent::default() {
             list_all(lister)
         } else {

@@ -13,7 +13,7 @@ use itertools::Itertools;
 
 use super::listing::{Extent, Listing};
 use crate::analysis::engines::SOLVABLE_EVENTS;
-use crate::analysis::mindoo::{Completion, Judge, MinDoo};
+use crate::analysis::mindoo::{Checker, Completion, MinDoo};
 use crate::diagram::Bdd;
 use crate::error::{Error, Result};
 use crate::fate::Region;
@@ -33,7 +33,7 @@ const FEW: usize = 256;
 const MOST_SHORTEST_RUNS: usize = 1_000;
 
 /// The doomed markings, and the ways into them.
-pub struct Guide {
+pub struct DistancesToDoom {
     pub funnel: Funnel,
     pub doomed: Bdd,
 }
@@ -48,31 +48,32 @@ struct Part {
 pub struct Smallest<'a> {
     pub start: &'a Marking,
     /// Without one, only the size of a local configuration rules its event out.
-    pub guide: Option<&'a mut Guide>,
+    pub distances: Option<&'a mut DistancesToDoom>,
     pub extent: Extent,
 }
 
 impl Smallest<'_> {
     /// Extends the listing until it has its extent. The start must be free.
-    pub fn search(&mut self, judge: &mut Judge, listing: &mut Listing) -> Result<()> {
+    pub fn search(&mut self, checker: &mut Checker, listing: &mut Listing) -> Result<()> {
         if !self.wants_more(listing) {
             return Ok(());
         }
         self.skip_to_the_nearest(listing)?;
-        let outcome = self.grow(judge, listing);
+        let outcome = self.grow(checker, listing);
         let first = listing.whole_up_to + 1;
-        if let (Err(Error::Limit(Limit::Events(_))), Some(guide)) = (&outcome, &mut self.guide)
+        if let (Err(Error::Limit(Limit::Events(_))), Some(distances)) =
+            (&outcome, &mut self.distances)
             && listing.count_up_to(first) == 0
         {
             let most = self.extent.limit.unwrap_or(usize::MAX).min(MOST_SHORTEST_RUNS);
-            listing.reserve = guide.funnel.shortest_runs(first, most)?;
+            listing.reserve = distances.funnel.shortest_runs(first, most)?;
         }
         outcome
     }
 
     /// A shortest run into doom is a minimal doomed configuration, and none is smaller.
     fn skip_to_the_nearest(&mut self, listing: &mut Listing) -> Result<()> {
-        let Some(Guide { funnel, .. }) = &mut self.guide else { return Ok(()) };
+        let Some(DistancesToDoom { funnel, .. }) = &mut self.distances else { return Ok(()) };
         let max_size = self.extent.max_size.unwrap_or(usize::MAX);
         let distance = funnel.distance(max_size);
         listing.whole_up_to = listing.whole_up_to.max(funnel.too_few_steps().min(max_size));
@@ -84,20 +85,20 @@ impl Smallest<'_> {
         Ok(())
     }
 
-    fn grow(&mut self, judge: &mut Judge, listing: &mut Listing) -> Result<()> {
+    fn grow(&mut self, checker: &mut Checker, listing: &mut Listing) -> Result<()> {
         let max_size = self.extent.max_size.unwrap_or(usize::MAX);
         let mut stride = 1;
         while self.wants_more(listing) {
             let first = listing.whole_up_to + 1;
             let last = max_size.min(listing.whole_up_to + stride);
-            let solvers = judge.solvers.in_stage(format!("size {first}"));
-            let mut judge = judge.with(&solvers);
+            let solvers = checker.solvers.in_stage(format!("size {first}"));
+            let mut checker = checker.with(&solvers);
 
             let mut budget = solvers.budget.or_max_events(SOLVABLE_EVENTS);
             if last > first {
                 budget = budget.also_max_events(SMALL_ROUND);
             }
-            let part = match self.unfold(&mut judge, last, &budget) {
+            let part = match self.unfold(&mut checker, last, &budget) {
                 Err(Error::Limit(Limit::Events(_))) if last > first => {
                     stride = 1;
                     continue;
@@ -109,7 +110,7 @@ impl Smallest<'_> {
 
             let last = if part.is_last { max_size.min(last + MOST_SIZES_IN_A_ROUND) } else { last };
             let sizes = (first..=last).collect_vec();
-            let is_cut = listing.extend(judge, &part.prefix, |search, listing| {
+            let is_cut = listing.extend(checker, &part.prefix, |search, listing| {
                 self.round(search, &part, &sizes, listing)
             })?;
             if is_cut {
@@ -126,11 +127,12 @@ impl Smallest<'_> {
             && limit.is_none_or(|most| listing.count_up_to(listing.whole_up_to) < most)
     }
 
-    fn unfold(&mut self, judge: &mut Judge, size: usize, budget: &Budget) -> Result<Part> {
-        let rings = self.guide.as_mut().map(|guide| guide.funnel.rings(size)).transpose()?;
-        let guide = self.guide.as_deref().zip(rings);
+    fn unfold(&mut self, checker: &mut Checker, size: usize, budget: &Budget) -> Result<Part> {
+        let rings =
+            self.distances.as_mut().map(|distances| distances.funnel.rings(size)).transpose()?;
+        let distances = self.distances.as_deref().zip(rings);
         let refusal = |events: usize, marking: &Marking| {
-            let (Guide { funnel, .. }, rings) = guide.as_ref()?;
+            let (DistancesToDoom { funnel, .. }, rings) = distances.as_ref()?;
             if funnel.space.contains(&rings[events], marking) {
                 None
             } else if funnel.space.contains(&funnel.exposed, marking) {
@@ -140,20 +142,20 @@ impl Smallest<'_> {
             }
         };
         let is_doomed = |marking: &Marking| {
-            guide
-                .as_ref()
-                .is_some_and(|(guide, _)| guide.funnel.space.contains(&guide.doomed, marking))
+            distances.as_ref().is_some_and(|(distances, _)| {
+                distances.funnel.space.contains(&distances.doomed, marking)
+            })
         };
         let sieve = Sieve::new(size, &refusal);
-        let unfolder = Unfolder::new(judge.net, Cutoffs::Erv, budget).through(&sieve);
+        let unfolder = Unfolder::new(checker.net, Cutoffs::Erv, budget).through(&sieve);
         let prefix = unfolder.explore(self.start, |seen| {
             Ok(if is_doomed(seen.marking) { Flow::Prune } else { Flow::Continue })
         })?;
 
-        let may_crest = judge.may_crest(&prefix, Region::Doomed)?;
+        let may_crest = checker.may_crest(&prefix, Region::Doomed)?;
         Ok(Part {
             prefix: Rc::new(
-                prefix.restricted(judge.net, &prefix.past_of(|e| may_crest[e.index()])),
+                prefix.restricted(checker.net, &prefix.past_of(|e| may_crest[e.index()])),
             ),
             is_last: !sieve.has_held_back(),
         })

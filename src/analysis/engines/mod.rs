@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub use auto::Rivals;
 
-use super::mindoo::{Judge, MinDoo};
+use super::mindoo::{Checker, MinDoo};
 use crate::diagram::Bdd;
 use crate::error::{Error, Result};
 use crate::fate::bdd::{BddEngine, Landscape};
@@ -250,8 +250,8 @@ impl Engines {
         self.provenance.engine = Some(Engine::Prefix);
         let (net, prefix) = (self.net()?, self.prefix()?);
         let mut engine = self.prefix_engine(fairness)?;
-        let judge = Judge::new(&net, &mut engine, fairness, &self.solvers);
-        let mut search = MinDoo::new(judge, prefix.clone(), []);
+        let checker = Checker::new(&net, &mut engine, fairness, &self.solvers);
+        let mut search = MinDoo::new(checker, prefix.clone(), []);
         search.run()?;
         let space = &landscape.space;
         let edge = search.found().iter().map(|one| space.encoding.singleton(&one.marking(&prefix)));

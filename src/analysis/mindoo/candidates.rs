@@ -6,8 +6,8 @@
 
 use rustc_hash::FxHashSet;
 
+use super::checker::Checker;
 use super::found::Found;
-use super::judge::Judge;
 use crate::error::Result;
 use crate::net::Marking;
 use crate::solve::{Atom, Configurations, Literal, exactly, not_all};
@@ -33,7 +33,7 @@ impl Candidates {
     pub fn next_doomed(
         &mut self,
         solver: &mut Configurations,
-        judge: &mut Judge,
+        checker: &mut Checker,
         found: &Found,
         bound: Option<Literal>,
     ) -> Result<Option<Configuration>> {
@@ -50,14 +50,14 @@ impl Candidates {
                 continue;
             }
             let marking = proposal.marking(prefix);
-            if !judge.is_free(&marking)? {
+            if !checker.is_free(&marking)? {
                 return Ok(Some(proposal));
             }
             exclude(solver, &marking)?;
 
             let largest = self.grow(prefix, found, proposal);
             let marking = largest.marking(prefix);
-            if !judge.is_free(&marking)? {
+            if !checker.is_free(&marking)? {
                 return Ok(Some(largest));
             }
             exclude(solver, &marking)?;

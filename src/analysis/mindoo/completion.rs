@@ -7,8 +7,8 @@
 use std::rc::Rc;
 
 use super::candidates::Candidates;
+use super::checker::Checker;
 use super::found::Found;
-use super::judge::Judge;
 use super::primes::Primes;
 use crate::error::Result;
 use crate::net::{Decisions, Marking, Net};
@@ -41,15 +41,16 @@ pub enum Reply {
 impl Completion {
     /// `sizes` are the bounds that may be asked for.
     pub fn new(
-        judge: &mut Judge,
+        checker: &mut Checker,
         prefix: &Rc<Prefix>,
         primes: &Primes,
         sizes: &[usize],
     ) -> Result<Self> {
-        let doomed = judge.fate.doomed_set()?;
+        let doomed = checker.fate.doomed_set()?;
         let candidates = doomed.is_none().then(|| Candidates::new(prefix));
-        let suspects = doomed.unwrap_or_else(|| Rc::new(all_but(judge.net, prefix, &primes.free)));
-        let (net, solvers) = (judge.net, judge.solvers);
+        let suspects =
+            doomed.unwrap_or_else(|| Rc::new(all_but(checker.net, prefix, &primes.free)));
+        let (net, solvers) = (checker.net, checker.solvers);
         let mut solver = Configurations::with_crests(
             net,
             prefix.clone(),
@@ -71,7 +72,7 @@ impl Completion {
     /// Asks for configurations of `at_most` events, until `enough` are found.
     pub(super) fn ask(
         &mut self,
-        judge: &mut Judge,
+        checker: &mut Checker,
         found: &mut Found,
         at_most: Option<usize>,
         enough: usize,
@@ -83,10 +84,10 @@ impl Completion {
 
         let bound = at_most.map(|size| (Atom::AtMost(size), true));
         if let Some(candidates) = &mut self.candidates {
-            let doomed = candidates.next_doomed(&mut self.solver, judge, found, bound)?;
+            let doomed = candidates.next_doomed(&mut self.solver, checker, found, bound)?;
             return Ok(doomed.map_or(Reply::Dry, Reply::Doomed));
         }
-        let Judge { fate, solvers, .. } = judge;
+        let Checker { fate, solvers, .. } = checker;
         let is_doomed = |marking: &Marking| fate.is_free(marking).map(|is_free| !is_free);
         self.solver.each_minimal(SUSPECTS, bound, is_doomed, |minimal| {
             found.add(minimal);

@@ -7,17 +7,17 @@
 //! descent may follow a single way down from each seed.
 
 mod candidates;
+mod checker;
 mod completion;
 mod found;
-mod judge;
 mod primes;
 mod seeds;
 mod undo;
 
 use std::rc::Rc;
 
+pub use checker::Checker;
 pub use completion::Completion;
-pub use judge::Judge;
 
 use crate::error::Result;
 use crate::unfold::{Configuration, Prefix};
@@ -26,7 +26,7 @@ use found::Found;
 
 /// At a limit, what has been found is still true.
 pub struct MinDoo<'a> {
-    judge: Judge<'a>,
+    checker: Checker<'a>,
     pub prefix: Rc<Prefix>,
     found: Found,
     /// How many minimal bad configurations the prefix has, once they have all been seeds.
@@ -36,13 +36,13 @@ pub struct MinDoo<'a> {
 impl<'a> MinDoo<'a> {
     /// `known` are minimal doomed configurations of the prefix that need not be found again.
     pub fn new(
-        judge: Judge<'a>,
+        checker: Checker<'a>,
         prefix: Rc<Prefix>,
         known: impl IntoIterator<Item = Configuration>,
     ) -> Self {
         let mut found = Found::default();
         known.into_iter().for_each(|minimal| found.add(minimal));
-        MinDoo { judge, prefix, found, minimal_bad: None }
+        MinDoo { checker, prefix, found, minimal_bad: None }
     }
 
     /// The minimal doomed configurations so far, the `known` ones first.
@@ -75,12 +75,12 @@ impl<'a> MinDoo<'a> {
             if self.found.has_one_inside(&doomed) {
                 continue;
             }
-            let doomed = self.judge.shave(&self.prefix, &doomed);
+            let doomed = self.checker.shave(&self.prefix, &doomed);
             match self.rub(&doomed)? {
                 Some(smaller) => worklist.push(smaller),
                 None => self.found.add(doomed),
             }
-            self.judge.solvers.budget.report("minimal doomed configurations", self.found().len());
+            self.checker.solvers.budget.report("minimal doomed configurations", self.found().len());
         }
         Ok(())
     }
@@ -103,7 +103,7 @@ impl<'a> MinDoo<'a> {
     pub fn completion(&mut self, sizes: &[usize]) -> Result<Completion> {
         let primes = self.descend_from_primes()?;
         self.descend_from_pairs(&primes, sizes.last().copied().unwrap_or(usize::MAX))?;
-        Completion::new(&mut self.judge, &self.prefix, &primes, sizes)
+        Completion::new(&mut self.checker, &self.prefix, &primes, sizes)
     }
 
     /// Asks the solver for the minimal doomed configurations still missing, or those of
@@ -116,7 +116,7 @@ impl<'a> MinDoo<'a> {
     ) -> Result<bool> {
         let enough = self.found().len().saturating_add(most_new);
         while self.found().len() < enough {
-            match completion.ask(&mut self.judge, &mut self.found, at_most, enough)? {
+            match completion.ask(&mut self.checker, &mut self.found, at_most, enough)? {
                 Reply::Dry => return Ok(true),
                 Reply::Listed => {}
                 Reply::Doomed(configuration) => self.descend(vec![configuration])?,
@@ -126,6 +126,6 @@ impl<'a> MinDoo<'a> {
     }
 
     fn is_free(&mut self, configuration: &Configuration) -> Result<bool> {
-        self.judge.is_free(&configuration.marking(&self.prefix))
+        self.checker.is_free(&configuration.marking(&self.prefix))
     }
 }

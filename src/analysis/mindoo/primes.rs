@@ -1,5 +1,6 @@
-//! Seeds that need no solver. Most crests have one event or two, so the local configurations and
-//! the unions of two of them lead to most of the list.
+//! Seeds that need no solver, which would pay for the whole prefix with each model. Most crests have
+//! one event or two, so the local configurations (the *primes*) and the unions of two of them lead
+//! to most of the list.
 
 use itertools::Itertools;
 
@@ -14,6 +15,9 @@ use crate::unfold::{Cones, Configuration};
 const MOST_EVENTS_TO_PAIR: usize = 4_096;
 /// About how many markings a diagram can test in the time of one call to a solver.
 const CHECKS_WORTH_A_CALL: usize = 100;
+
+/// The pairs are tried for the time of so many calls before they must have found anything.
+const CALLS_ON_CREDIT: usize = 3;
 
 /// What the local configurations have shown.
 pub struct Primes {
@@ -30,8 +34,8 @@ impl MinDoo<'_> {
         let prefix = self.prefix.clone();
         let mut is_doomed = vec![false; prefix.event_count()];
         let mut free = vec![prefix.start().clone()];
-        let are_checks_dear = self.judge.fate.doomed_diagram().is_none();
-        let ways_back = are_checks_dear.then(|| WaysBack::new(self.judge.net, &prefix));
+        let are_checks_costly = self.checker.fate.doomed_diagram().is_none();
+        let ways_back = are_checks_costly.then(|| WaysBack::new(self.checker.net, &prefix));
         for e in prefix.events() {
             if prefix.causes(e).any(|cause| is_doomed[cause.index()]) {
                 is_doomed[e.index()] = true;
@@ -51,7 +55,7 @@ impl MinDoo<'_> {
                 free.push(prime.marking(&prefix));
             }
         }
-        let may_tip = self.judge.may_crest(&prefix, Region::Doomed)?;
+        let may_tip = self.checker.may_crest(&prefix, Region::Doomed)?;
         let may_crest =
             may_tip.into_iter().zip(is_doomed).map(|(may, is_doomed)| may && !is_doomed);
         Ok(Primes { free, may_crest: may_crest.collect(), ways_back })
@@ -59,9 +63,9 @@ impl MinDoo<'_> {
 
     /// Tries the pairs of at most `largest` events, for as long as that saves more than it costs.
     pub(super) fn descend_from_pairs(&mut self, primes: &Primes, largest: usize) -> Result<()> {
-        let are_checks_cheap = self.judge.fate.doomed_diagram().is_some();
+        let are_checks_cheap = self.checker.fate.doomed_diagram().is_some();
         // A user who brings an encoding wants to see what that finds.
-        let tests_an_encoding = self.judge.solvers.directory.is_some();
+        let tests_an_encoding = self.checker.solvers.directory.is_some();
         let prefix = self.prefix.clone();
         if !are_checks_cheap || tests_an_encoding || prefix.event_count() > MOST_EVENTS_TO_PAIR {
             return Ok(());
@@ -72,8 +76,8 @@ impl MinDoo<'_> {
 
         let (known, mut checks) = (self.found().len(), 0);
         for pair in pairs.filter(|pair| pair.size() <= largest) {
-            // The first few calls are an advance.
-            let calls_saved = 3 + self.found().len() - known;
+            // Each configuration found here spares the solver a call.
+            let calls_saved = CALLS_ON_CREDIT + self.found().len() - known;
             if checks > calls_saved * CHECKS_WORTH_A_CALL {
                 break;
             }

@@ -54,40 +54,40 @@ impl<'a> MinDoo<'a> {
     where
         'a: 'b,
     {
-        let may_crest = self.judge.may_crest(&self.prefix, Region::Bad)?;
+        let may_crest = self.checker.may_crest(&self.prefix, Region::Bad)?;
         let most = most.min(MOST_SEEDS).min(SEEDS_TIMES_EVENTS / (self.prefix.event_count() + 1));
-        Ok(Query { net: self.judge.net, bad, may_crest, most })
+        Ok(Query { net: self.checker.net, bad, may_crest, most })
     }
 
     /// The first worklist: the minimal bad configurations, or if there are over `most`, one
     /// more than that. There are none if the engine can only test markings one by one.
     pub fn seed(&mut self, most: usize) -> Result<Vec<Configuration>> {
-        if self.judge.fate.is_nothing_bad() {
+        if self.checker.fate.is_nothing_bad() {
             self.minimal_bad = Some(0);
             return Ok(Vec::new());
         }
-        let Some(bad) = self.judge.fate.bad_set()? else { return Ok(Vec::new()) };
+        let Some(bad) = self.checker.fate.bad_set()? else { return Ok(Vec::new()) };
         let query = self.query(&bad, most)?;
-        let is_bad = |marking: &Marking| self.judge.fate.is_bad(marking);
-        let seeds = query.answer(self.prefix.clone(), self.judge.solvers, is_bad)?;
+        let is_bad = |marking: &Marking| self.checker.fate.is_bad(marking);
+        let seeds = query.answer(self.prefix.clone(), self.checker.solvers, is_bad)?;
         self.minimal_bad = query.count(&seeds);
         Ok(seeds)
     }
 
-    /// Where doom is a diagram, the list needs no seeds, and they are only counted. This does that
-    /// on a second thread, and returns false if it is not worth one or cannot have one.
+    /// Where doom is a diagram, the list needs no seeds, and counting them is a quarter of the work.
+    /// This counts them on a second thread, and returns false if that is not worth one or there is none.
     pub(super) fn finish_while_counting_seeds(&mut self) -> Result<bool> {
-        let is_worth_it = self.judge.solvers.solver == Solver::Sat
-            && self.judge.solvers.budget.threads() > 1
-            && self.judge.fate.doomed_diagram().is_some()
+        let is_worth_it = self.checker.solvers.solver == Solver::Sat
+            && self.checker.solvers.budget.threads() > 1
+            && self.checker.fate.doomed_diagram().is_some()
             && self.prefix.event_count() >= EVENTS_WORTH_A_THREAD;
         if !is_worth_it {
             return Ok(false);
         }
-        let Some(bad) = self.judge.fate.bad_set()? else { return Ok(false) };
+        let Some(bad) = self.checker.fate.bad_set()? else { return Ok(false) };
         let MarkingSet::Decisions(decisions) = &*bad else { return Ok(false) };
         let query = self.query(&bad, usize::MAX)?;
-        let (prefix, new_solvers) = (Prefix::clone(&self.prefix), self.judge.solvers.portable());
+        let (prefix, new_solvers) = (Prefix::clone(&self.prefix), self.checker.solvers.portable());
         let count_seeds = || -> Result<_> {
             let solvers = new_solvers();
             let is_bad = |marking: &Marking| Ok(decisions.contains(marking));
@@ -102,7 +102,7 @@ impl<'a> MinDoo<'a> {
             let counted = counter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             let (count, tally) = counted?;
             self.minimal_bad = count;
-            self.judge.solvers.tally.add(&tally);
+            self.checker.solvers.tally.add(&tally);
             Ok(true)
         })
     }

@@ -14,7 +14,7 @@ pub use edge::Edge;
 pub use tipping::Tipping;
 
 use super::doom::{Extent, Lister, Listing, crest_names};
-use super::mindoo::Judge;
+use super::mindoo::Checker;
 use super::{Count, Engines, Starts, starts};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
@@ -164,9 +164,9 @@ fn prove_ridges(
     let (net, start) = (landscape.space.net()?, question.system().start());
     let mut engine = BddEngine::new(landscape.clone(), doomed.clone());
     let solvers = &engines.solvers.clone();
-    let judge = Judge::new(&net, &mut engine, question.options().fairness, solvers);
+    let checker = Checker::new(&net, &mut engine, question.options().fairness, solvers);
     let mut listing = Listing::default();
-    let mut lister = Lister::new(engines, judge, start, &mut listing);
+    let mut lister = Lister::new(engines, checker, start, &mut listing);
     until_limit(lister.prepare_distances().and_then(|()| lister.by_size(PROOFS))).map(drop)?;
 
     let mut by_crest = BTreeMap::new();

@@ -92,7 +92,7 @@ impl PrefixEngine {
     }
 
     /// The next challenge and turn. On a first visit, a transition that leads into known doom
-    /// goes out of turn, or else one that can cause harm. That keeps the proof local to the part
+    /// goes out of turn, or else one on which a bad marking depends. That keeps the proof local to the part
     /// of the net that is doomed, whatever choices the other parts have.
     fn challenge(&self, marking: &Marking, turn: usize, is_new: bool) -> (TransitionId, usize) {
         let enabled: Vec<_> = self.net.enabled(marking).collect();

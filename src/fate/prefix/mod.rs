@@ -15,7 +15,7 @@ mod verdicts;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Escape, Fairness, Fate};
+use super::{Certificate, Fairness, Fate};
 use crate::error::Result;
 use crate::net::bad::{Listed, Remarks};
 use crate::net::{Marking, Net, PlaceId};
@@ -134,7 +134,7 @@ impl Fate for PrefixEngine {
         Ok(self.is_nothing_bad() || self.decide(marking)?)
     }
 
-    fn witness(&mut self, marking: &Marking) -> Result<Escape> {
+    fn witness(&mut self, marking: &Marking) -> Result<Certificate> {
         self.decide(marking)?;
         Ok(self.verdicts.witness(&self.net, marking).into())
     }

@@ -1,10 +1,10 @@
-//! Whether a marking is bad, and whether it is reachable: by the bounds on harm, then by runs that
+//! Whether a marking is bad, and whether it is reachable: by the bounds on the bad markings, then by runs that
 //! prove it, and last by diagrams.
 
 use itertools::Itertools;
 
 use super::SearchEngine;
-use super::steer::Steered;
+use super::directed::Sought;
 use crate::error::Result;
 use crate::fate::Route;
 use crate::limits::Limit;
@@ -19,12 +19,13 @@ impl SearchEngine {
         if self.free.contains(marking) {
             return Some(false);
         }
-        if bad.surely_has(marking) || self.views.iter().any(|view| view.calls_bad(marking)) {
+        if bad.surely_has(marking) || self.local.iter().any(|diagrams| diagrams.calls_bad(marking))
+        {
             return Some(true);
         }
-        // A view is exact on phenotypes and deadlocks.
-        let is_in_view = self.views.iter().any(|view| view.reaches(marking));
-        (bad.spares(marking, &[]) || (is_in_view && bad.lines_spare(marking))).then_some(false)
+        // Local diagrams are exact on phenotypes and deadlocks.
+        let is_in_diagrams = self.local.iter().any(|diagrams| diagrams.reaches(marking));
+        (bad.spares(marking, &[]) || (is_in_diagrams && bad.lines_spare(marking))).then_some(false)
     }
 
     pub(super) fn decide_badness(&mut self, marking: &Marking) -> Result<bool> {
@@ -51,9 +52,9 @@ impl SearchEngine {
     /// Builds the diagrams that can settle whether the marking is bad.
     fn look_at(&mut self, marking: &Marking) -> Result<()> {
         if self.context.bad.lines_spare(marking) {
-            self.views.push(self.context.view_from(marking)?);
+            self.local.push(self.context.diagrams_from(marking)?);
         } else if self.routes.allows(Route::Whole) {
-            self.whole_view()?;
+            self.whole_diagrams()?;
         }
         Ok(())
     }
@@ -61,16 +62,16 @@ impl SearchEngine {
     /// A run that ends a phenotype can clear the marking. One through a line to it condemns it.
     fn badness_by_runs(&self, marking: &Marking, round: usize) -> Result<Option<bool>> {
         let (context, net) = (&self.context, &self.context.net);
-        if context.bad.spares(marking, &context.drift(marking, round, round)?.run) {
+        if context.bad.spares(marking, &context.long_walk(marking, round, round)?.run) {
             return Ok(Some(false));
         }
         let own = marking.places().collect_vec();
         for line in context.bad.suspected_lines(marking) {
-            let Steered::Run(there) = context.steer(context.system.start(), line, round, 0)? else {
+            let Sought::Run(there) = context.seek(context.system.start(), line, round, 0)? else {
                 continue;
             };
             let listed = net.after(context.system.start(), &there);
-            if let Steered::Run(back) = context.steer(&listed, &own, round, 0)?
+            if let Sought::Run(back) = context.seek(&listed, &own, round, 0)?
                 && net.after(&listed, &back) == *marking
             {
                 return Ok(Some(true));
@@ -89,20 +90,20 @@ impl SearchEngine {
             return Ok(false);
         }
         for round in self.routes.rounds() {
-            let steered = self.turn(round, |engine| {
-                engine.context.steer(engine.context.system.start(), places, round, 0)
+            let directed = self.turn(round, |engine| {
+                engine.context.seek(engine.context.system.start(), places, round, 0)
             })?;
             let end = |run: &[_]| self.context.net.after(self.context.system.start(), run);
-            match steered {
-                Some(Steered::Run(run)) if exactly.is_none_or(|marking| *marking == end(&run)) => {
+            match directed {
+                Some(Sought::Run(run)) if exactly.is_none_or(|marking| *marking == end(&run)) => {
                     return Ok(true);
                 }
-                Some(Steered::Unreachable) => return Ok(false),
+                Some(Sought::Unreachable) => return Ok(false),
                 _ if !self.routes.allows(Route::Whole) => continue,
                 _ => {}
             }
             let by_diagrams = self.turn(round, |engine| {
-                let space = &engine.whole_view()?.landscape.space;
+                let space = &engine.whole_diagrams()?.landscape.space;
                 let wanted = exactly.map_or_else(
                     || space.encoding.covering(places),
                     |marking| space.encoding.singleton(marking),

@@ -1,11 +1,11 @@
 //! Freedom by a run of bounded length that the solver finds: into a fair loop or a deadlock that
-//! is not bad, or into an empty siphon that keeps harm out. One step may fire many transitions.
+//! is not bad, or into an empty siphon that keeps the bad markings out. One step may fire many transitions.
 
 use itertools::Itertools;
 
 use super::context::{Context, Finding};
 use crate::error::Result;
-use crate::fate::{Escape, Fairness};
+use crate::fate::{Certificate, Fairness};
 use crate::net::{Lasso, Marking, TransitionId};
 use crate::solve::{Ending, Problem, Region, Runs, Solvers};
 use crate::structure::closed::Closed;
@@ -50,7 +50,7 @@ impl<'a> Bounded<'a> {
         ending: Ending,
         round: usize,
         solvers: &Solvers,
-        believe: impl FnOnce(Vec<Vec<TransitionId>>) -> Result<Option<Escape>>,
+        believe: impl FnOnce(Vec<Vec<TransitionId>>) -> Result<Option<Certificate>>,
     ) -> Result<Finding> {
         let steps = FIRST_STEPS << round.min(20);
         if steps * self.live.len().max(1) > MOST_CHOICES {
@@ -98,9 +98,11 @@ impl Context {
             return Bounded::new(self, start).solve(Ending::Trap, round, solvers, believe);
         }
         // That a set has no deadlock is a solver's question too, so here a walk finds the set.
-        let walk = self.drift(start, round, round)?;
+        let walk = self.long_walk(start, round, round)?;
         let trap = Closed::of(&self.net, &self.replay(start, &walk.run)?);
-        let is_haven = self.bad.misses(&trap) && self.has_no_deadlock(&trap, solvers)?;
-        Ok(is_haven.then_some(Escape { stem: walk.run, cycle: None, trap: Some(trap) }).into())
+        let is_never_bad = self.bad.misses(&trap) && self.has_no_deadlock(&trap, solvers)?;
+        Ok(is_never_bad
+            .then_some(Certificate { stem: walk.run, cycle: None, trap: Some(trap) })
+            .into())
     }
 }

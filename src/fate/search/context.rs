@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::bad_bounds::BadBounds;
 use crate::error::{Error, Result};
-use crate::fate::{Escape, Fairness};
+use crate::fate::{Certificate, Fairness};
 use crate::limits::Budget;
 use crate::net::bad::Listed;
 use crate::net::{Lasso, Marking, Net, TransitionId};
@@ -30,7 +30,7 @@ pub struct Context {
 /// What a route makes of a marking.
 pub enum Finding {
     /// With a witness, unless only a slice of the net was looked at.
-    Free(Option<Escape>),
+    Free(Option<Certificate>),
     Doomed,
     /// Nothing yet; a longer turn may find more.
     Nothing,
@@ -38,9 +38,9 @@ pub enum Finding {
     Hopeless,
 }
 
-impl From<Option<Escape>> for Finding {
-    fn from(escape: Option<Escape>) -> Self {
-        escape.map_or(Finding::Nothing, |escape| Finding::Free(Some(escape)))
+impl From<Option<Certificate>> for Finding {
+    fn from(certificate: Option<Certificate>) -> Self {
+        certificate.map_or(Finding::Nothing, |certificate| Finding::Free(Some(certificate)))
     }
 }
 
@@ -92,20 +92,20 @@ impl Context {
     }
 
     /// The lasso as a witness, if it is one. Under `situation` a fair loop proves nothing.
-    pub fn by_lasso(&self, start: &Marking, lasso: Lasso) -> Result<Option<Escape>> {
+    pub fn by_lasso(&self, start: &Marking, lasso: Lasso) -> Result<Option<Certificate>> {
         let may_stay = self.fairness != Fairness::Situation || lasso.cycle.is_empty();
         let home = self.home_of(start, &lasso)?.filter(|_| may_stay);
         Ok(home.is_some_and(|home| self.bad.spares(&home, &lasso.cycle)).then(|| lasso.into()))
     }
 
     /// The run as a witness, if it ends in a good deadlock or a closed set with nothing bad.
-    pub fn by_end(&self, start: &Marking, stem: Vec<TransitionId>) -> Result<Option<Escape>> {
+    pub fn by_end(&self, start: &Marking, stem: Vec<TransitionId>) -> Result<Option<Certificate>> {
         let end = self.replay(start, &stem)?;
         if self.net.is_deadlock(&end) {
             return self.by_lasso(start, Lasso { stem, cycle: Vec::new() });
         }
         let trap = (!self.bad.listed.deadlocks).then(|| Closed::of(&self.net, &end));
         let trap = trap.filter(|trap| self.bad.misses(trap));
-        Ok(trap.map(|trap| Escape { stem, cycle: None, trap: Some(trap) }))
+        Ok(trap.map(|trap| Certificate { stem, cycle: None, trap: Some(trap) }))
     }
 }

@@ -42,7 +42,7 @@ impl SearchEngine {
             if !context.bad.listed.deadlocks && context.bad.misses(&context.future_of(start)) {
                 return Ok(None);
             }
-            // The first attempt is a steered one, whose run is short.
+            // The first attempt is a directed one, whose run is short.
             let attempt =
                 |engine: &mut Self| engine.context.run_into_bad(start, round, engine.attempts + 1);
             let found = self.turn(round, attempt)?;
@@ -61,7 +61,7 @@ impl SearchEngine {
             (context.bad.listed.deadlocks, context.bad.remarks.lacks_deadlock) = (false, true);
         }
         if self.routes.allows(Route::Whole) && !self.is_nothing_bad() {
-            self.whole_view()?;
+            self.whole_diagrams()?;
         }
         Ok(())
     }

@@ -32,8 +32,12 @@ impl Context {
             if doomed.contains(&marking) || self.bad.surely_has(&marking) {
                 untried.push(Vec::new());
             } else if !on_the_way.insert(marking.clone()) || self.net.is_deadlock(&marking) {
-                let escape = self.after(start, &run)?;
-                return Ok(if escape.is_some() { escape.into() } else { Finding::Hopeless });
+                let certificate = self.after(start, &run)?;
+                return Ok(if certificate.is_some() {
+                    certificate.into()
+                } else {
+                    Finding::Hopeless
+                });
             } else {
                 untried.push(self.steps_to_follow(&marking, doomed));
             }

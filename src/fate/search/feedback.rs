@@ -30,7 +30,7 @@ pub fn percolated(system: &System, net: &Net, mut closed: Closed, budget: &Budge
 
 /// Transitions of which every reachable attractor in `closed` has a marking that enables none. The
 /// variables of the feedback set move towards their levels in `aim`.
-pub fn draining(
+pub fn retained(
     system: &System,
     net: &Net,
     closed: &Closed,

@@ -9,19 +9,19 @@ use std::rc::Rc;
 use super::context::{Context, Finding};
 use crate::diagram::Bdd;
 use crate::error::Result;
-use crate::fate::Escape;
+use crate::fate::Certificate;
 use crate::fate::bdd::{Landscape, listed_markings};
 use crate::net::bad::Listed;
 use crate::net::{Lasso, Marking, TransitionId};
 use crate::structure::parts::Part;
 
 /// The fates of all that one marking reaches.
-pub struct View {
+pub struct LocalDiagrams {
     pub landscape: Rc<Landscape>,
     doomed: Bdd,
 }
 
-impl View {
+impl LocalDiagrams {
     pub fn dooms(&self, marking: &Marking) -> bool {
         self.landscape.space.contains_foreign(&self.doomed, marking)
     }
@@ -59,15 +59,19 @@ impl View {
 }
 
 impl Context {
-    pub fn view_from(&self, marking: &Marking) -> Result<View> {
+    pub fn diagrams_from(&self, marking: &Marking) -> Result<LocalDiagrams> {
         let system = self.system.continuing_from(marking.clone());
         let landscape = Rc::new(Landscape::new(&system, &self.listed, usize::MAX, &self.budget)?);
-        Ok(View { doomed: landscape.doomed(self.fairness)?, landscape })
+        Ok(LocalDiagrams { doomed: landscape.doomed(self.fairness)?, landscape })
     }
 
-    /// A witness for a marking that the view reaches and does not doom.
-    fn by_view(&self, view: &View, marking: &Marking) -> Result<Option<Escape>> {
-        let lasso = view.lasso(marking)?;
+    /// A witness for a marking that the diagrams reach and do not doom.
+    fn certificate_in(
+        &self,
+        diagrams: &LocalDiagrams,
+        marking: &Marking,
+    ) -> Result<Option<Certificate>> {
+        let lasso = diagrams.lasso(marking)?;
         let is_exact = marking == self.system.start();
         let home = self.home_of(marking, &lasso)?;
         Ok(home.is_some_and(|home| is_exact || self.bad.lines_spare(&home)).then(|| lasso.into()))
@@ -75,28 +79,30 @@ impl Context {
 
     /// Looks from the end of a walk, whose future is likely to be one attractor.
     pub fn by_diagrams_ahead(&self, start: &Marking, round: usize) -> Result<Finding> {
-        let walk = self.drift(start, round, round)?;
+        let walk = self.long_walk(start, round, round)?;
         if self.bad.surely_has(&walk.marking) {
             return Ok(Finding::Nothing);
         }
-        let view = self.beyond(&walk.run, self.view_from(&walk.marking))?;
-        if view.dooms(&walk.marking) {
+        let diagrams = self.beyond(&walk.run, self.diagrams_from(&walk.marking))?;
+        if diagrams.dooms(&walk.marking) {
             return Ok(Finding::Nothing);
         }
-        let rest = self.by_view(&view, &walk.marking)?;
-        Ok(rest.map(|rest| Escape { stem: [&walk.run[..], &rest.stem].concat(), ..rest }).into())
+        let rest = self.certificate_in(&diagrams, &walk.marking)?;
+        Ok(rest
+            .map(|rest| Certificate { stem: [&walk.run[..], &rest.stem].concat(), ..rest })
+            .into())
     }
 
-    /// Adds the view to `views`, for the markings beyond this one.
-    pub fn by_diagrams(&self, start: &Marking, views: &mut Vec<View>) -> Result<Finding> {
-        let view = self.view_from(start)?;
-        let finding = match view.dooms(start) {
+    /// Adds the diagrams to `local`, for the markings beyond this one.
+    pub fn by_diagrams(&self, start: &Marking, local: &mut Vec<LocalDiagrams>) -> Result<Finding> {
+        let diagrams = self.diagrams_from(start)?;
+        let finding = match diagrams.dooms(start) {
             true => Finding::Doomed,
-            false => {
-                self.by_view(&view, start)?.map_or(Finding::Hopeless, |escape| Some(escape).into())
-            }
+            false => self
+                .certificate_in(&diagrams, start)?
+                .map_or(Finding::Hopeless, |certificate| Some(certificate).into()),
         };
-        views.push(view);
+        local.push(diagrams);
         Ok(finding)
     }
 

@@ -9,6 +9,7 @@ mod badness;
 mod bounded;
 mod context;
 mod counterexamples;
+mod directed;
 mod exhaust;
 mod feedback;
 mod local;
@@ -16,7 +17,6 @@ mod overflows;
 mod problems;
 mod refuges;
 mod routes;
-mod steer;
 mod walks;
 
 use std::rc::Rc;
@@ -26,7 +26,7 @@ use rustc_hash::FxHashSet;
 
 pub use routes::Routes;
 
-use super::{Counterexamples, Escape, Fairness, Fate, Proof, Route, Status};
+use super::{Certificate, Counterexamples, Fairness, Fate, Proof, Route, Status};
 use crate::error::{Error, Result};
 use crate::explicit::walk::Loop;
 use crate::net::bad::{Listed, Remarks};
@@ -36,7 +36,7 @@ use crate::structure::invariants::Invariants;
 use crate::system::System;
 use bad_bounds::BadBounds;
 use context::{Context, Finding};
-use local::View;
+use local::LocalDiagrams;
 
 /// Each marking is tested against this many of the latest diagrams.
 const MOST_REMEMBERED: usize = 8;
@@ -47,14 +47,14 @@ pub struct SearchEngine {
     solvers: Solvers,
     free: FxHashSet<Marking>,
     doomed: FxHashSet<Marking>,
-    views: Vec<View>,
-    /// The view from the start, which is exact.
-    whole: Option<View>,
+    local: Vec<LocalDiagrams>,
+    /// The diagrams from the start, which are exact.
+    whole: Option<LocalDiagrams>,
     loops: Vec<Loop>,
     /// How the latest verdict was proved, and its marking and witness if it was free.
     proof: Option<Proof>,
-    escape: Option<(Marking, Escape)>,
-    /// How many runs into harm have been sought.
+    certificate: Option<(Marking, Certificate)>,
+    /// How many runs into a bad marking have been sought.
     attempts: usize,
 }
 
@@ -86,7 +86,7 @@ impl SearchEngine {
             bad,
             budget: solvers.budget.clone(),
         };
-        let (free, doomed, views, whole, loops, proof, escape, attempts) = Default::default();
+        let (free, doomed, local, whole, loops, proof, certificate, attempts) = Default::default();
         let solvers = solvers.clone();
         let mut engine = SearchEngine {
             context,
@@ -94,11 +94,11 @@ impl SearchEngine {
             solvers,
             free,
             doomed,
-            views,
+            local,
             whole,
             loops,
             proof,
-            escape,
+            certificate,
             attempts,
         };
         engine.seek_overflows()?;
@@ -113,18 +113,18 @@ impl SearchEngine {
         if self.free.contains(marking) {
             return Some(true);
         }
-        let is_doomed =
-            self.doomed.contains(marking) || self.views.iter().any(|view| view.dooms(marking));
+        let is_doomed = self.doomed.contains(marking)
+            || self.local.iter().any(|diagrams| diagrams.dooms(marking));
         is_doomed.then_some(false)
     }
 
     fn remember(&mut self, marking: &Marking, finding: Finding) -> bool {
-        let Finding::Free(escape) = finding else {
+        let Finding::Free(certificate) = finding else {
             self.doomed.insert(marking.clone());
             return false;
         };
         self.free.insert(marking.clone());
-        self.escape = escape.map(|escape| (marking.clone(), escape));
+        self.certificate = certificate.map(|certificate| (marking.clone(), certificate));
         true
     }
 
@@ -180,15 +180,16 @@ impl Fate for SearchEngine {
         })
     }
 
-    fn witness(&mut self, marking: &Marking) -> Result<Escape> {
-        let outcome = match self.escape.take().filter(|(from, _)| from == marking) {
-            Some((_, escape)) => Ok(escape),
+    fn witness(&mut self, marking: &Marking) -> Result<Certificate> {
+        let outcome = match self.certificate.take().filter(|(from, _)| from == marking) {
+            Some((_, certificate)) => Ok(certificate),
             None => self.prove(marking, true).map(|finding| match finding {
-                Finding::Free(Some(escape)) => escape,
+                Finding::Free(Some(certificate)) => certificate,
                 _ => unreachable!("the marking is free, and a witness was asked for"),
             }),
         };
-        let outcome = outcome.and_then(|escape| self.context.with_a_loop(marking, escape));
+        let outcome =
+            outcome.and_then(|certificate| self.context.with_a_loop(marking, certificate));
         self.told_from_the_start(marking, outcome)
     }
 

@@ -4,16 +4,16 @@ use itertools::Itertools;
 
 use super::SearchEngine;
 use super::context::Context;
-use super::steer::Steered;
+use super::directed::Sought;
 use crate::error::{Error, Result};
 use crate::fate::Route;
 use crate::limits::Limit;
 use crate::net::{Marking, TransitionId};
 use crate::portfolio::timing::OVERFLOW_SEARCH;
 
-/// The random runs that come before the steered ones.
+/// The random runs that come before the directed ones.
 const WALKS: usize = 8;
-/// The round whose number of markings a steered search may look at, on the way to an overflow that
+/// The round whose number of markings a directed search may look at, on the way to an overflow that
 /// is known to exist.
 const ROUND_OF_A_KNOWN_OVERFLOW: usize = 4;
 
@@ -22,10 +22,10 @@ impl SearchEngine {
     pub(super) fn seek_overflows(&mut self) -> Result<()> {
         let budget = self.context.budget.clone();
         if !self.context.invariants.overflows.is_empty() {
-            budget.attempt(OVERFLOW_SEARCH, || self.context.steer_into_overflows())?;
+            budget.attempt(OVERFLOW_SEARCH, || self.context.head_for_overflows())?;
         }
         if !self.context.invariants.overflows.is_empty() && self.routes.allows(Route::Whole) {
-            budget.attempt(OVERFLOW_SEARCH, || self.whole_view().map(drop))?;
+            budget.attempt(OVERFLOW_SEARCH, || self.whole_diagrams().map(drop))?;
         }
         Ok(())
     }
@@ -35,26 +35,26 @@ impl SearchEngine {
     pub(super) fn overflow_from_the_start(&mut self, marking: &Marking, run: &[String]) -> Error {
         let outcome = self.context.repeat_overflow(marking, run);
         // Failing that, the diagrams of the whole net meet some overflow.
-        let outcome = outcome.and_then(|()| self.whole_view().map(drop));
+        let outcome = outcome.and_then(|()| self.whole_diagrams().map(drop));
         outcome.err().unwrap_or(Limit::Effort.into())
     }
 }
 
 impl Context {
-    fn steer_into_overflows(&mut self) -> Result<()> {
+    fn head_for_overflows(&mut self) -> Result<()> {
         let start = self.system.start();
         for number in 0..WALKS {
-            self.drift(start, 0, number)?;
+            self.long_walk(start, 0, number)?;
         }
         for (t, place) in self.invariants.overflows.clone() {
             let goal = [&self.net[t].pre[..], &[place]].concat();
-            match self.steer(start, &goal, 1, 0)? {
-                Steered::Run(run) => drop(self.replay(start, &[run, vec![t]].concat())?),
+            match self.seek(start, &goal, 1, 0)? {
+                Sought::Run(run) => drop(self.replay(start, &[run, vec![t]].concat())?),
                 // No safe run leads there, so this is not the first overflow.
-                Steered::Unreachable => {
+                Sought::Unreachable => {
                     self.invariants.overflows.retain(|&other| other != (t, place))
                 }
-                Steered::GaveUp => {}
+                Sought::GaveUp => {}
             }
         }
         Ok(())
@@ -64,9 +64,9 @@ impl Context {
     fn repeat_overflow(&self, marking: &Marking, names: &[String]) -> Result<()> {
         let start = self.system.start();
         self.fire_named(Vec::new(), names)?;
-        match self.steer(start, &marking.places().collect_vec(), ROUND_OF_A_KNOWN_OVERFLOW, 0)? {
-            Steered::Run(way) => self.fire_named(way, names),
-            Steered::Unreachable | Steered::GaveUp => Ok(()),
+        match self.seek(start, &marking.places().collect_vec(), ROUND_OF_A_KNOWN_OVERFLOW, 0)? {
+            Sought::Run(way) => self.fire_named(way, names),
+            Sought::Unreachable | Sought::GaveUp => Ok(()),
         }
     }
 

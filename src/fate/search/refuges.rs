@@ -3,13 +3,13 @@
 //! The solver proposes a marking, with the transitions that fire for ever around it. These must
 //! put back each token that they take, so in a net whose runs all end only deadlocks are proposed.
 //! A proposal falls if it breaks an invariant or is bad, and under `situation` also if it can reach
-//! harm. When none is left, the marking asked about is doomed.
+//! a bad marking. When none is left, the marking asked about is doomed.
 
 use itertools::Itertools;
 
 use super::context::{Context, Finding};
+use super::directed::Sought;
 use super::feedback;
-use super::steer::Steered;
 use crate::error::{Error, Result};
 use crate::fate::Fairness;
 use crate::fate::listed::Cause;
@@ -19,7 +19,7 @@ use crate::structure::closed::Closed;
 
 /// In the first round, the search gives up after this many proposals that it cannot rule out.
 const FIRST_SUSPECTS: usize = 2;
-/// How often it seeks a run from a proposal into harm, in the first round.
+/// How often it seeks a run from a proposal into a bad marking, in the first round.
 const FIRST_ATTEMPTS: usize = 6;
 
 /// The refuges in a closed set, as the solver is asked for them.
@@ -42,7 +42,7 @@ impl Proposals {
         if context.fairness == Fairness::Situation {
             within = feedback::percolated(system, net, within, budget);
             let aim = bad.lines.iter().find_map(|line| line.only.as_ref());
-            still = feedback::draining(system, net, &within, aim.unwrap_or(marking), budget);
+            still = feedback::retained(system, net, &within, aim.unwrap_or(marking), budget);
         }
         let live = within.live().collect();
         Proposals {
@@ -134,18 +134,18 @@ impl Context {
                 && let Some(proposal) =
                     proposals.next(self, start, &mut solver, &[(Atom::Resting, is_resting)])?
             {
-                if let Some(clause) = self.objection(&proposal, round)? {
+                if let Some(clause) = self.refutation(&proposal, round)? {
                     solver.add_clause(&clause)?;
                     continue;
                 }
                 solver.add_clause(&not_all(exactly(&proposal, Atom::Marked)))?;
                 let goal = proposal.places().collect_vec();
-                match self.steer(start, &goal, round, suspects)? {
-                    Steered::Unreachable => continue,
-                    Steered::GaveUp => {}
-                    Steered::Run(run) => {
-                        if let Some(escape) = self.after(start, &run)? {
-                            return Ok(Some(escape).into());
+                match self.seek(start, &goal, round, suspects)? {
+                    Sought::Unreachable => continue,
+                    Sought::GaveUp => {}
+                    Sought::Run(run) => {
+                        if let Some(certificate) = self.after(start, &run)? {
+                            return Ok(Some(certificate).into());
                         }
                     }
                 }
@@ -156,7 +156,7 @@ impl Context {
     }
 
     /// A clause that rules the proposal out, and holds of every marking in a refuge.
-    fn objection(&self, proposal: &Marking, round: usize) -> Result<Option<Vec<Literal>>> {
+    fn refutation(&self, proposal: &Marking, round: usize) -> Result<Option<Vec<Literal>>> {
         if let Some(Cause { marked, empty, .. }) = self.bad.listed.phenotype_cause(proposal) {
             let marked = marked.into_iter().map(|p| (Atom::Marked(p), true));
             return Ok(Some(not_all(

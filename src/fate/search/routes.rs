@@ -107,11 +107,11 @@ impl SearchEngine {
             Route::Trap => context.by_solved_trap(marking, round, solvers),
             Route::Ahead => context.by_diagrams_ahead(marking, round),
             Route::Local => {
-                self.views.drain(..self.views.len().saturating_sub(MOST_REMEMBERED));
-                context.by_diagrams(marking, &mut self.views)
+                self.local.drain(..self.local.len().saturating_sub(MOST_REMEMBERED));
+                context.by_diagrams(marking, &mut self.local)
             }
             Route::Whole => {
-                let whole = self.whole_view()?;
+                let whole = self.whole_diagrams()?;
                 if whole.dooms(marking) {
                     return Ok(Finding::Doomed);
                 }
@@ -120,9 +120,9 @@ impl SearchEngine {
         }
     }
 
-    pub(super) fn whole_view(&mut self) -> Result<&super::View> {
+    pub(super) fn whole_diagrams(&mut self) -> Result<&super::LocalDiagrams> {
         if self.whole.is_none() {
-            self.whole = Some(self.context.view_from(self.context.system.start())?);
+            self.whole = Some(self.context.diagrams_from(self.context.system.start())?);
         }
         Ok(self.whole.as_ref().expect("it has just been built"))
     }

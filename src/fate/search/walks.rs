@@ -1,16 +1,16 @@
-//! Freedom by random runs, and runs into harm.
+//! Freedom by random runs, and runs into a bad marking.
 
 use super::context::{Context, Finding};
-use super::steer::{Steer, Steered};
+use super::directed::{DirectedSearch, Sought};
 use crate::error::Result;
 use crate::explicit::walk::{Loop, Style, Walk};
-use crate::fate::{Escape, Fairness};
+use crate::fate::{Certificate, Fairness};
 use crate::net::{Lasso, Marking, PlaceId, TransitionId};
 use crate::structure::parts::Split;
 
 /// The walks of the first round. Each later one has this many times as many.
 const FIRST_WALKS: usize = 8;
-/// How many markings a steered search may look at in the first round, for each place of the net.
+/// How many markings a directed search may look at in the first round, for each place of the net.
 const LOOKS_PER_PLACE: usize = 2;
 
 fn walks_in(round: usize) -> usize {
@@ -55,19 +55,19 @@ impl Context {
             // The later walks seek their loops further from the start.
             let lead = if round == 0 { 0 } else { self.walk_length(0) >> (number / 4 % 16) };
             walk.wander(lead, |_| false)?;
-            if let Some(escape) = self.finish(start, &mut walk, round)? {
+            if let Some(certificate) = self.finish(start, &mut walk, round)? {
                 let home = &walk.marking;
                 *known = walk.loops.drain(..).map(|one| Loop::new(&self.net, home, one)).collect();
-                return Ok(Some(escape).into());
+                return Ok(Some(certificate).into());
             }
-            kept = self.in_unharmed_parts(&walk);
+            kept = self.in_parts_without_a_line(&walk);
         }
         Ok(Finding::Nothing)
     }
 
-    /// What a failed walk did in the independent parts that came to no harm. The next walk
+    /// What a failed walk did in the independent parts where it met no line. The next walk
     /// repeats that, or else all the parts would have to be lucky at once.
-    fn in_unharmed_parts(&self, walk: &Walk) -> Kept {
+    fn in_parts_without_a_line(&self, walk: &Walk) -> Kept {
         let lines = self.bad.listed.lines_and_phenotypes();
         let met = lines.filter(|line| walk.marking.covers(line)).flatten().copied();
         let met = Marking::new(self.net.places.len(), met);
@@ -89,7 +89,12 @@ impl Context {
     }
 
     /// Walks on, and returns the witness if that makes one.
-    fn finish(&self, start: &Marking, walk: &mut Walk, round: usize) -> Result<Option<Escape>> {
+    fn finish(
+        &self,
+        start: &Marking,
+        walk: &mut Walk,
+        round: usize,
+    ) -> Result<Option<Certificate>> {
         let length = self.walk_length(round);
         if self.fairness == Fairness::Situation {
             walk.wander(length, |_| false)?;
@@ -104,20 +109,24 @@ impl Context {
     }
 
     /// A witness that begins with `stem`, if a few walks from there find one.
-    pub fn after(&self, start: &Marking, stem: &[TransitionId]) -> Result<Option<Escape>> {
+    pub fn after(&self, start: &Marking, stem: &[TransitionId]) -> Result<Option<Certificate>> {
         let there = self.replay(start, stem)?;
         Ok(match self.beyond(stem, self.by_walks(&there, 0, &mut Vec::new()))? {
-            Finding::Free(Some(rest)) => Some(Escape { stem: [stem, &rest.stem].concat(), ..rest }),
+            Finding::Free(Some(rest)) => {
+                Some(Certificate { stem: [stem, &rest.stem].concat(), ..rest })
+            }
             _ => None,
         })
     }
 
     /// The same witness with a fair loop inside its trap, if a few walks find one. The way to the
     /// trap is cut short where it enters it.
-    pub fn with_a_loop(&self, start: &Marking, escape: Escape) -> Result<Escape> {
-        let (Some(trap), None) = (&escape.trap, &escape.cycle) else { return Ok(escape) };
+    pub fn with_a_loop(&self, start: &Marking, certificate: Certificate) -> Result<Certificate> {
+        let (Some(trap), None) = (&certificate.trap, &certificate.cycle) else {
+            return Ok(certificate);
+        };
         let (mut entry, mut stem) = (start.clone(), Vec::new());
-        for &t in &escape.stem {
+        for &t in &certificate.stem {
             if !trap.contains(&entry) {
                 self.net.fire(&mut entry, t);
                 stem.push(t);
@@ -131,14 +140,14 @@ impl Context {
             }
             let lasso = Lasso { stem: [&stem[..], &walk.run].concat(), cycle: walk.loops.concat() };
             if self.home_of(start, &lasso)?.is_some() {
-                return Ok(Escape { trap: escape.trap, ..lasso.into() });
+                return Ok(Certificate { trap: certificate.trap, ..lasso.into() });
             }
         }
-        Ok(Escape { stem, ..escape })
+        Ok(Certificate { stem, ..certificate })
     }
 
     /// Where a long walk ends up, which is likely to be an attractor.
-    pub fn drift<'a>(
+    pub fn long_walk<'a>(
         &'a self,
         start: &'a Marking,
         round: usize,
@@ -150,17 +159,17 @@ impl Context {
         Ok(walk)
     }
 
-    /// A run to a marking with these places, if a steered search of this round finds one.
-    pub fn steer(
+    /// A run to a marking with these places, if a directed search of this round finds one.
+    pub fn seek(
         &self,
         start: &Marking,
         goal: &[PlaceId],
         round: usize,
         number: usize,
-    ) -> Result<Steered> {
+    ) -> Result<Sought> {
         let looks =
             (LOOKS_PER_PLACE * self.net.places.len()).saturating_mul(1 << (2 * round).min(20));
-        Steer::new(&self.net, goal, seed(round, number), &self.budget).search(start, looks)
+        DirectedSearch::new(&self.net, goal, seed(round, number), &self.budget).search(start, looks)
     }
 
     /// A run to a marking that is surely bad, if attempt `number` of this round finds one.
@@ -174,16 +183,16 @@ impl Context {
         let mut lead = Vec::new();
         // Every other attempt heads for one of the lines, in turn.
         if let Some(goal) = goals.cycle().nth(number / 2).filter(|_| number % 2 == 1) {
-            match self.steer(start, goal, round, number)? {
-                Steered::Run(run) => lead = run,
-                Steered::Unreachable | Steered::GaveUp => return Ok(None),
+            match self.seek(start, goal, round, number)? {
+                Sought::Run(run) => lead = run,
+                Sought::Unreachable | Sought::GaveUp => return Ok(None),
             }
         }
         let there = self.net.after(start, &lead);
         if self.bad.surely_has(&there) {
             return Ok(Some(lead));
         }
-        let walk = self.beyond(&lead, self.drift(&there, round, number / 2))?;
+        let walk = self.beyond(&lead, self.long_walk(&there, round, number / 2))?;
         Ok(self.bad.surely_has(&walk.marking).then(|| [lead, walk.run].concat()))
     }
 }

@@ -21,7 +21,7 @@ const COSTS: std::ops::Range<u32> = 8..12;
 const PLANNED_PER_OTHER: usize = 3;
 
 /// How a search ended.
-pub enum Steered {
+pub enum Sought {
     Run(Vec<TransitionId>),
     Unreachable,
     GaveUp,
@@ -37,7 +37,7 @@ struct Node {
 /// A step from a node that is still to be tried: the shortest plan first, then by lot.
 type Pending = (Reverse<usize>, u32, usize, TransitionId);
 
-pub struct Steer<'a> {
+pub struct DirectedSearch<'a> {
     net: &'a Net,
     goal: &'a [PlaceId],
     budget: &'a Budget,
@@ -49,21 +49,21 @@ pub struct Steer<'a> {
     pending: [BinaryHeap<Pending>; 2],
 }
 
-impl<'a> Steer<'a> {
+impl<'a> DirectedSearch<'a> {
     pub fn new(net: &'a Net, goal: &'a [PlaceId], seed: u64, budget: &'a Budget) -> Self {
         let mut random = Rng::with_seed(seed);
         let cost = net.transition_ids().map(|_| random.u32(COSTS)).collect();
         let (nodes, seen, pending) = Default::default();
-        Steer { net, goal, budget, cost, random, nodes, seen, pending }
+        DirectedSearch { net, goal, budget, cost, random, nodes, seen, pending }
     }
 
     /// Looks at no more than `most` markings. A step that would double a token is never taken.
-    pub fn search(mut self, start: &Marking, most: usize) -> Result<Steered> {
+    pub fn search(mut self, start: &Marking, most: usize) -> Result<Sought> {
         let mut next = Node { marking: start.clone(), parent: 0, steps: Vec::new() };
         for turn in 0.. {
             self.budget.check()?;
             if next.marking.covers(self.goal) {
-                return Ok(Steered::Run(self.run_to(next)));
+                return Ok(Sought::Run(self.run_to(next)));
             }
             if self.seen.len() >= most {
                 break;
@@ -71,10 +71,10 @@ impl<'a> Steer<'a> {
             let leap = self.seen.insert(next.marking.clone()).then(|| self.expand(next)).flatten();
             match leap.or_else(|| self.next_pending(turn)) {
                 Some(node) => next = node,
-                None => return Ok(Steered::Unreachable),
+                None => return Ok(Sought::Unreachable),
             }
         }
-        Ok(Steered::GaveUp)
+        Ok(Sought::GaveUp)
     }
 
     fn run_to(&self, last: Node) -> Vec<TransitionId> {

@@ -10,26 +10,26 @@ use crate::unfold::{Configuration, Prefix};
 /// it may spare the solver several events.
 const EVENTS_WORTH_A_QUESTION: usize = 3;
 
-pub struct Judge<'a> {
+pub struct Checker<'a> {
     pub net: &'a Net,
     pub fate: &'a mut dyn Fate,
     pub solvers: &'a Solvers,
     pub fairness: Fairness,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Checker<'a> {
     pub fn new(
         net: &'a Net,
         fate: &'a mut dyn Fate,
         fairness: Fairness,
         solvers: &'a Solvers,
     ) -> Self {
-        Judge { net, fate, solvers, fairness }
+        Checker { net, fate, solvers, fairness }
     }
 
-    /// The same judge, with other `solvers`.
-    pub fn with<'b>(&'b mut self, solvers: &'b Solvers) -> Judge<'b> {
-        Judge::new(self.net, self.fate, self.fairness, solvers)
+    /// The same checker, with other `solvers`.
+    pub fn with<'b>(&'b mut self, solvers: &'b Solvers) -> Checker<'b> {
+        Checker::new(self.net, self.fate, self.fairness, solvers)
     }
 
     pub fn is_free(&mut self, marking: &Marking) -> Result<bool> {
