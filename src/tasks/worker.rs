@@ -22,12 +22,9 @@ use crate::analysis::{Engines, Extent, check, doom};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limits};
 use crate::memory;
+use crate::portfolio::timing::{CANCEL_POLL, ROW};
 use crate::question::{Mutant, Portable, Question};
 
-/// Without a timeout of the user's, a row gets this long.
-const ROW_TIME: Duration = Duration::from_secs(60);
-/// How often a worker's parent looks whether the user has asked to stop.
-const CANCEL_POLL: Duration = Duration::from_millis(50);
 /// The key that a worker adds to its document.
 const PEAK_MEMORY: &str = "peak_memory";
 /// Both ends must number places alike, which only the same release does for sure.
@@ -52,7 +49,7 @@ pub struct RowLimits {
 
 impl RowLimits {
     pub fn of(limits: &Limits) -> Self {
-        let seconds = limits.timeout.unwrap_or(ROW_TIME).as_secs_f64();
+        let seconds = limits.timeout.unwrap_or(ROW).as_secs_f64();
         RowLimits { seconds, memory: limits.max_memory, events: limits.max_events }
     }
 
