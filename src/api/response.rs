@@ -16,7 +16,7 @@ use crate::limits::{Budget, Limit, Limits};
 use crate::message::{Mention, Message, Spelling};
 use crate::model::Labels;
 use crate::report::labelled::{Labelled, shown};
-use crate::report::text::{Readable, Screen};
+use crate::report::text::{Readable, Window};
 use crate::tasks::draw;
 use crate::{Doom, Error, PictureFormat, Question, Result};
 
@@ -100,12 +100,12 @@ impl Response {
         self.answer.is_some()
     }
 
-    /// The form that the request asks for. A `screen` cuts a long text to about its size.
-    pub(crate) fn render(&self, screen: Option<Screen>) -> String {
+    /// The form that the request asks for. A `window` cuts a long text to about its size.
+    pub(crate) fn render(&self, window: Option<Window>) -> String {
         match (self.form, &self.answer) {
             (Form::Json, _) => self.json(),
             (Form::Csv, Some(answer)) => answer.table().to_csv(),
-            _ => self.body(screen) + &self.footer(screen, Mention::as_flag),
+            _ => self.body(window) + &self.footer(window, Mention::as_flag),
         }
     }
 
@@ -132,19 +132,17 @@ impl Response {
         (self.body(None), self.footer(None, spelling))
     }
 
-    fn body(&self, screen: Option<Screen>) -> String {
-        let text =
-            self.read(|answer| screen.map_or_else(|| answer.text(), |s| answer.screenful(s)));
-        match (text, self.limit) {
+    fn body(&self, window: Option<Window>) -> String {
+        match (self.read(|answer| answer.text(window)), self.limit) {
             (Some(text), Some(limit)) => format!("{text}\nIncomplete: {limit}.\n"),
             (None, Some(limit)) => format!("No answer: {limit}.\n"),
             (text, None) => text.unwrap_or_default(),
         }
     }
 
-    fn footer(&self, screen: Option<Screen>, spelling: Spelling) -> String {
+    fn footer(&self, window: Option<Window>, spelling: Spelling) -> String {
         let spelled = |line: &Message| line.spelled(spelling);
-        let shortened = |line: String| screen.map(|screen| screen.shorten(&line)).unwrap_or(line);
+        let shortened = |line: String| window.map(|window| window.shorten(&line)).unwrap_or(line);
         let start = self.start.iter().map(spelled).map(shortened);
         let lines: Vec<_> = start.chain(self.footnotes.iter().map(spelled)).collect();
         if lines.is_empty() { String::new() } else { format!("\n{}\n", lines.join("\n")) }

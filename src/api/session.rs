@@ -14,8 +14,8 @@ use crate::choice::Choice;
 use crate::message::{Message, Opt, message};
 use crate::model::logic_builder::NO_START;
 use crate::report::labelled::{Labelled, shown};
-use crate::report::table::Table;
-use crate::report::text::Readable;
+use crate::report::table::{Table, cell, table};
+use crate::report::text::{Readable, Window};
 use crate::report::words;
 use crate::{Analysis, Engine, Error, Limit, Limits, Model, Mutant, Options, Question, Result};
 
@@ -188,7 +188,7 @@ impl Session<'_> {
             "route": analysis.route(),
             "solver": analysis.solver(),
             "safety_proved": analysis.is_safety_proved(),
-        "warnings": ([model.warnings(), analysis.warnings()].concat()),
+            "warnings": ([model.warnings(), analysis.warnings()].concat()),
         }));
         let start = shown(&model.start_items(), &model.file.labels);
         response.start = Some(words::start(model.start_origin(), &start));
@@ -224,11 +224,11 @@ struct Document {
 impl Labelled for Document {}
 
 impl Readable for Document {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         format!("Wrote {} to {}.\n", self.what, self.file.as_deref().unwrap_or("standard output"))
     }
 
     fn table(&self) -> Table {
-        Table::new(&["file"], [vec![self.file.clone().unwrap_or_default()]])
+        table! { for file in [self.file.as_ref()]; "file" => cell(file) }
     }
 }

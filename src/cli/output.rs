@@ -7,7 +7,7 @@ use super::terminal::{self, tell};
 use crate::api::{Form, Response, Severity};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
-use crate::report::text::Screen;
+use crate::report::text::Window;
 
 pub fn print(bytes: &[u8]) -> Result<()> {
     terminal::finish();
@@ -36,7 +36,7 @@ pub fn present(response: &Response, wants_json: bool) -> Result<Exit> {
     match document {
         Some(content) => print(content)?,
         None if response.is_written => {}
-        None => print(response.render(screen()).as_bytes())?,
+        None => print(response.render(window()).as_bytes())?,
     }
     let exit = conclude(response.limit);
     if let Some((severity, message)) = &response.postscript {
@@ -67,8 +67,9 @@ pub fn fail(error: Error) -> Exit {
 }
 
 /// The size of standard output, if that is a terminal. One that tells no size counts as 80 by 24.
-fn screen() -> Option<Screen> {
+fn window() -> Option<Window> {
     let size = terminal_size::terminal_size_of(io::stdout());
     let (columns, rows) = size.map_or((80, 24), |(width, height)| (width.0, height.0));
-    io::stdout().is_terminal().then(|| Screen::new(columns.into(), rows.into()))
+    let advice = "add `| less` or `-o FILE`";
+    io::stdout().is_terminal().then(|| Window::new(columns.into(), rows.into(), advice))
 }

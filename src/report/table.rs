@@ -1,6 +1,7 @@
 //! One table, as aligned text or as CSV.
 
 use comfy_table::CellAlignment;
+use itertools::Itertools;
 
 use super::words;
 use crate::analysis::Starts;
@@ -11,11 +12,17 @@ pub struct Table {
     pub rows: Vec<Vec<String>>,
 }
 
-/// A row of cells of any printable types.
-macro_rules! row {
-    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+/// A table with a row for each item. Each column is its header and a printable value:
+/// `table! { for ridge in ridges; "cliffs" => ridge.cliffs, "events" => ridge.transitions.len() }`.
+macro_rules! table {
+    (for $item:pat in $items:expr; $($header:literal => $cell:expr),* $(,)?) => {
+        $crate::report::table::Table {
+            headers: vec![$($header),*],
+            rows: $items.into_iter().map(|$item| vec![$($cell.to_string()),*]).collect(),
+        }
+    };
 }
-pub(crate) use row;
+pub(crate) use table;
 
 /// The cell of a value that may be unknown.
 pub fn cell(value: Option<impl ToString>) -> String {
@@ -28,29 +35,27 @@ fn is_number(cell: &str) -> bool {
 }
 
 impl Table {
-    pub fn new(headers: &[&'static str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
-        Table { headers: headers.to_vec(), rows: rows.into_iter().collect() }
+    /// Adds a column, if any row has a value for it.
+    pub fn add_column(&mut self, header: &'static str, values: &[Option<String>]) {
+        if values.iter().any(Option::is_some) {
+            self.headers.push(header);
+            self.rows
+                .iter_mut()
+                .zip(values)
+                .for_each(|(row, value)| row.push(cell(value.as_ref())));
+        }
     }
 
     /// Adds columns on the starts of each row, if any row has a set of them.
-    pub fn add_starts<'a>(&mut self, each: impl Iterator<Item = Option<&'a Starts>> + Clone) {
-        if each.clone().all(|starts| starts.is_none()) {
-            return;
-        }
-        self.headers.extend([
-            "starts",
-            "free_starts",
-            "doomed_starts",
-            "bad_starts",
-            "doomed_when",
-        ]);
-        for (row, starts) in self.rows.iter_mut().zip(each) {
-            row.extend(starts.map_or(vec![String::new(); 5], |starts| {
-                let [free, doomed, bad] =
-                    [&starts.free, &starts.doomed, &starts.bad].map(|count| cell(count.as_ref()));
-                row![starts.count, free, doomed, bad, cell(words::doomed_starts(starts))]
-            }));
-        }
+    pub fn add_starts(&mut self, each: &[Option<&Starts>]) {
+        let mut add = |header, value: fn(&Starts) -> String| {
+            self.add_column(header, &each.iter().map(|starts| starts.map(value)).collect_vec());
+        };
+        add("starts", |starts| starts.count.to_string());
+        add("free_starts", |starts| cell(starts.free.as_ref()));
+        add("doomed_starts", |starts| cell(starts.doomed.as_ref()));
+        add("bad_starts", |starts| cell(starts.bad.as_ref()));
+        add("doomed_when", |starts| cell(words::doomed_starts(starts)));
     }
 
     /// Columns without any content are left out.

@@ -1,19 +1,14 @@
-//! The phrases that the text and the HTML page share.
+//! The phrases and rows that the text and the HTML page share.
 
 use itertools::Itertools;
 
 use crate::analysis::{
-    Count, Doom, DoomedConfiguration, Intervention, Margin, Protectedness, Ridge, Starts, Tipping,
+    Count, Doom, DoomedConfiguration, Intervention, Margin, PrefixSize, Protectedness, Ridge,
+    Ridges, Starts, Tipping,
 };
-use crate::choice::Choice;
 use crate::fate::{Fairness, Status};
 use crate::message::{Message, message};
 use crate::question::Mutant;
-
-/// The name of an option's value on the command line.
-pub fn name(value: impl Choice) -> String {
-    value.name().into()
-}
 
 /// `1 ridge`, `2 ridges`.
 pub fn counted(count: impl ToString, noun: &str) -> String {
@@ -103,6 +98,11 @@ pub fn sequence(run: &[String]) -> String {
     if run.is_empty() { "(no step)".into() } else { run.join(" → ") }
 }
 
+pub fn prefix(size: PrefixSize) -> String {
+    let (events, cutoffs) = (counted(size.events, "event"), counted(size.cutoffs, "cut-off"));
+    format!("The prefix has {events} ({cutoffs}) and {}.", counted(size.conditions, "condition"))
+}
+
 /// How far an incomplete list of configurations can be relied on.
 pub fn reach(doom: &Doom) -> String {
     let largest = doom.minimal_doomed.iter().map(DoomedConfiguration::size).max();
@@ -123,6 +123,34 @@ pub fn context(ridge: &Ridge) -> Option<String> {
         return Some("the start is doomed".into());
     }
     Some(condition(ridge.context.as_ref()?, ridge.context_covers_all))
+}
+
+/// A ridge that is only proven has no cliffs and no context, and its run need not be the shortest.
+pub struct RidgeRow<'a> {
+    pub transitions: &'a [String],
+    pub cliffs: Option<&'a Count>,
+    pub context: Option<String>,
+    pub run: Option<&'a [String]>,
+    /// If there are several starts, the one from which the run fires.
+    pub start: Option<&'a [String]>,
+}
+
+pub fn ridge_rows(found: &Ridges) -> Vec<RidgeRow<'_>> {
+    let exact = found.ridges.iter().map(|ridge| RidgeRow {
+        transitions: &ridge.transitions,
+        cliffs: Some(&ridge.cliffs),
+        context: context(ridge),
+        run: ridge.run.as_deref(),
+        start: ridge.start.as_deref(),
+    });
+    let proven = found.proven_only().map(|ridge| RidgeRow {
+        transitions: &ridge.transitions,
+        cliffs: None,
+        context: None,
+        run: Some(&ridge.run),
+        start: None,
+    });
+    exact.chain(proven).collect()
 }
 
 pub fn tipping_context(tipping: &Tipping) -> Option<String> {

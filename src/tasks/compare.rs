@@ -10,15 +10,16 @@ use serde_json::{Value, json};
 use strum::VariantArray;
 
 use super::worker::{Finished, RowLimits, Task};
+use crate::choice::Choice;
 use crate::error::{Error, Result};
 use crate::fate::{Engine, Route};
 use crate::limits::{Budget, Limit, Limits};
 use crate::question::{Options, Question};
 use crate::report::cactus;
 use crate::report::labelled::Labelled;
-use crate::report::table::{Table, cell, row};
-use crate::report::text::Readable;
-use crate::report::words::{counted, name};
+use crate::report::table::{Table, cell, table};
+use crate::report::text::{Readable, Window};
+use crate::report::words::counted;
 use crate::solve::{Conflicts, Minimal, Solver};
 
 /// The keys of `doom` on which the rows of one model must agree, where they are known.
@@ -189,8 +190,8 @@ impl Variant {
 
     fn label(&self) -> String {
         let parts =
-            [name(self.engine), name(self.solver), name(self.conflicts), name(self.minimal)];
-        parts.into_iter().chain(self.directory()).join(" ")
+            [self.engine.name(), self.solver.name(), self.conflicts.name(), self.minimal.name()];
+        parts.into_iter().chain(self.directory().as_deref()).join(" ")
     }
 
     fn run(
@@ -220,12 +221,6 @@ impl Variant {
             Err(error) => Err(error.to_string()),
         };
         Ok(Finished { document, seconds: 0.0, peak_memory: None })
-    }
-}
-
-impl Outcome {
-    fn word(self) -> String {
-        format!("{self:?}").to_lowercase()
     }
 }
 
@@ -283,7 +278,7 @@ impl Comparison {
 impl Labelled for Comparison {}
 
 impl Readable for Comparison {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let finished = self.rows.iter().filter(|row| row.answer.is_some()).count();
         let verdict = if self.agree { "Their answers agree." } else { "THEIR ANSWERS DISAGREE." };
         format!(
@@ -294,43 +289,21 @@ impl Readable for Comparison {
     }
 
     fn table(&self) -> Table {
-        let rows = self.rows.iter().map(|row| {
-            let Variant { engine, solver, conflicts, minimal, .. } = row.variant;
-            let (seconds, megabytes) =
-                (format!("{:.3}", row.seconds), format!("{:.1}", row.peak_memory as f64 / 1e6));
-            let how = row![
-                row.model,
-                name(engine),
-                name(solver),
-                name(conflicts),
-                name(minimal),
-                cell(row.variant.directory())
-            ];
-            let counts =
-                row![cell(row.minimal_doomed), cell(row.ground_size), cell(row.solver_calls)];
-            [
-                how,
-                row![row.outcome.word()],
-                counts,
-                row![seconds, megabytes, cell(row.detail.as_ref())],
-            ]
-            .concat()
-        });
-        let headers = [
-            "model",
-            "engine",
-            "solver",
-            "conflicts",
-            "minimal",
-            "encoding_dir",
-            "outcome",
-            "minimal_doomed",
-            "ground_size",
-            "solver_calls",
-            "seconds",
-            "peak_mb",
-            "detail",
-        ];
-        Table::new(&headers, rows)
+        table! {
+            for row in &self.rows;
+            "model" => row.model,
+            "engine" => row.variant.engine.name(),
+            "solver" => row.variant.solver.name(),
+            "conflicts" => row.variant.conflicts.name(),
+            "minimal" => row.variant.minimal.name(),
+            "encoding_dir" => cell(row.variant.directory()),
+            "outcome" => format!("{:?}", row.outcome).to_lowercase(),
+            "minimal_doomed" => cell(row.minimal_doomed),
+            "ground_size" => cell(row.ground_size),
+            "solver_calls" => cell(row.solver_calls),
+            "seconds" => format!("{:.3}", row.seconds),
+            "peak_mb" => format!("{:.1}", row.peak_memory as f64 / 1e6),
+            "detail" => cell(row.detail.as_ref()),
+        }
     }
 }

@@ -13,8 +13,8 @@ use crate::model::Model;
 use crate::model::bad::Bad;
 use crate::question::{Options, Question};
 use crate::report::labelled::Labelled;
-use crate::report::table::{Table, row};
-use crate::report::text::Readable;
+use crate::report::table::{Table, table};
+use crate::report::text::{Readable, Window};
 
 /// Table 1 of the paper: places, transitions, events, seeds, configurations and free checks.
 const TABLE_1: [(&str, [usize; 6]); 4] = [
@@ -233,7 +233,7 @@ fn against_the_exact(
 impl Labelled for Reproduction {}
 
 impl Readable for Reproduction {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let explained = self.models.iter().map(|entry| {
             let lines = entry.differences.iter().map(|line| format!("  - {line}\n")).join("");
             format!(
@@ -257,33 +257,19 @@ impl Readable for Reproduction {
 
     fn table(&self) -> Table {
         let rows = self.models.iter().flat_map(|entry| {
-            [("published", entry.published), ("re-run", entry.rerun), ("exact", entry.exact)].map(
-                |(source, f)| {
-                    row![
-                        entry.model,
-                        source,
-                        f.places,
-                        f.transitions,
-                        f.events,
-                        f.seeds,
-                        f.minimal_doomed,
-                        f.free_checks
-                    ]
-                },
-            )
+            [("published", entry.published), ("re-run", entry.rerun), ("exact", entry.exact)]
+                .map(|(source, figures)| (entry.model, source, figures))
         });
-        Table::new(
-            &[
-                "model",
-                "source",
-                "places",
-                "transitions",
-                "events",
-                "seeds",
-                "minimal_doomed",
-                "free_checks",
-            ],
-            rows,
-        )
+        table! {
+            for (model, source, figures) in rows;
+            "model" => model,
+            "source" => source,
+            "places" => figures.places,
+            "transitions" => figures.transitions,
+            "events" => figures.events,
+            "seeds" => figures.seeds,
+            "minimal_doomed" => figures.minimal_doomed,
+            "free_checks" => figures.free_checks,
+        }
     }
 }

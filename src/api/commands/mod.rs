@@ -32,7 +32,9 @@ use super::values::{Kind, Scalar, Value};
 use super::{Context, Host, Response, Severity, output};
 use crate::error::{Error, Result};
 use crate::message::{Opt, message};
-use crate::report::{labelled::Labelled, table::Table, text::Readable};
+use crate::report::labelled::Labelled;
+use crate::report::table::{Table, cell, table};
+use crate::report::text::{Readable, Window};
 
 pub(super) trait Command {
     /// The keys of the answer's JSON, separated by spaces. A limit that leaves no answer gives them

@@ -40,7 +40,7 @@ impl Labelled for Along {
 }
 
 impl Readable for Along {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let margins = self.0.iter().map(|(_, answer)| words::margin(answer)).join(" → ");
         format!("Protectedness along the run: {margins}\n\n{}", self.table().to_text())
     }

@@ -1,5 +1,4 @@
 use super::*;
-use crate::report::table::{cell, row};
 
 options! {
     /// Write everything about one question as a web page that works offline
@@ -49,7 +48,7 @@ impl Labelled for Summary {
 }
 
 impl Readable for Summary {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let crate::Report { verdict, missing, .. } = &self.report;
         let missing = missing.iter().map(|part| format!("  Not computed in full: {part}\n"));
         let condition = self.report.starts.as_ref().and_then(crate::report::words::doomed_when);
@@ -59,6 +58,10 @@ impl Readable for Summary {
     }
 
     fn table(&self) -> Table {
-        Table::new(&["file", "verdict"], [row![cell(self.file.as_ref()), self.report.verdict]])
+        table! {
+            for summary in [self];
+            "file" => cell(summary.file.as_ref()),
+            "verdict" => summary.report.verdict,
+        }
     }
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::report::words;
 use crate::{PrefixOrder, PrefixSize};
 
 options! {
@@ -42,11 +43,16 @@ struct Unfolded {
 impl Labelled for Unfolded {}
 
 impl Readable for Unfolded {
-    fn text(&self) -> String {
-        self.prefix.text()
+    fn text(&self, _: Option<Window>) -> String {
+        words::prefix(self.prefix) + "\n"
     }
 
     fn table(&self) -> Table {
-        self.prefix.table()
+        table! {
+            for size in [self.prefix];
+            "events" => size.events,
+            "conditions" => size.conditions,
+            "cutoffs" => size.cutoffs,
+        }
     }
 }

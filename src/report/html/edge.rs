@@ -1,5 +1,6 @@
 //! The report's sections on the ridges, and the minimal doomed configurations.
 
+use std::cmp::Reverse;
 use std::fmt::Write;
 
 use itertools::{Itertools, izip};
@@ -7,13 +8,13 @@ use rustc_hash::FxHashSet;
 
 use super::markup::{missing, shown};
 use super::page::Page;
-use crate::analysis::{Count, DoomedConfiguration, Histories, Ridges, Tipping};
+use crate::analysis::{DoomedConfiguration, Histories, Ridges, Tipping};
 use crate::fate::Status;
 use crate::formats::xml::escape;
 use crate::net::Net;
 use crate::report::pictures;
 use crate::report::table::cell;
-use crate::report::words::{self, counted, rounded};
+use crate::report::words::{self, RidgeRow, counted, rounded};
 use crate::unfold::Configuration;
 
 /// A browser stays quick up to about these sizes.
@@ -69,37 +70,9 @@ pub fn ridges(page: &Page) -> String {
     }
 }
 
-/// A ridge that is only proven has no cliffs and no context, and its run need not be the shortest.
-struct RidgeRow<'a> {
-    transitions: &'a [String],
-    cliffs: Option<&'a Count>,
-    context: Option<String>,
-    run: Option<&'a [String]>,
-    /// If there are several starts, the one from which the run fires.
-    start: Option<&'a [String]>,
-}
-
-fn ridge_rows(found: &Ridges) -> Vec<RidgeRow<'_>> {
-    let by_weight = found.ridges.iter().sorted_by(|a, b| b.cliffs.cmp(&a.cliffs));
-    let exact = by_weight.map(|ridge| RidgeRow {
-        transitions: &ridge.transitions,
-        cliffs: Some(&ridge.cliffs),
-        context: words::context(ridge),
-        run: ridge.run.as_deref(),
-        start: ridge.start.as_deref(),
-    });
-    let proven = found.proven_only().map(|ridge| RidgeRow {
-        transitions: &ridge.transitions,
-        cliffs: None,
-        context: None,
-        run: Some(&ridge.run),
-        start: None,
-    });
-    exact.chain(proven).collect()
-}
-
 fn ridge_table(page: &Page, found: &Ridges) -> String {
-    let rows = ridge_rows(found);
+    let mut rows = words::ridge_rows(found);
+    rows.sort_by_key(|row| Reverse(row.cliffs));
     if rows.is_empty() {
         return String::new();
     }

@@ -8,6 +8,7 @@ use super::fates;
 use super::markup::{MOST_ATTRACTORS, code, fate, missing, share, shown};
 use super::page::Page;
 use crate::analysis::{Attractors, Basin, Count};
+use crate::choice::Choice;
 use crate::report::words::{self, counted, rounded};
 
 pub fn section(page: &Page) -> String {
@@ -29,7 +30,7 @@ pub fn section(page: &Page) -> String {
         let _ = writeln!(
             out,
             "<tr{chosen}><td><strong>{}</strong><br><span class=\"quiet\">{}</span></td>{cells}</tr>",
-            words::name(*fairness),
+            fairness.name(),
             words::assumption(*fairness)
         );
     }

@@ -16,6 +16,7 @@ pub use page::{Page, Part};
 
 use super::words::{self, counted};
 use crate::analysis::Protectedness;
+use crate::choice::Choice;
 use crate::fate::Status;
 use crate::formats::xml::escape;
 use markup::{code, list, missing};
@@ -81,7 +82,7 @@ impl Page<'_> {
             "<div class=\"verdict {}\"><h1 id=\"verdict\">{}</h1>\n{condition}<p>{meaning}</p>\n<p>This assumes <strong>{}</strong> fairness: {}.</p></div>\n",
             self.status().map_or("unknown", words::status),
             self.verdict(),
-            words::name(self.fairness),
+            self.fairness.name(),
             words::assumption(self.fairness)
         );
         let gaps =

@@ -8,6 +8,7 @@ use crate::analysis::{
     Attractors, Avoidance, Basin, Check, Doom, Histories, Protectedness, Ridges, Starts,
     VariableInfo,
 };
+use crate::choice::Choice;
 use crate::fate::{Fairness, Status};
 use crate::limits::Limit;
 use crate::net::Net;
@@ -53,11 +54,9 @@ impl Page<'_> {
             part.as_ref().map_or_else(|&limit| Some(limit), limit).map(|limit| (name.into(), limit))
         }
         let basins = self.basins.iter().map(|(fairness, basin)| {
-            gap(
-                &format!("The doomed share under “{}”", words::name(*fairness)),
-                basin,
-                |basin| basin.limit,
-            )
+            gap(&format!("The doomed share under “{}”", fairness.name()), basin, |basin| {
+                basin.limit
+            })
         });
         let others = [
             gap("The attractors and their basins", &self.attractors, |part| part.limit),

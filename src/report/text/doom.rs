@@ -3,10 +3,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::screen::{Screen, the_rest};
-use super::{Readable, lines, verdict};
+use super::{Readable, Window, lines, verdict};
 use crate::analysis::{Doom, DoomedConfiguration, Method};
-use crate::report::table::{Table, row};
+use crate::report::table::{Table, table};
 use crate::report::words::{self, counted, sequence, together};
 
 /// A configuration with its number, which is its place in the answer's own list.
@@ -51,62 +50,47 @@ fn entry(&(number, one): &Numbered) -> String {
     format!("  {number:>3}. {size}, height {}: {run}", one.height)
 }
 
-fn how_many_fit(smallest_first: &[Numbered], screen: Screen) -> usize {
+fn how_many_fit(smallest_first: &[Numbered], window: Window) -> usize {
     let mut crests = FxHashSet::default();
-    screen.room_for(smallest_first.iter().map(
-        |numbered @ (_, one)| match crests.insert(&one.crest) {
-            true => {
-                format!(
-                    "{}\n{}",
-                    heading(&one.crest, 0, smallest_first.len(), false),
-                    entry(numbered)
-                )
-            }
-            false => entry(numbered),
-        },
-    ))
-}
-
-fn text(doom: &Doom, screen: Option<Screen>) -> String {
-    let numbered = (1..).zip(&doom.minimal_doomed).filter(|(_, one)| one.size() > 0);
-    let all = numbered.sorted_by_key(|(_, one)| one.size()).collect_vec();
-    let room = screen.map_or(usize::MAX, |screen| how_many_fit(&all, screen));
-    let (shown, hidden) = all.split_at(room.min(all.len()));
-
-    let mut out =
-        vec![format!("{} {}", verdict("The start", doom.initial), summary(doom)).trim_end().into()];
-    let with_crest = all.iter().counts_by(|(_, one)| &one.crest);
-    let groups = shown.iter().into_group_map_by(|(_, one)| &one.crest);
-    for crest in shown.iter().map(|(_, one)| &one.crest).unique() {
-        out.push(heading(crest, groups[crest].len(), with_crest[crest], doom.limit.is_none()));
-        out.extend(groups[crest].iter().copied().map(entry));
-    }
-    if let Some((_, next)) = hidden.first() {
-        out.push(the_rest(&format!("{} more, of size {} and up", hidden.len(), next.size())));
-    }
-    lines(out) + &doom.prefix.map(|prefix| format!("\n{}", prefix.text())).unwrap_or_default()
+    window.room_for(smallest_first.iter().map(|numbered @ (_, one)| {
+        let above = || heading(&one.crest, 0, smallest_first.len(), false) + "\n";
+        crests.insert(&one.crest).then(above).unwrap_or_default() + &entry(numbered)
+    }))
 }
 
 impl Readable for Doom {
-    fn text(&self) -> String {
-        text(self, None)
-    }
+    fn text(&self, window: Option<Window>) -> String {
+        let numbered = (1..).zip(&self.minimal_doomed).filter(|(_, one)| one.size() > 0);
+        let all = numbered.sorted_by_key(|(_, one)| one.size()).collect_vec();
+        let room = window.map_or(usize::MAX, |window| how_many_fit(&all, window));
+        let (shown, hidden) = all.split_at(room.min(all.len()));
 
-    fn screenful(&self, screen: Screen) -> String {
-        text(self, Some(screen))
+        let mut out = vec![
+            format!("{} {}", verdict("The start", self.initial), summary(self)).trim_end().into(),
+        ];
+        let with_crest = all.iter().counts_by(|(_, one)| &one.crest);
+        let groups = shown.iter().into_group_map_by(|(_, one)| &one.crest);
+        for crest in shown.iter().map(|(_, one)| &one.crest).unique() {
+            out.push(heading(crest, groups[crest].len(), with_crest[crest], self.limit.is_none()));
+            out.extend(groups[crest].iter().copied().map(entry));
+        }
+        if let (Some(window), Some((_, next))) = (window, hidden.first()) {
+            let more = format!("{} more, of size {} and up", hidden.len(), next.size());
+            out.push(window.the_rest(&more));
+        }
+        out.extend(self.prefix.map(|size| format!("\n{}", words::prefix(size))));
+        lines(out)
     }
 
     fn table(&self) -> Table {
-        let rows = (1..).zip(&self.minimal_doomed).map(|(number, one)| {
-            row![
-                number,
-                one.height,
-                one.crest.join("; "),
-                one.transitions.join("; "),
-                one.events.iter().join(" "),
-                one.marking.join(",")
-            ]
-        });
-        Table::new(&["number", "height", "crest", "transitions", "events", "marking"], rows)
+        table! {
+            for (number, one) in (1..).zip(&self.minimal_doomed);
+            "number" => number,
+            "height" => one.height,
+            "crest" => one.crest.join("; "),
+            "transitions" => one.transitions.join("; "),
+            "events" => one.events.iter().join(" "),
+            "marking" => one.marking.join(","),
+        }
     }
 }

@@ -3,25 +3,22 @@
 mod attractors;
 mod doom;
 mod ridges;
-mod screen;
+mod window;
 
 use itertools::Itertools;
 
-pub use screen::Screen;
+pub use window::Window;
 
-use super::table::{Table, cell, row};
+use super::table::{Table, cell, table};
 use super::words::{self, counted, sequence};
-use crate::analysis::{Avoidance, Basin, Check, Goal, Info, PrefixSize, Protectedness, Starts};
+use crate::analysis::{Avoidance, Basin, Check, Goal, Info, Protectedness, Starts};
 use crate::fate::Status;
+use crate::message::{Message, Opt, message};
 
 /// An answer that a person can read.
 pub trait Readable {
-    fn text(&self) -> String;
-
-    /// The text, with a long list cut to about one screen.
-    fn screenful(&self, _: Screen) -> String {
-        self.text()
-    }
+    /// A `window` cuts a long list to about its size.
+    fn text(&self, window: Option<Window>) -> String;
 
     fn table(&self) -> Table;
 }
@@ -53,26 +50,8 @@ fn opening(initial: Option<Status>, starts: &Option<Starts>) -> String {
     several(starts).map_or_else(|| verdict("The start", initial), fates)
 }
 
-impl Readable for PrefixSize {
-    fn text(&self) -> String {
-        let (events, conditions) =
-            (counted(self.events, "event"), counted(self.conditions, "condition"));
-        format!(
-            "The prefix has {events} ({}) and {conditions}.\n",
-            counted(self.cutoffs, "cut-off")
-        )
-    }
-
-    fn table(&self) -> Table {
-        Table::new(
-            &["events", "conditions", "cutoffs"],
-            [row![self.events, self.conditions, self.cutoffs]],
-        )
-    }
-}
-
 impl Readable for Check {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let mut out = match several(&self.starts) {
             Some(starts) => {
                 let is_free = self.witness.is_some();
@@ -99,26 +78,21 @@ impl Readable for Check {
     }
 
     fn table(&self) -> Table {
-        let (stem, cycle) = self
-            .witness
-            .as_ref()
-            .map(|witness| (witness.stem.join("; "), witness.cycle.join("; ")))
-            .unzip();
-        let mut table = Table::new(
-            &["status", "stem", "loop"],
-            [row![words::status(self.status), cell(stem), cell(cycle)]],
-        );
-        if let Some(trap) = self.witness.as_ref().and_then(|witness| witness.trap.as_ref()) {
-            table.headers.push("trap");
-            table.rows[0].push(trap.join("; "));
-        }
-        table.add_starts([self.starts.as_ref()].into_iter());
+        let mut table = table! {
+            for witness in [self.witness.as_ref()];
+            "status" => words::status(self.status),
+            "stem" => cell(witness.map(|witness| witness.stem.join("; "))),
+            "loop" => cell(witness.map(|witness| witness.cycle.join("; "))),
+        };
+        let trap = self.witness.as_ref().and_then(|witness| witness.trap.as_ref());
+        table.add_column("trap", &[trap.map(|tests| tests.join("; "))]);
+        table.add_starts(&[self.starts.as_ref()]);
         table
     }
 }
 
 impl Readable for Basin {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let share = |part| format!("{part} ({})", words::percent(part, &self.markings));
         let doomed = self.doomed.as_ref().map_or("not known".into(), share);
         format!(
@@ -130,20 +104,20 @@ impl Readable for Basin {
     }
 
     fn table(&self) -> Table {
-        let row = row![
-            self.markings,
-            self.bad,
-            cell(self.doomed.as_ref()),
-            cell(self.initial.map(words::status))
-        ];
-        let mut table = Table::new(&["markings", "bad", "doomed", "initial"], [row]);
-        table.add_starts([self.starts.as_ref()].into_iter());
+        let mut table = table! {
+            for basin in [self];
+            "markings" => basin.markings,
+            "bad" => basin.bad,
+            "doomed" => cell(basin.doomed.as_ref()),
+            "initial" => cell(basin.initial.map(words::status)),
+        };
+        table.add_starts(&[self.starts.as_ref()]);
         table
     }
 }
 
 impl Readable for Protectedness {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let reason = match self.status {
             Status::Free => format!("the marking is free, and {}", words::distance(self)),
             status => format!("the marking is {}", words::status(status)),
@@ -165,21 +139,19 @@ impl Readable for Protectedness {
 
 /// Protectedness after each step of a run.
 pub fn along(steps: &[(Option<String>, Protectedness)]) -> Table {
-    let rows = steps.iter().enumerate().map(|(step, (fired, answer))| {
-        row![
-            step,
-            cell(fired.as_ref()),
-            words::status(answer.status),
-            cell(answer.protectedness),
-            answer.lower,
-            cell(answer.upper)
-        ]
-    });
-    Table::new(&["step", "fired", "status", "protectedness", "lower", "upper"], rows)
+    table! {
+        for (step, (fired, answer)) in steps.iter().enumerate();
+        "step" => step,
+        "fired" => cell(fired.as_ref()),
+        "status" => words::status(answer.status),
+        "protectedness" => cell(answer.protectedness),
+        "lower" => answer.lower,
+        "upper" => cell(answer.upper),
+    }
 }
 
 impl Readable for Avoidance {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let aim = match self.goal {
             Goal::Unreachable => "no bad marking is reachable",
             Goal::Free if several(&self.starts).is_some() => "each start is free",
@@ -203,37 +175,27 @@ impl Readable for Avoidance {
                 counted(self.max_size, "intervention")
             ),
         };
-        let effort = format!(
-            "\nAnalysed {} of {}.",
-            counted(self.proposals, "set"),
-            counted(self.candidates, "candidate")
-        );
-        lines(
-            [conclusion]
-                .into_iter()
-                .chain(
-                    self.interventions.iter().map(|set| format!("  {}", words::intervention(set))),
-                )
-                .chain([effort])
-                .chain(several(&self.starts).map(|starts| format!("Unchanged: {}", fates(starts)))),
-        )
+        let mut out = vec![conclusion];
+        out.extend(self.interventions.iter().map(|set| format!("  {}", words::intervention(set))));
+        let candidates = counted(self.candidates, "candidate");
+        out.push(format!("\nAnalysed {} of {candidates}.", counted(self.proposals, "set")));
+        out.extend(several(&self.starts).map(|starts| format!("Unchanged: {}", fates(starts))));
+        lines(out)
     }
 
     fn table(&self) -> Table {
-        let rows = self.interventions.iter().map(|set| {
-            row![
-                set.lock.len() + set.block.len(),
-                set.lock.join("; "),
-                set.block.join("; "),
-                set.freezes
-            ]
-        });
-        Table::new(&["size", "lock", "block", "freezes"], rows)
+        table! {
+            for set in &self.interventions;
+            "size" => set.lock.len() + set.block.len(),
+            "lock" => set.lock.join("; "),
+            "block" => set.block.join("; "),
+            "freezes" => set.freezes,
+        }
     }
 }
 
 impl Readable for Info {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let kind = if self.kind == "net" {
             "A Petri net".into()
         } else {
@@ -250,20 +212,17 @@ impl Readable for Info {
             2 => variable.name.clone(),
             levels => format!("{} ({levels} levels)", variable.name),
         });
-        let lists = [
-            ("Variables", &variables.collect_vec()),
-            ("Inputs", &self.inputs),
-            ("Left open at the start", &self.open),
-            ("Named states (for --init)", &self.named_states),
-            ("Of those, settings of the inputs (to put after a state)", &self.named_inputs),
-            ("Stored perturbations (for --mutant)", &self.mutants),
+        let lists: [(Message, _); _] = [
+            ("Variables".into(), &variables.collect_vec()),
+            ("Inputs".into(), &self.inputs),
+            ("Left open at the start".into(), &self.open),
+            (message!["Named states (for ", Opt::Init, ")"], &self.named_states),
+            ("Of those, settings of the inputs (to put after a state)".into(), &self.named_inputs),
+            (message!["Stored perturbations (for ", Opt::Mutant, ")"], &self.mutants),
         ];
-        out.extend(
-            lists
-                .into_iter()
-                .filter(|(_, names)| !names.is_empty())
-                .map(|(title, names)| format!("  {title}: {}", names.join(", "))),
-        );
+        for (title, names) in lists.iter().filter(|(_, names)| !names.is_empty()) {
+            out.push(format!("  {title}: {}", names.join(", ")));
+        }
         let open = self.open.iter().map(|name| format!("{name}=*"));
         let start = self.start.iter().cloned().chain(open).collect_vec();
         out.push(format!("  {}", words::start(&self.start_origin, &start)));
@@ -271,9 +230,11 @@ impl Readable for Info {
     }
 
     fn table(&self) -> Table {
-        let rows = self.variables.iter().map(|variable| {
-            row![variable.name, variable.places.join(","), self.inputs.contains(&variable.name)]
-        });
-        Table::new(&["variable", "places", "input"], rows)
+        table! {
+            for variable in &self.variables;
+            "variable" => variable.name,
+            "places" => variable.places.join(","),
+            "input" => self.inputs.contains(&variable.name),
+        }
     }
 }

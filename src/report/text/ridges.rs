@@ -1,10 +1,9 @@
 //! The ridges and the tipping transitions as text.
 
-use super::screen::{Screen, the_rest};
-use super::{Readable, lines, opening};
+use super::{Readable, Window, lines, opening};
 use crate::analysis::{ProvenRidge, Ridge, Ridges, Tipping};
 use crate::fate::Status;
-use crate::report::table::{Table, cell, row};
+use crate::report::table::{Table, cell, table};
 use crate::report::words::{self, counted, sequence, together};
 
 fn summary(answer: &Ridges) -> String {
@@ -52,80 +51,55 @@ fn tipping(one: &Tipping) -> String {
     }
 }
 
-fn text(answer: &Ridges, screen: Option<Screen>) -> String {
-    let start = opening(Some(answer.initial), &answer.starts);
-    if matches!(answer.initial, Status::Doomed | Status::Bad) {
-        return format!("{start} The only ridge is the empty one.\n");
-    }
-    let tips = answer.tipping.as_deref().unwrap_or_default();
-    let mut sections: Vec<(&str, Option<String>, Vec<String>)> = vec![
-        ("ridge", None, answer.ridges.iter().map(ridge).collect()),
-        (
-            "proven ridge",
-            Some(format!(
-                "\nThe smallest minimal doomed configurations prove {}:",
-                counted(answer.proven_ridges.len(), "ridge")
-            )),
-            answer.proven_ridges.iter().map(proven).collect(),
-        ),
-        (
-            "tipping transition",
-            Some(format!(
-                "\n{} can lead from a free marking to a doomed one:",
-                counted(tips.len(), "transition")
-            )),
-            tips.iter().map(tipping).collect(),
-        ),
-    ];
-    sections.retain(|(.., entries)| !entries.is_empty());
-
-    let mut out = vec![format!("{start} {}", summary(answer))];
-    let (share, mut hidden) = (screen.map(|screen| screen.shared_by(sections.len())), Vec::new());
-    for (noun, heading, mut entries) in sections {
-        let room = share.map_or(usize::MAX, |share| share.room_for(entries.iter().cloned()));
-        if entries.len() > room {
-            hidden.push(counted(entries.len() - room, &format!("more {noun}")));
-            entries.truncate(room);
-        }
-        out.extend(heading.into_iter().chain(entries));
-    }
-    out.extend(answer.tipping.is_none().then(|| "\nThe tipping transitions are not known.".into()));
-    out.extend((!hidden.is_empty()).then(|| the_rest(&hidden.join(", "))));
-    lines(out)
-}
-
 impl Readable for Ridges {
-    fn text(&self) -> String {
-        text(self, None)
-    }
-
-    fn screenful(&self, screen: Screen) -> String {
-        text(self, Some(screen))
-    }
-
-    /// A ridge that is only proven has a row without cliffs.
-    fn table(&self) -> Table {
-        let exact = self.ridges.iter().map(|ridge| {
-            row![
-                ridge.transitions.join("; "),
-                ridge.transitions.len(),
-                ridge.cliffs,
-                cell(words::context(ridge)),
-                cell(ridge.run.as_ref().map(|run| run.join("; ")))
-            ]
-        });
-        let proven = self.proven_only().map(|ProvenRidge { transitions, run }| {
-            row![transitions.join("; "), transitions.len(), "", "", run.join("; ")]
-        });
-        let headers = ["transitions", "events", "cliffs", "context", "run"];
-        let mut table = Table::new(&headers, exact.chain(proven));
-        // No ridge of a set of starts is only proven.
-        if self.ridges.iter().any(|ridge| ridge.start.is_some()) {
-            table.headers.push("start");
-            for (row, ridge) in table.rows.iter_mut().zip(&self.ridges) {
-                row.push(cell(ridge.start.as_ref().map(|levels| levels.join(","))));
-            }
+    fn text(&self, window: Option<Window>) -> String {
+        let start = opening(Some(self.initial), &self.starts);
+        if matches!(self.initial, Status::Doomed | Status::Bad) {
+            return format!("{start} The only ridge is the empty one.\n");
         }
+        let tips = self.tipping.as_deref().unwrap_or_default();
+        let proved = counted(self.proven_ridges.len(), "ridge");
+        let proved = format!("\nThe smallest minimal doomed configurations prove {proved}:");
+        let tipped = counted(tips.len(), "transition");
+        let tipped = format!("\n{tipped} can lead from a free marking to a doomed one:");
+        let mut sections: Vec<(&str, Option<String>, Vec<String>)> = vec![
+            ("ridge", None, self.ridges.iter().map(ridge).collect()),
+            ("proven ridge", Some(proved), self.proven_ridges.iter().map(proven).collect()),
+            ("tipping transition", Some(tipped), tips.iter().map(tipping).collect()),
+        ];
+        sections.retain(|(.., entries)| !entries.is_empty());
+
+        let mut out = vec![format!("{start} {}", summary(self))];
+        let (share, mut hidden) =
+            (window.map(|window| window.shared_by(sections.len())), Vec::new());
+        for (noun, heading, mut entries) in sections {
+            let room = share.map_or(usize::MAX, |share| share.room_for(entries.iter().cloned()));
+            if entries.len() > room {
+                hidden.push(counted(entries.len() - room, &format!("more {noun}")));
+                entries.truncate(room);
+            }
+            out.extend(heading.into_iter().chain(entries));
+        }
+        out.extend(
+            self.tipping.is_none().then(|| "\nThe tipping transitions are not known.".into()),
+        );
+        let cutting = window.filter(|_| !hidden.is_empty());
+        out.extend(cutting.map(|window| window.the_rest(&hidden.join(", "))));
+        lines(out)
+    }
+
+    fn table(&self) -> Table {
+        let rows = words::ridge_rows(self);
+        let mut table = table! {
+            for row in &rows;
+            "transitions" => row.transitions.join("; "),
+            "events" => row.transitions.len(),
+            "cliffs" => cell(row.cliffs),
+            "context" => cell(row.context.as_ref()),
+            "run" => cell(row.run.map(|run| run.join("; "))),
+        };
+        let starts = rows.iter().map(|row| row.start.map(|levels| levels.join(",")));
+        table.add_column("start", &starts.collect::<Vec<_>>());
         table
     }
 }

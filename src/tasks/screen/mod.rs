@@ -19,8 +19,8 @@ use crate::message::{Message, Opt};
 use crate::model::Labels;
 use crate::question::{Mutant, Question, Selection};
 use crate::report::labelled::{Labelled, by_fields};
-use crate::report::table::{Table, cell, row};
-use crate::report::text::Readable;
+use crate::report::table::{Table, cell, table};
+use crate::report::text::{Readable, Window};
 use crate::report::words;
 use journal::Journal;
 
@@ -174,71 +174,46 @@ fn note(row: &ScreenRow) -> String {
 }
 
 impl Readable for Screen {
-    fn text(&self) -> String {
+    fn text(&self, _: Option<Window>) -> String {
         let tally = self.rows.iter().counts_by(|row| row.fate().map_or("undecided", words::status));
         let tally = tally.into_iter().sorted().map(|(status, count)| format!("{count} {status}"));
-        let rows = self.rows.iter().map(|row| {
-            let share = row.doomed_share.map(|share| match share {
-                0.0 => "0%".into(),
-                _ if row.doomed == row.markings => "100%".into(),
-                _ => words::fraction(share),
-            });
-            row![
-                words::change(&row.mutant()),
-                cell(row.fate().map(words::status)),
-                cell(share),
-                cell(row.starts.as_ref().and_then(words::doomed_starts)),
-                cell(row.lower.map(|lower| words::bounds(lower, row.upper))),
-                note(row)
-            ]
-        });
-        let table = Table::new(
-            &["mutant", "status", "doomed", "doomed_starts", "protectedness", "note"],
-            rows,
-        );
+        let share = |row: &ScreenRow| match row.doomed_share {
+            None => String::new(),
+            Some(0.0) => "0%".into(),
+            Some(_) if row.doomed == row.markings => "100%".into(),
+            Some(share) => words::fraction(share),
+        };
+        let table = table! {
+            for row in &self.rows;
+            "mutant" => words::change(&row.mutant()),
+            "status" => cell(row.fate().map(words::status)),
+            "doomed" => share(row),
+            "doomed_starts" => cell(row.starts.as_ref().and_then(words::doomed_starts)),
+            "protectedness" => cell(row.lower.map(|lower| words::bounds(lower, row.upper))),
+            "note" => note(row),
+        };
         let whole = words::counted(self.mutants, "row");
         format!("{} of {whole}: {}.\n\n{}", self.rows.len(), tally.format(", "), table.to_text())
     }
 
     fn table(&self) -> Table {
-        let headers = [
-            "lock",
-            "block",
-            "status",
-            "markings",
-            "doomed",
-            "doomed_share",
-            "protectedness",
-            "lower",
-            "upper",
-            "complete",
-            "note",
-        ];
-        let rows = self.rows.iter().map(|row| {
-            row![
-                row.lock.join("; "),
-                row.block.join("; "),
-                cell(row.fate().map(words::status)),
-                cell(row.markings.as_ref()),
-                cell(row.doomed.as_ref()),
-                cell(row.doomed_share),
-                cell(row.protectedness),
-                cell(row.lower),
-                cell(row.upper),
-                row.complete,
-                note(row)
-            ]
-        });
-        let mut table = Table::new(&headers, rows);
-        table.add_starts(self.rows.iter().map(|row| row.starts.as_ref()));
-        if self.rows.iter().any(|row| !row.stored.is_empty()) {
-            table.headers.push("mutant");
-            table
-                .rows
-                .iter_mut()
-                .zip(&self.rows)
-                .for_each(|(cells, row)| cells.push(row.stored.join("; ")));
-        }
+        let mut table = table! {
+            for row in &self.rows;
+            "lock" => row.lock.join("; "),
+            "block" => row.block.join("; "),
+            "status" => cell(row.fate().map(words::status)),
+            "markings" => cell(row.markings.as_ref()),
+            "doomed" => cell(row.doomed.as_ref()),
+            "doomed_share" => cell(row.doomed_share),
+            "protectedness" => cell(row.protectedness),
+            "lower" => cell(row.lower),
+            "upper" => cell(row.upper),
+            "complete" => row.complete,
+            "note" => note(row),
+        };
+        table.add_starts(&self.rows.iter().map(|row| row.starts.as_ref()).collect_vec());
+        let stored = |row: &ScreenRow| (!row.stored.is_empty()).then(|| row.stored.join("; "));
+        table.add_column("mutant", &self.rows.iter().map(stored).collect_vec());
         table
     }
 }

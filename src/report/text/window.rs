@@ -1,26 +1,30 @@
 //! How much text a terminal shows at once. Files and pipes have no such bound.
 
+use crate::message::{Mention, message};
+
 #[derive(Debug, Clone, Copy)]
-pub struct Screen {
+pub struct Window {
     columns: usize,
     /// The rows that a list may take.
     rows: usize,
+    /// What the user can do to see all of a list that was cut.
+    advice: &'static str,
 }
 
-impl Screen {
+impl Window {
     /// What the conclusion above a list, the notes below it and the prompt take.
     const ROWS_AROUND_A_LIST: usize = 12;
     /// A smaller window is better scrolled than left with nothing to read.
     const FEWEST_ROWS_OF_A_LIST: usize = 16;
 
-    pub fn new(columns: usize, rows: usize) -> Self {
+    pub fn new(columns: usize, rows: usize, advice: &'static str) -> Self {
         let rows = rows.saturating_sub(Self::ROWS_AROUND_A_LIST).max(Self::FEWEST_ROWS_OF_A_LIST);
-        Screen { columns, rows }
+        Window { columns, rows, advice }
     }
 
     /// The room of each of several lists.
     pub fn shared_by(self, lists: usize) -> Self {
-        Screen { rows: self.rows / lists.max(1), ..self }
+        Window { rows: self.rows / lists.max(1), ..self }
     }
 
     /// How many of the entries fit, and at least one. Each entry may have several lines.
@@ -36,17 +40,17 @@ impl Screen {
 
     /// A list with commas, cut to one row if it is longer.
     pub fn shorten(self, line: &str) -> String {
-        const END: &str = ",… (in full with --json)";
         if line.chars().count() <= self.columns {
             return line.into();
         }
-        let room = self.columns.saturating_sub(END.chars().count());
+        let end = message![",… (in full with ", Mention::of("json"), ")"].to_string();
+        let room = self.columns.saturating_sub(end.chars().count());
         let head: String = line.chars().take(room).collect();
-        format!("{}{END}", head.rsplit_once(',').map_or(&*head, |(whole_items, _)| whole_items))
+        format!("{}{end}", head.rsplit_once(',').map_or(&*head, |(whole_items, _)| whole_items))
     }
-}
 
-/// Ends a list that was cut to fit the screen.
-pub fn the_rest(what: &str) -> String {
-    format!("\nNot shown: {what}. For everything, add `| less` or `-o FILE`.")
+    /// Ends a list that was cut to fit.
+    pub fn the_rest(self, what: &str) -> String {
+        format!("\nNot shown: {what}. For everything, {}.", self.advice)
+    }
 }
