@@ -80,6 +80,10 @@ impl Node {
 }
 
 impl Graph {
+    pub fn link(&mut self, from: usize, to: usize) {
+        self.edges.push(Edge { from, to, is_read: false });
+    }
+
     pub fn to_dot(&self) -> String {
         let quoted = |text: &str| {
             format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))
@@ -88,11 +92,8 @@ impl Graph {
             "digraph cliffedge {\n  node [fontname=\"Helvetica\", fontsize=11];\n  edge [arrowsize=0.7];\n",
         );
         if !self.legend.is_empty() {
-            let _ = writeln!(
-                out,
-                "  label={}; fontname=\"Helvetica\"; fontsize=10;",
-                quoted(&self.legend)
-            );
+            let legend = quoted(&self.legend);
+            let _ = writeln!(out, "  label={legend}; fontname=\"Helvetica\"; fontsize=10;");
         }
         for node in &self.nodes {
             let (fill, ink) = node.tone.colours();
@@ -106,21 +107,13 @@ impl Graph {
                     if is_cutoff { ",dashed" } else { "" }
                 ),
             };
-            let _ = writeln!(
-                out,
-                "  {} [{look}={}, fillcolor=\"{fill}\"];",
-                node.id,
-                quoted(&node.label)
-            );
+            let label = quoted(&node.label);
+            let _ = writeln!(out, "  {} [{look}={label}, fillcolor=\"{fill}\"];", node.id);
         }
         for edge in &self.edges {
-            let _ = writeln!(
-                out,
-                "  {} -> {}{};",
-                self.nodes[edge.from].id,
-                self.nodes[edge.to].id,
-                if edge.is_read { " [dir=both]" } else { "" }
-            );
+            let (from, to) = (&self.nodes[edge.from].id, &self.nodes[edge.to].id);
+            let heads = if edge.is_read { " [dir=both]" } else { "" };
+            let _ = writeln!(out, "  {from} -> {to}{heads};");
         }
         out + "}\n"
     }
@@ -162,10 +155,9 @@ impl Graph {
             let paint = format!("fill=\"{fill}\" stroke=\"#222\"");
             let body = match node.shape {
                 Shape::Place { is_marked } => {
-                    let token = if is_marked {
-                        format!("<circle r=\"3.5\" fill=\"{ink}\"/>")
-                    } else {
-                        String::new()
+                    let token = match is_marked {
+                        true => format!("<circle r=\"3.5\" fill=\"{ink}\"/>"),
+                        false => String::new(),
                     };
                     format!("<circle r=\"{RADIUS}\" {paint}/>{token}<text y=\"21\">")
                 }

@@ -11,45 +11,34 @@ use crate::net::{Marking, Net};
 use crate::unfold::{Configuration, EventId, Prefix};
 
 pub fn net(net: &Net, start: &Marking) -> Graph {
-    let node = |id: String, label: &String, shape| Node {
+    let node = |id, name: &str, shape| Node {
         id,
-        label: label.clone(),
+        label: name.into(),
         shape,
         tone: Tone::Plain,
-        title: label.clone(),
+        title: name.into(),
     };
-    let places = net.place_ids().map(|p| {
-        node(
-            format!("p{}", p.0 + 1),
-            &net.places[p.index()].name,
-            Shape::Place { is_marked: start.contains(p) },
-        )
-    });
-    let transitions = (1..).zip(net.transitions()).map(|(t, transition)| {
-        node(format!("t{t}"), &transition.name, Shape::Transition { is_cutoff: false })
-    });
-    let mut edges = Vec::new();
-    for (t, transition) in (net.places.len()..).zip(net.transitions()) {
-        edges.extend(transition.pre.iter().map(|&p| Edge {
-            from: p.index(),
-            to: t,
-            is_read: transition.produces(p),
-        }));
-        edges.extend(transition.added().map(|p| Edge { from: t, to: p.index(), is_read: false }));
+    let mut graph = Graph::default();
+    for p in net.place_ids() {
+        let shape = Shape::Place { is_marked: start.contains(p) };
+        graph.nodes.push(node(format!("p{}", p.0 + 1), &net.places[p.index()].name, shape));
     }
-    Graph { nodes: places.chain(transitions).collect(), edges, legend: String::new() }
+    for (number, transition) in (1..).zip(net.transitions()) {
+        let (t, shape) = (graph.nodes.len(), Shape::Transition { is_cutoff: false });
+        graph.nodes.push(node(format!("t{number}"), &transition.name, shape));
+        for &p in &transition.pre {
+            graph.edges.push(Edge { from: p.index(), to: t, is_read: transition.produces(p) });
+        }
+        transition.added().for_each(|p| graph.link(t, p.index()));
+    }
+    graph
 }
 
 fn event_node(net: &Net, prefix: &Prefix, e: EventId, tone: Tone) -> Node {
     let label = net[prefix.transition(e)].name.clone();
     let shape = Shape::Transition { is_cutoff: prefix.is_cutoff(e) };
-    Node {
-        id: format!("e{}", e.0 + 1),
-        title: format!("event {}: {label}", e.0 + 1),
-        label,
-        shape,
-        tone,
-    }
+    let title = format!("event {}: {label}", e.0 + 1);
+    Node { id: format!("e{}", e.0 + 1), label, shape, tone, title }
 }
 
 /// Some events, closed under causes, with their conditions. A condition has its producer's tone.
@@ -65,34 +54,18 @@ fn occurrence_net(
     let initial = prefix.initial().filter(|c| with_idle_tokens || consumed.contains(c));
     let mut index = FxHashMap::default();
     for c in initial.chain(events.iter().flat_map(|&e| prefix.post(e))) {
-        let (label, producer) =
-            (net.places[prefix.place(c).index()].name.clone(), prefix.producer(c));
+        let label = net.places[prefix.place(c).index()].name.clone();
+        let title = format!("condition {}: {label}", c.0 + 1);
+        let shape = Shape::Place { is_marked: prefix.producer(c).is_none() };
+        let tone = prefix.producer(c).map(&tone).unwrap_or_default();
         index.insert(c, graph.nodes.len());
-        let (title, shape) = (
-            format!("condition {}: {label}", c.0 + 1),
-            Shape::Place { is_marked: producer.is_none() },
-        );
-        graph.nodes.push(Node {
-            id: format!("c{}", c.0 + 1),
-            label,
-            shape,
-            tone: producer.map(&tone).unwrap_or_default(),
-            title,
-        });
+        graph.nodes.push(Node { id: format!("c{}", c.0 + 1), label, shape, tone, title });
     }
     for &e in events {
         let here = graph.nodes.len();
         graph.nodes.push(event_node(net, prefix, e, tone(e)));
-        graph.edges.extend(prefix.pre(e).iter().map(|c| Edge {
-            from: index[c],
-            to: here,
-            is_read: false,
-        }));
-        graph.edges.extend(prefix.post(e).map(|c| Edge {
-            from: here,
-            to: index[&c],
-            is_read: false,
-        }));
+        prefix.pre(e).iter().for_each(|c| graph.link(index[c], here));
+        prefix.post(e).for_each(|c| graph.link(here, index[&c]));
     }
     graph
 }
@@ -137,37 +110,25 @@ pub fn configuration(net: &Net, histories: &Histories, minimal: &Configuration) 
 /// The events of some histories, each drawn once, with an edge for each immediate cause.
 pub fn merged(net: &Net, histories: &Histories, configurations: &[Configuration]) -> Graph {
     let prefix = &*histories.prefix;
-    let events = configurations
-        .iter()
-        .flat_map(Configuration::events)
-        .copied()
-        .sorted_unstable()
-        .dedup()
-        .collect_vec();
+    let events = configurations.iter().flat_map(Configuration::events).copied();
+    let events = events.sorted_unstable().dedup().collect_vec();
     let crests: FxHashSet<_> = configurations.iter().flat_map(|one| one.crest(prefix)).collect();
     let mut graph = Graph::default();
     if events.is_empty() {
         graph.legend = "no event to draw".into();
     }
     for (to, &e) in events.iter().enumerate() {
-        let mut node = event_node(
-            net,
-            prefix,
-            e,
-            if crests.contains(&e) { Tone::Doomed } else { Tone::Plain },
-        );
+        let tone = if crests.contains(&e) { Tone::Doomed } else { Tone::Plain };
+        let mut node = event_node(net, prefix, e, tone);
         node.label = match net.gloss(&net[prefix.transition(e)]) {
             Some(gloss) => format!("{}: {gloss}", node.label),
             None => action(&node.label).into(),
         };
         node.shape = Shape::Transition { is_cutoff: false };
         graph.nodes.push(node);
-        let immediate = Configuration::closure(prefix, prefix.causes(e)).crest(prefix);
-        graph.edges.extend(immediate.iter().map(|cause| Edge {
-            from: events.partition_point(|other| other < cause),
-            to,
-            is_read: false,
-        }));
+        for cause in Configuration::closure(prefix, prefix.causes(e)).crest(prefix) {
+            graph.link(events.partition_point(|&other| other < cause), to);
+        }
     }
     titled(graph, histories)
 }

@@ -62,11 +62,7 @@ pub fn ridges(page: &Page) -> String {
         Ok(found) if found.ridges.is_empty() && found.limit.is_none() => {
             "<p>Nothing can: no run leads to doom.</p>\n".into()
         }
-        Ok(found) => {
-            ridge_table(page, found)
-                + &found.limit.map(missing).unwrap_or_default()
-                + &tipping_table(page, found)
-        }
+        Ok(found) => ridge_table(page, found) + &missing(found.limit) + &tipping_table(page, found),
     }
 }
 
@@ -119,11 +115,8 @@ fn tipping_table(page: &Page, found: &Ridges) -> String {
     let Some(tipping) = &found.tipping else { return String::new() };
     let row = |one: &Tipping| {
         let context = words::tipping_context(one).unwrap_or_else(|| "not computed".into());
-        format!(
-            "<tr><td>{}</td><td>{}</td></tr>\n",
-            page.transition(&one.transition),
-            escape(&context)
-        )
+        let (transition, context) = (page.transition(&one.transition), escape(&context));
+        format!("<tr><td>{transition}</td><td>{context}</td></tr>\n")
     };
     format!(
         "<details{}><summary>{} can lead from a free state to a doomed one</summary>\n\
@@ -141,7 +134,7 @@ pub fn configurations(page: &Page) -> String {
         _ if matches!(page.status(), Some(Status::Doomed | Status::Bad)) => return String::new(),
         (Err(limit), _) => return missing(*limit),
         (Ok(doom), Some(histories)) => (doom, histories),
-        (Ok(doom), None) => return doom.limit.map(missing).unwrap_or_default(),
+        (Ok(doom), None) => return missing(doom.limit),
     };
     let drawn = drawn(page);
     let gap = |limit| format!("{}<p class=\"quiet\">{}</p>\n", missing(limit), words::reach(doom));

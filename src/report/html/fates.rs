@@ -4,10 +4,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::markup::{MOST_ATTRACTORS, code, fate, missing, share};
+use super::page::Page;
 use crate::analysis::attractors::environments::{Ending, Environment, Environments};
 use crate::analysis::{Attractor, VariableInfo};
 use crate::formats::xml::escape;
-use crate::limits::Limit;
 use crate::report::table::cell;
 use crate::report::words::{self, counted, rounded};
 
@@ -21,10 +21,8 @@ type Column<'a> = (&'a VariableInfo, Vec<Option<usize>>);
 
 fn tile(variable: &VariableInfo, level: Option<usize>) -> String {
     let Some(level) = level else {
-        return format!(
-            "<td class=\"varies\" title=\"{} keeps changing\">~</td>",
-            escape(&variable.name)
-        );
+        let name = escape(&variable.name);
+        return format!("<td class=\"varies\" title=\"{name} keeps changing\">~</td>");
     };
     let shade = level * (SHADES - 1) / (variable.places.len() - 1).max(1);
     format!("<td class=\"shade{shade}\" title=\"{}\">{level}</td>", escape(&variable.places[level]))
@@ -54,11 +52,8 @@ pub fn heat_map(attractors: &[Attractor], variables: &[VariableInfo]) -> String 
         columns.iter().map(|(one, _)| format!("<th><span>{}</span></th>", escape(&one.name)));
     let row = |(i, one): (usize, &Attractor)| {
         let tiles = columns.iter().map(|(variable, levels)| tile(variable, levels[i])).join("");
-        format!(
-            "<tr><th>{}</th><th>{}</th>{tiles}</tr>\n",
-            cell(one.number),
-            fate(one.bad == Some(true))
-        )
+        let (number, fate) = (cell(one.number), fate(one.bad == Some(true)));
+        format!("<tr><th>{number}</th><th>{fate}</th>{tiles}</tr>\n")
     };
     let left_out = [(same, "the same in all of these"), (cut, "more than there is room for")];
     let left_out = left_out.iter().filter(|(count, _)| *count > 0);
@@ -74,8 +69,8 @@ pub fn heat_map(attractors: &[Attractor], variables: &[VariableInfo]) -> String 
     )
 }
 
-pub fn environments(part: &Result<Option<Environments>, Limit>) -> String {
-    let Environments { fates, rows } = match part {
+pub fn environments(page: &Page) -> String {
+    let Environments { fates, rows } = match &page.environments {
         Ok(Some(table)) => table,
         Ok(None) => return String::new(),
         Err(limit) => return missing(*limit),

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::fates;
 use super::markup::{MOST_ATTRACTORS, code, fate, missing, share, shown};
 use super::page::Page;
-use crate::analysis::{Attractors, Basin, Count};
+use crate::analysis::{Basin, Count};
 use crate::choice::Choice;
 use crate::report::words::{self, counted, rounded};
 
@@ -24,9 +24,10 @@ pub fn section(page: &Page) -> String {
     out += "<table id=\"shares\"><thead><tr><th>Fairness</th><th>Start</th><th class=\"wide\">States</th><th class=\"number\">Free</th><th class=\"number\">Doomed or bad</th></tr></thead><tbody>\n";
     for (fairness, basin) in &page.basins {
         let chosen = if *fairness == page.fairness { " class=\"chosen\"" } else { "" };
-        let cells = basin
-            .as_ref()
-            .map_or_else(|&limit| format!("<td colspan=\"4\">{}</td>", missing(limit)), shares);
+        let cells = match basin {
+            Ok(basin) => shares(basin),
+            Err(limit) => format!("<td colspan=\"4\">{}</td>", missing(*limit)),
+        };
         let _ = writeln!(
             out,
             "<tr{chosen}><td><strong>{}</strong><br><span class=\"quiet\">{}</span></td>{cells}</tr>",
@@ -34,20 +35,13 @@ pub fn section(page: &Page) -> String {
             words::assumption(*fairness)
         );
     }
-    out + "</tbody></table>\n<h3>Attractors</h3>\n"
-        + &page
-            .attractors
-            .as_ref()
-            .map_or_else(|&limit| missing(limit), |found| attractors(page, found))
+    out + "</tbody></table>\n<h3>Attractors</h3>\n" + &attractors(page)
 }
 
 fn shares(basin: &Basin) -> String {
     let start = basin.initial.map_or("unknown", words::status);
     let Some(doomed) = &basin.doomed else {
-        return format!(
-            "<td>{start}</td><td colspan=\"3\">{}</td>",
-            basin.limit.map(missing).unwrap_or_default()
-        );
+        return format!("<td>{start}</td><td colspan=\"3\">{}</td>", missing(basin.limit));
     };
     let (all, free) = (&basin.markings, Count(&basin.markings.0 - &doomed.0));
     let parts =
@@ -66,14 +60,16 @@ fn shares(basin: &Basin) -> String {
     )
 }
 
-fn attractors(page: &Page, found: &Attractors) -> String {
+fn attractors(page: &Page) -> String {
+    let found = match &page.attractors {
+        Ok(found) => found,
+        Err(limit) => return missing(*limit),
+    };
     let all = &found.attractors;
     let is_shared =
         |place: &&String| all.len() > 1 && all.iter().all(|one| one.constant.contains(place));
-    let shared = all
-        .first()
-        .map(|first| first.constant.iter().filter(is_shared).collect_vec())
-        .unwrap_or_default();
+    let shared =
+        all.iter().take(1).flat_map(|first| &first.constant).filter(is_shared).collect_vec();
     let mut out = format!(
         "<p>An attractor is a set of states that the system never leaves. Its basin is the states from which it is inevitable. Found: {}.</p>\n{}\
          <div class=\"scroll\"><table id=\"attractors\"><thead><tr><th class=\"number\">No.</th><th>Fate</th><th>Kind</th><th class=\"number\">Basin</th><th class=\"wide\">Constant throughout</th></tr></thead><tbody>\n",
@@ -88,12 +84,8 @@ fn attractors(page: &Page, found: &Attractors) -> String {
         };
         let basin =
             one.basin.as_ref().map_or("<td></td>".into(), |basin| share(basin, &found.markings));
-        let own = one
-            .constant
-            .iter()
-            .filter(|place| !shared.contains(place))
-            .map(|place| code(place))
-            .join(" ");
+        let own = one.constant.iter().filter(|place| !shared.contains(place));
+        let own = own.map(|place| code(place)).join(" ");
         let number = crate::report::table::cell(one.number);
         let _ = writeln!(
             out,
@@ -110,6 +102,5 @@ fn attractors(page: &Page, found: &Attractors) -> String {
             shared.iter().map(|place| code(place)).join(" ")
         );
     }
-    out + &shown(MOST_ATTRACTORS, all.len(), "attractors")
-        + &found.limit.map(missing).unwrap_or_default()
+    out + &shown(MOST_ATTRACTORS, all.len(), "attractors") + &missing(found.limit)
 }

@@ -18,8 +18,10 @@ pub fn list(tag: &str, items: impl Iterator<Item = String>) -> String {
     format!("<{tag}>{}</{tag}>", items.map(|item| format!("<li>{item}</li>")).join(""))
 }
 
-pub fn missing(limit: Limit) -> String {
-    format!("<p class=\"missing\">Not computed in full: {limit}.</p>\n")
+/// Says that a limit left a part incomplete, if one did.
+pub fn missing(limit: impl Into<Option<Limit>>) -> String {
+    let note = |limit| format!("<p class=\"missing\">Not computed in full: {limit}.</p>\n");
+    limit.into().map(note).unwrap_or_default()
 }
 
 /// Says that a listing is cut, if it is.

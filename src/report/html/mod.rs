@@ -15,7 +15,7 @@ pub use markup::MOST_ATTRACTORS;
 pub use page::{Page, Part};
 
 use super::words::{self, counted};
-use crate::analysis::Protectedness;
+use crate::analysis::{Avoidance, Protectedness};
 use crate::choice::Choice;
 use crate::fate::Status;
 use crate::formats::xml::escape;
@@ -25,36 +25,26 @@ impl Page<'_> {
     pub fn to_html(&self) -> String {
         let sections = [
             ("landscape", "The landscape", landscape::section(self)),
-            (
-                "environments",
-                "Which inputs allow which fates",
-                fates::environments(&self.environments),
-            ),
+            ("environments", "Which inputs allow which fates", fates::environments(self)),
             ("ridges", "What tips it over", edge::ridges(self)),
             ("configurations", "The histories that end in doom", edge::configurations(self)),
             ("witnesses", "A way out and a way down", self.witnesses()),
             ("interventions", "How to prevent it", self.interventions()),
             ("question", "What was asked", self.question()),
         ];
-        let sections = sections.iter().filter(|(.., body)| !body.is_empty()).collect_vec();
+        let (mut nav, mut main) = (String::new(), String::new());
+        for (id, heading, body) in sections.iter().filter(|(.., body)| !body.is_empty()) {
+            let _ = write!(nav, "<a href=\"#{id}\">{heading}</a>");
+            let _ = writeln!(main, "<section id=\"{id}\"><h2>{heading}</h2>\n{body}</section>");
+        }
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\n\
              <link rel=\"icon\" href=\"data:,\">\n<title>{title} · cliffedge</title>\n<style>\n{}</style>\n</head>\n<body>\n\
-             <header><p class=\"model\">{title}</p>\n{}<nav>{}</nav></header>\n<main>\n{}</main>\n<script>\n{}</script>\n</body>\n</html>\n",
+             <header><p class=\"model\">{title}</p>\n{}<nav>{nav}</nav></header>\n<main>\n{main}</main>\n<script>\n{}</script>\n</body>\n</html>\n",
             include_str!("page.css"),
             self.opening(),
-            sections
-                .iter()
-                .map(|(id, heading, _)| format!("<a href=\"#{id}\">{heading}</a>"))
-                .join(""),
-            sections
-                .iter()
-                .map(|(id, heading, body)| format!(
-                    "<section id=\"{id}\"><h2>{heading}</h2>\n{body}</section>\n"
-                ))
-                .join(""),
             include_str!("page.js"),
             title = escape(self.title),
         )
@@ -92,10 +82,9 @@ impl Page<'_> {
             ("warnings", "Check the question", self.warnings),
         ] {
             if !items.is_empty() {
-                let _ = writeln!(
-                    out,
-                    "<div class=\"note\" id=\"{id}\"><strong>{heading}</strong>{}</div>",
-                    list("ul", items.iter().map(|item| escape(item)))
+                let items = list("ul", items.iter().map(|item| escape(item)));
+                out += &format!(
+                    "<div class=\"note\" id=\"{id}\"><strong>{heading}</strong>{items}</div>\n"
                 );
             }
         }
@@ -104,13 +93,10 @@ impl Page<'_> {
 
     fn witnesses(&self) -> String {
         let Some(protectedness) = &self.protectedness else {
-            let advice = |option| {
-                format!(
-                    "<p>Runs and histories need one start. For one that is free and can be doomed, add {}.</p>\n",
-                    code(option)
-                )
-            };
-            return self.one_start.as_deref().map(advice).unwrap_or_default();
+            let Some(option) = self.one_start.as_deref().map(code) else { return String::new() };
+            return format!(
+                "<p>Runs and histories need one start. For one that is free and can be doomed, add {option}.</p>\n"
+            );
         };
         if self.status() != Some(Status::Free) {
             return String::new();
@@ -131,18 +117,14 @@ impl Page<'_> {
                     format!("{}<p>After these steps {end}", steps(&witness.stem))
                 }
             }
-            Ok((None, limit)) => limit.map(missing).unwrap_or_default(),
+            Ok((None, limit)) => missing(limit),
             Err(&limit) => missing(limit),
         };
         let fall = match protectedness {
             Ok(Protectedness { witness: Some(run), decisions, .. }) => {
-                let step = |(i, name): (usize, &String)| {
-                    self.transition(name)
-                        + if decisions.contains(&i) {
-                            " <span class=\"tag\">decision</span>"
-                        } else {
-                            ""
-                        }
+                let step = |(i, name): (usize, &String)| match decisions.contains(&i) {
+                    true => self.transition(name) + " <span class=\"tag\">decision</span>",
+                    false => self.transition(name),
                 };
                 list("ol", run.iter().enumerate().map(step))
                     + "<p>After these steps there is no way back.</p>"
@@ -161,45 +143,33 @@ impl Page<'_> {
     }
 
     fn interventions(&self) -> String {
-        match &self.avoidance {
-            None => String::new(),
-            Some(Err(limit)) => missing(*limit),
-            Some(Ok(avoidance)) => {
-                let summary = match (&avoidance.interventions[..], avoidance.limit) {
-                    ([only], _) if only.lock.is_empty() && only.block.is_empty() => {
-                        return "<p>None is needed: no bad state is reachable.</p>".into();
-                    }
-                    ([], None) => {
-                        "No one or two interventions make the bad states unreachable.".into()
-                    }
-                    (sets, _) => format!(
-                        "{} of one or two interventions after which no bad state is reachable. A lock holds a variable at a level; a block stops a transition.",
-                        counted(sets.len(), "smallest set")
-                    ),
-                };
-                let sets = list(
-                    "ul",
-                    avoidance.interventions.iter().map(|set| code(&words::intervention(set))),
-                );
-                format!(
-                    "<p>{summary}</p><div class=\"scroll\">{sets}</div>{}",
-                    avoidance.limit.map(missing).unwrap_or_default()
-                )
+        let Avoidance { interventions, limit, .. } = match &self.avoidance {
+            None => return String::new(),
+            Some(Err(limit)) => return missing(*limit),
+            Some(Ok(avoidance)) => avoidance,
+        };
+        let summary = match (&interventions[..], limit) {
+            ([only], _) if only.lock.is_empty() && only.block.is_empty() => {
+                return "<p>None is needed: no bad state is reachable.</p>".into();
             }
-        }
+            ([], None) => "No one or two interventions make the bad states unreachable.".into(),
+            (sets, _) => format!(
+                "{} of one or two interventions after which no bad state is reachable. A lock holds a variable at a level; a block stops a transition.",
+                counted(sets.len(), "smallest set")
+            ),
+        };
+        let sets = list("ul", interventions.iter().map(|set| code(&words::intervention(set))));
+        format!("<p>{summary}</p><div class=\"scroll\">{sets}</div>{}", missing(*limit))
     }
 
     fn question(&self) -> String {
-        let items = self
-            .question
-            .iter()
-            .map(|(heading, text)| {
-                format!("<dt>{heading}</dt><dd>{}</dd>", escape(&text.replace(',', ", ")))
-            })
-            .join("");
+        let items = self.question.iter().map(|(heading, text)| {
+            format!("<dt>{heading}</dt><dd>{}</dd>", escape(&text.replace(',', ", ")))
+        });
+        let version = env!("CARGO_PKG_VERSION");
         format!(
-            "<dl>{items}</dl>\n<p class=\"quiet\">Made by cliffedge {}.</p>\n",
-            env!("CARGO_PKG_VERSION")
+            "<dl>{}</dl>\n<p class=\"quiet\">Made by cliffedge {version}.</p>\n",
+            items.format("")
         )
     }
 }

@@ -46,42 +46,32 @@ pub struct Page<'a> {
 impl Page<'_> {
     /// The parts that are missing or incomplete, and why.
     pub fn gaps(&self) -> Vec<(String, Limit)> {
-        fn gap<T>(
-            name: &str,
-            part: &Part<T>,
-            limit: fn(&T) -> Option<Limit>,
-        ) -> Option<(String, Limit)> {
-            part.as_ref().map_or_else(|&limit| Some(limit), limit).map(|limit| (name.into(), limit))
+        fn gap<T>(part: Option<&Part<T>>, own: fn(&T) -> Option<Limit>) -> Option<Limit> {
+            part?.as_ref().map_or_else(|&limit| Some(limit), own)
         }
         let basins = self.basins.iter().map(|(fairness, basin)| {
-            gap(&format!("The doomed share under “{}”", fairness.name()), basin, |basin| {
-                basin.limit
-            })
+            let name = format!("The doomed share under “{}”", fairness.name());
+            (name, gap(Some(basin), |basin| basin.limit))
         });
         let others = [
-            gap("The attractors and their basins", &self.attractors, |part| part.limit),
-            gap("The witness of escape", &self.check, |part| part.limit),
-            gap("The fates that the inputs allow", &self.environments, |_| None),
-            self.protectedness.as_ref().and_then(|part| {
-                gap("The exact number of decisions to doom", part, |part| part.limit)
-            }),
-            gap("The ridges", &self.ridges, |part| part.limit),
-            self.doom
-                .as_ref()
-                .and_then(|part| gap("The minimal doomed configurations", part, |part| part.limit)),
-            self.avoidance
-                .as_ref()
-                .and_then(|part| gap("The interventions", part, |part| part.limit)),
+            ("The attractors and their basins", gap(Some(&self.attractors), |part| part.limit)),
+            ("The witness of escape", gap(Some(&self.check), |part| part.limit)),
+            ("The fates that the inputs allow", gap(Some(&self.environments), |_| None)),
+            (
+                "The exact number of decisions to doom",
+                gap(self.protectedness.as_ref(), |p| p.limit),
+            ),
+            ("The ridges", gap(Some(&self.ridges), |part| part.limit)),
+            ("The minimal doomed configurations", gap(self.doom.as_ref(), |part| part.limit)),
+            ("The interventions", gap(self.avoidance.as_ref(), |part| part.limit)),
         ];
-        basins.chain(others).flatten().collect()
+        let all = basins.chain(others.map(|(name, limit)| (name.into(), limit)));
+        all.filter_map(|(name, limit)| Some((name, limit?))).collect()
     }
 
     pub fn status(&self) -> Option<Status> {
-        let own = self
-            .basins
-            .iter()
-            .find(|(fairness, _)| *fairness == self.fairness)
-            .and_then(|(_, basin)| basin.as_ref().ok()?.initial);
+        let chosen = self.basins.iter().find(|(fairness, _)| *fairness == self.fairness);
+        let own = chosen.and_then(|(_, basin)| basin.as_ref().ok()?.initial);
         own.or(self.check.as_ref().ok().map(|check| check.status))
             .or_else(|| self.doom.as_ref()?.as_ref().ok()?.initial)
     }
