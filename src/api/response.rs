@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::value::RawValue;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::output::{self, Form};
 use super::shared::OutputOptions;
@@ -46,8 +46,8 @@ impl<T: Readable + Labelled + Serialize + Clone + Send + Sync + 'static> Answer 
 pub struct Response {
     /// Absent if a limit came before any answer.
     pub(super) answer: Option<Box<dyn Answer>>,
-    /// The JSON keys that come before the answer's.
-    pub(super) about: Map<String, Value>,
+    /// The JSON keys that come before the answer's, as an object, or null.
+    pub(super) about: Value,
     /// The first line under the text, which says what the start is.
     pub(crate) start: Option<Message>,
     /// The other lines there, which say what was asked and how it was answered.
@@ -81,7 +81,7 @@ impl Response {
 
     /// For a limit that came before any answer. The JSON has each of the `keys` as null.
     pub(crate) fn unanswered(keys: &str, limit: Limit) -> Self {
-        let about = keys.split_whitespace().map(|key| (key.into(), Value::Null)).collect();
+        let about = keys.split_whitespace().map(|key| (key, Value::Null)).collect();
         Response { about, limit: Some(limit), ..Response::default() }
     }
 
@@ -118,11 +118,11 @@ impl Response {
             json!({ "format_version": FORMAT_VERSION, "complete": complete, "limit": limit });
         let answer = self.answer.as_ref().map_or_else(|| "{}".into(), |answer| answer.json());
         let texts = [pretty(&leading), pretty(&self.about), answer];
-        let fields =
-            |text| serde_json::from_str::<IndexMap<String, &RawValue>>(text).expect(IS_JSON);
         let mut all = IndexMap::new();
         for text in texts.iter().chain(&texts[..1]) {
-            all.extend(fields(text));
+            let fields: Option<IndexMap<String, &RawValue>> =
+                serde_json::from_str(text).expect(IS_JSON);
+            all.extend(fields.unwrap_or_default());
         }
         pretty(&all) + "\n"
     }
@@ -174,11 +174,4 @@ impl Response {
 
 fn pretty(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect(IS_JSON)
-}
-
-pub fn object(value: impl Serialize) -> Map<String, Value> {
-    match serde_json::to_value(value) {
-        Ok(Value::Object(fields)) => fields,
-        _ => unreachable!("{IS_JSON}"),
-    }
 }

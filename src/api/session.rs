@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::host::{Clock, Context, Host, Severity};
 use super::output;
-use super::response::{self, Answer, Response};
+use super::response::{Answer, Response};
 use super::shared::{OutputOptions, QuestionOptions, Shared};
 use crate::choice::Choice;
 use crate::message::{Message, Opt, message};
@@ -174,7 +174,7 @@ impl Session<'_> {
     fn describe(&self, mut response: Response, output: &OutputOptions) -> Result<Response> {
         let (analysis, question) = (&self.analysis, self.analysis.question());
         let (model, options, changes) = (question.model(), question.options(), question.changes());
-        response.about = response::object(json!({
+        response.about = json!({
             "model": self.shared.model.to_string_lossy(),
             "start": model.start(),
             "open": model.open_variables(),
@@ -189,7 +189,7 @@ impl Session<'_> {
             "solver": analysis.solver(),
             "safety_proved": analysis.is_safety_proved(),
             "warnings": ([model.warnings(), analysis.warnings()].concat()),
-        }));
+        });
         let start = shown(&model.start_items(), &model.file.labels);
         response.start = Some(words::start(model.start_origin(), &start));
         response.footnotes.extend(hint(model));

@@ -18,11 +18,11 @@ impl Command for Info {
         let (shared, clock) = (&self.shared, self.shared.begin(host)?);
         let model = shared.read_model(host, &clock)?;
         let info = model.info(&shared.question.options(&shared.solving, clock.left()))?;
-        let about = object(json!({
+        let about = json!({
             "model": shared.model.to_string_lossy(),
             "labels": session::labels(&model),
             "warnings": model.warnings(),
-        }));
+        });
         let (footnotes, labels) =
             (Vec::from_iter(session::hint(&model)), model.file.labels.clone());
         Response { about, footnotes, labels, ..Response::of(None, info) }

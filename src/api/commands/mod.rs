@@ -25,14 +25,14 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::fields::{About, Field, Fields};
-use super::response::object;
 use super::session::{self, BadStates};
 use super::shared::*;
 use super::values::{Kind, Scalar, Value};
 use super::{Context, Host, Response, Severity, output};
 use crate::error::{Error, Result};
 use crate::message::{Opt, message};
-use crate::report::labelled::Labelled;
+use crate::model::Labels;
+use crate::report::labelled::{Labelled, by_fields};
 use crate::report::table::{Table, cell, table};
 use crate::report::text::{Readable, Window};
 

@@ -1,5 +1,4 @@
 use super::*;
-use crate::model::Labels;
 use crate::report::{text, words};
 
 options! {
@@ -25,42 +24,41 @@ impl Command for Protectedness {
             return session.answer(answer.limit, answer);
         };
         let steps = session.analysis.protectedness_along(self.place.at(), run)?;
-        session.answer(steps.iter().find_map(|(_, answer)| answer.limit), Along(steps))
+        let limit = steps.iter().find_map(|(_, answer)| answer.limit);
+        let last = steps.last().map(|(_, answer)| answer.clone());
+        let along = (0..).zip(steps).map(|(step, (fired, answer))| Step { step, fired, answer });
+        session.answer(limit, Along { last, along: along.collect() })
     }
 }
 
 /// The answer before a run, and after each of its steps.
-#[derive(Clone)]
-struct Along(Vec<(Option<String>, crate::Protectedness)>);
+#[derive(Clone, Serialize)]
+struct Along {
+    #[serde(flatten)]
+    last: Option<crate::Protectedness>,
+    along: Vec<Step>,
+}
 
-impl Labelled for Along {
-    fn show_labels(&mut self, labels: &Labels) {
-        self.0.iter_mut().for_each(|(fired, _)| fired.show_labels(labels));
-    }
+#[derive(Clone, Serialize)]
+struct Step {
+    step: usize,
+    fired: Option<String>,
+    #[serde(flatten)]
+    answer: crate::Protectedness,
+}
+
+by_fields! {
+    Along: along;
+    Step: fired;
 }
 
 impl Readable for Along {
     fn text(&self, _: Option<Window>) -> String {
-        let margins = self.0.iter().map(|(_, answer)| words::margin(answer)).join(" → ");
+        let margins = self.along.iter().map(|step| words::margin(&step.answer)).join(" → ");
         format!("Protectedness along the run: {margins}\n\n{}", self.table().to_text())
     }
 
     fn table(&self) -> Table {
-        text::along(&self.0)
-    }
-}
-
-/// The keys of the last answer, and all the answers under `along`.
-impl Serialize for Along {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let steps = self.0.iter().enumerate().map(|(step, (fired, answer))| {
-            object(json!({ "step": step, "fired": fired }))
-                .into_iter()
-                .chain(object(answer))
-                .collect::<serde_json::Value>()
-        });
-        let mut fields = self.0.last().map(|(_, answer)| object(answer)).unwrap_or_default();
-        fields.insert("along".into(), steps.collect());
-        fields.serialize(serializer)
+        text::along(self.along.iter().map(|step| (step.fired.as_ref(), &step.answer)))
     }
 }

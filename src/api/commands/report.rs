@@ -41,10 +41,9 @@ struct Summary {
     report: crate::Report,
 }
 
-impl Labelled for Summary {
-    fn show_labels(&mut self, labels: &crate::model::Labels) {
-        self.report.starts.show_labels(labels);
-    }
+by_fields! {
+    Summary: report;
+    crate::Report: starts;
 }
 
 impl Readable for Summary {

@@ -133,16 +133,18 @@ impl Readable for Protectedness {
     }
 
     fn table(&self) -> Table {
-        along(&[(None, self.clone())])
+        along([(None, self)])
     }
 }
 
 /// Protectedness after each step of a run.
-pub fn along(steps: &[(Option<String>, Protectedness)]) -> Table {
+pub fn along<'a>(
+    steps: impl IntoIterator<Item = (Option<&'a String>, &'a Protectedness)>,
+) -> Table {
     table! {
-        for (step, (fired, answer)) in steps.iter().enumerate();
+        for (step, (fired, answer)) in (0..).zip(steps);
         "step" => step,
-        "fired" => cell(fired.as_ref()),
+        "fired" => cell(fired),
         "status" => words::status(answer.status),
         "protectedness" => cell(answer.protectedness),
         "lower" => answer.lower,
