@@ -16,6 +16,10 @@ pub struct Configurations {
     pub instance: Instance,
 }
 
+fn wrong_model(fault: &str) -> Error {
+    Error::Solver(format!("the encoding has a model {fault}"))
+}
+
 /// Checks a model, since a user's encoding may be wrong and must not yield a wrong verdict.
 fn configuration(prefix: &Prefix, choice: Choice) -> Result<Configuration> {
     let chosen = Configuration::new(choice.into_iter().map(EventId::new).collect());
@@ -24,11 +28,7 @@ fn configuration(prefix: &Prefix, choice: Choice) -> Result<Configuration> {
         prefix.causes(e).all(|cause| chosen.contains(cause))
             && prefix.pre(e).iter().all(|&c| consumed.insert(c))
     });
-    if is_sound {
-        Ok(chosen)
-    } else {
-        Err(Error::Solver("the encoding has a model that is not a configuration".into()))
-    }
+    if is_sound { Ok(chosen) } else { Err(wrong_model("that is not a configuration")) }
 }
 
 impl Configurations {
@@ -74,10 +74,8 @@ impl Configurations {
     }
 
     pub fn find(&mut self, assumptions: &[Literal]) -> Result<Option<Configuration>> {
-        self.instance
-            .solve(assumptions)?
-            .map(|choice| configuration(&self.prefix, choice))
-            .transpose()
+        let choice = self.instance.solve(assumptions)?;
+        choice.map(|choice| configuration(&self.prefix, choice)).transpose()
     }
 
     /// Up to `most` configurations, and none only if there is none. A call to clingo costs much
@@ -92,12 +90,9 @@ impl Configurations {
             choices.push(choice);
             choices.len() < most
         });
-        match listed {
-            Some(outcome) => outcome.and_then(|()| {
-                choices.into_iter().map(|choice| configuration(&self.prefix, choice)).collect()
-            }),
-            None => Ok(Vec::from_iter(self.find(assumptions)?)),
-        }
+        let Some(outcome) = listed else { return Ok(Vec::from_iter(self.find(assumptions)?)) };
+        outcome?;
+        choices.into_iter().map(|choice| configuration(&self.prefix, choice)).collect()
     }
 
     /// A configuration with exactly this marking.
@@ -162,18 +157,14 @@ impl Configurations {
         let mut require =
             |found: &Configuration, prefix: &Prefix| match contains(&found.marking(prefix))? {
                 true => found.shrink(prefix, &mut contains),
-                false => Err(Error::Solver(
-                    "the encoding has a model whose marking is outside the set".into(),
-                )),
+                false => Err(wrong_model("whose marking is outside the set")),
             };
         let mut failure = None;
         let listed = self.instance.minimal(&wanted, &mut |choice| {
             let checked = configuration(&self.prefix, choice).and_then(|found| {
                 match require(&found, &self.prefix)? == found {
                     true => Ok(found),
-                    false => {
-                        Err(Error::Solver("the encoding has a model that is not minimal".into()))
-                    }
+                    false => Err(wrong_model("that is not minimal")),
                 }
             });
             checked.map_err(|error| failure = Some(error)).is_ok_and(&mut each)

@@ -50,10 +50,10 @@ fn logic_program(
         }
     }
     out += "\n% The question.\n";
-    for (atom, value) in
-        assumptions.iter().filter_map(|&(atom, value)| Some((program::name_of(atom)?, value)))
-    {
-        let _ = writeln!(out, ":- {}{}({}).", if value { "not " } else { "" }, atom.0, atom.1);
+    for &(atom, value) in assumptions {
+        if let Some((name, argument)) = program::name_of(atom) {
+            let _ = writeln!(out, ":- {}{name}({argument}).", if value { "not " } else { "" });
+        }
     }
     out += "\n% The instance.\n";
     program::facts(problem, &mut |name, arguments| fact(&mut out, name, arguments))?;

@@ -155,24 +155,16 @@ fn chosen<T: Clone + PartialEq>(given: &[T], default: &[T]) -> Vec<T> {
 impl Comparing {
     fn variants(&self) -> Vec<Variant> {
         let directories = [None].into_iter().chain(self.encoding_dirs.iter().cloned().map(Some));
-        if self.route.is_some() {
-            let (conflicts, minimal) = (vec![Conflicts::Linear], vec![Minimal::Shrink]);
-            let on_the_net = Comparing {
-                engines: vec![Engine::Search],
-                route: None,
-                conflicts,
-                minimal,
-                ..self.clone()
-            };
-            return on_the_net.variants();
-        }
-        let all = iproduct!(
-            chosen(&self.engines, &[Engine::Prefix, Engine::Bdd]),
-            chosen(&self.solvers, Solver::VARIANTS),
-            chosen(&self.conflicts, Conflicts::VARIANTS),
-            chosen(&self.minimal, Minimal::VARIANTS),
-            directories
-        );
+        let (engines, conflicts, minimal) = match self.route {
+            Some(_) => (vec![Engine::Search], vec![Conflicts::Linear], vec![Minimal::Shrink]),
+            None => (
+                chosen(&self.engines, &[Engine::Prefix, Engine::Bdd]),
+                chosen(&self.conflicts, Conflicts::VARIANTS),
+                chosen(&self.minimal, Minimal::VARIANTS),
+            ),
+        };
+        let solvers = chosen(&self.solvers, Solver::VARIANTS);
+        let all = iproduct!(engines, solvers, conflicts, minimal, directories);
         let all = all.map(|(engine, solver, conflicts, minimal, encoding_dir)| match solver {
             Solver::Asp => Variant { engine, solver, conflicts, minimal, encoding_dir },
             Solver::Sat => {
@@ -208,10 +200,9 @@ impl Variant {
             options.encoding_dir = self.encoding_dir.clone();
         };
         let budget = Budget::start(&row_limits.within(limits));
-        let document = match question
-            .clone()
-            .and_then(|question| question.solved_otherwise(choose, &budget))
-        {
+        let varied =
+            question.clone().and_then(|question| question.solved_otherwise(choose, &budget));
+        let document = match varied {
             Ok(question) => {
                 let task = if how.route.is_some() { Task::Verdict } else { Task::Doom };
                 let program = how.worker.as_deref().map(|path| (path, &how.worker_arguments[..]));
@@ -232,15 +223,13 @@ impl ComparisonRow {
             Err(complaint) => (Outcome::Error, Some(complaint.clone())),
         };
         let (document, is_whole) = (finished.document.unwrap_or_default(), outcome == Outcome::Ok);
+        let listed = document["minimal_doomed"].as_array().filter(|_| is_whole);
         ComparisonRow {
             model: model.into(),
             variant: variant.clone(),
             outcome,
             detail,
-            minimal_doomed: document["minimal_doomed"]
-                .as_array()
-                .filter(|_| is_whole)
-                .map(Vec::len),
+            minimal_doomed: listed.map(Vec::len),
             ground_size: document["stats"]["ground_size"].as_u64(),
             solver_calls: document["stats"]["solver_calls"].as_u64(),
             seconds: finished.seconds,
@@ -281,11 +270,8 @@ impl Readable for Comparison {
     fn text(&self, _: Option<Window>) -> String {
         let finished = self.rows.iter().filter(|row| row.answer.is_some()).count();
         let verdict = if self.agree { "Their answers agree." } else { "THEIR ANSWERS DISAGREE." };
-        format!(
-            "{finished} of {} finished. {verdict}\n\n{}",
-            counted(self.rows.len(), "run"),
-            self.table().to_text()
-        )
+        let runs = counted(self.rows.len(), "run");
+        format!("{finished} of {runs} finished. {verdict}\n\n{}", self.table().to_text())
     }
 
     fn table(&self) -> Table {

@@ -79,14 +79,8 @@ pub fn draw(
         Subject::Merged(extent) => {
             let doom = doom::exact(question, engines, extent)?;
             let histories = Histories::of(question, engines, to_merge(&doom, extent)?)?;
-            (
-                pictures::merged(
-                    &*labelled_net(question, engines)?,
-                    &histories,
-                    &histories.configurations,
-                ),
-                doom.limit,
-            )
+            let net = labelled_net(question, engines)?;
+            (pictures::merged(&net, &histories, &histories.configurations), doom.limit)
         }
     };
     Ok(Drawing { content: render(&graph, format)?, limit })

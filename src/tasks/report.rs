@@ -45,25 +45,19 @@ pub struct Report {
     pub limit: Option<Limit>,
 }
 
-/// Gives each part half of the time that is left, so that no part starves the later ones.
-struct Parts<'a> {
-    engines: &'a mut Engines,
+/// Gives a part half of the time that is left, so that it does not starve the later ones.
+fn part<T>(engines: &mut Engines, work: impl FnOnce(&mut Engines) -> Result<T>) -> Result<Part<T>> {
+    let budget = engines.budget().clone();
+    until_limit(budget.with_timeout(PART_OF_A_REPORT, || work(engines)))
 }
 
-impl Parts<'_> {
-    fn compute<T>(&mut self, part: impl FnOnce(&mut Engines) -> Result<T>) -> Result<Part<T>> {
-        let budget = self.engines.budget().clone();
-        until_limit(budget.with_timeout(PART_OF_A_REPORT, || part(self.engines)))
-    }
-
-    /// A part that cannot succeed if `earlier`, which it builds on, failed.
-    fn after<T, U>(
-        &mut self,
-        earlier: &Part<U>,
-        part: impl FnOnce(&mut Engines) -> Result<T>,
-    ) -> Result<Part<T>> {
-        earlier.as_ref().map_or_else(|&limit| Ok(Err(limit)), |_| self.compute(part))
-    }
+/// A part that cannot succeed if `earlier`, which it builds on, failed.
+fn after<T, U>(
+    earlier: &Part<U>,
+    engines: &mut Engines,
+    work: impl FnOnce(&mut Engines) -> Result<T>,
+) -> Result<Part<T>> {
+    earlier.as_ref().map_or_else(|&limit| Ok(Err(limit)), |_| part(engines, work))
 }
 
 pub fn report(
@@ -73,50 +67,40 @@ pub fn report(
     interventions: Option<&Selection>,
 ) -> Result<Report> {
     let (model, fairness) = (question.model(), question.options().fairness);
-    let mut parts = Parts { engines };
+    let has_one_start = !model.system.has_several_starts();
 
-    let explored = parts.compute(Engines::landscape)?;
+    let explored = part(engines, Engines::landscape)?;
+    let notions = [fairness, Fairness::Situation, Fairness::Progress, Fairness::None];
     let mut basins = Vec::new();
-    for notion in
-        [fairness, Fairness::Situation, Fairness::Progress, Fairness::None].into_iter().unique()
-    {
-        basins.push((
-            notion,
-            parts.after(&explored, |engines| basin::basin(question, engines, notion))?,
-        ));
+    for notion in notions.into_iter().unique() {
+        basins.push((notion, after(&explored, engines, |e| basin::basin(question, e, notion))?));
     }
-    let decided = basins[0].1.clone().and_then(|basin| basin.limit.map_or(Ok(()), Err));
-    let starts = basins[0]
-        .1
-        .as_ref()
-        .map_or_else(|_| Starts::counted(question), |basin| basin.starts.clone());
+    let (decided, starts) = match &basins[0].1 {
+        Ok(basin) => (basin.limit.map_or(Ok(()), Err), basin.starts.clone()),
+        Err(limit) => (Err(*limit), Starts::counted(question)),
+    };
     basins.sort_by_key(|&(notion, _)| notion as u8);
     // Without diagrams, the prefix engine may still decide the start.
-    let may_be_decided =
-        if explored.is_ok() || model.system.has_several_starts() { decided } else { Ok(()) };
-    let check =
-        parts.after(&may_be_decided, |engines| check::check(question, engines, At::Start))?;
-    let has_one_start = !model.system.has_several_starts();
+    let may_be_decided = if explored.is_ok() || !has_one_start { decided } else { Ok(()) };
+    let check = after(&may_be_decided, engines, |e| check::check(question, e, At::Start))?;
     let protectedness = has_one_start
-        .then(|| parts.after(&decided, |engines| protectedness::at(question, engines, At::Start)));
-    let protectedness = protectedness.transpose()?;
-    let attractors = parts
-        .after(&explored, |engines| attractors::attractors(question, engines, MOST_ATTRACTORS))?;
+        .then(|| after(&decided, engines, |e| protectedness::at(question, e, At::Start)))
+        .transpose()?;
+    let attractors =
+        after(&explored, engines, |e| attractors::attractors(question, e, MOST_ATTRACTORS))?;
     let (mut allowed, mut one_start) = (Ok(None), None);
     if !has_one_start {
         let listed = attractors.as_ref().ok();
-        allowed = parts.after(&decided, |engines| environments(question, engines, listed))?;
-        let on_the_edge =
-            parts.after(&decided, |engines| starts::on_the_edge(question, engines))?;
-        one_start = on_the_edge.ok().flatten();
+        allowed = after(&decided, engines, |e| environments(question, e, listed))?;
+        one_start = after(&decided, engines, |e| starts::on_the_edge(question, e))?.ok().flatten();
     }
-    let ridges = parts.after(&decided, |engines| ridges::ridges(question, engines, None))?;
+    let ridges = after(&decided, engines, |e| ridges::ridges(question, e, None))?;
     let doom = has_one_start
-        .then(|| parts.after(&check, |engines| doom::exact(question, engines, Extent::default())));
-    let doom = doom.transpose()?;
+        .then(|| after(&check, engines, |e| doom::exact(question, e, Extent::default())))
+        .transpose()?;
     let avoidance = interventions.map(|selection| {
-        parts.compute(|engines| {
-            avoid::avoid(question, engines, MOST_INTERVENTIONS, Goal::Unreachable, selection)
+        part(engines, |e| {
+            avoid::avoid(question, e, MOST_INTERVENTIONS, Goal::Unreachable, selection)
         })
     });
     let avoidance = avoidance.transpose()?;
@@ -164,31 +148,19 @@ fn glosses(question: &Question, engines: &Engines) -> Result<FxHashMap<String, S
 
 fn in_words(question: &Question) -> Vec<(&'static str, String)> {
     let (model, listed, changes) = (question.model(), question.listed(), question.changes());
-    let either = |lines: &[Line]| {
-        lines
-            .iter()
-            .map(|line| {
-                shown(&model.system.place_names(line.places.iter().copied()), &model.file.labels)
-                    .join(",")
-            })
-            .join("  or  ")
-    };
-    let changes =
-        (changes != Mutant::default()).then(|| words::change(&shown(&changes, &model.file.labels)));
+    let labels = &model.file.labels;
+    let places =
+        |line: &Line| shown(&model.system.place_names(line.places.iter().copied()), labels);
+    let either = |lines: &[Line]| lines.iter().map(|line| places(line).join(",")).join("  or  ");
+    let changes = (changes != Mutant::default()).then(|| words::change(&shown(&changes, labels)));
+    let start = shown(&model.start_items(), labels).join(",");
     let items = [
         ("Bad: any state with these, and all that follows it", either(&listed.lines)),
         ("Bad: these hold for ever", either(&listed.phenotypes)),
         ("Bad: these attractors of the unchanged model", listed.attractor_numbers.iter().join(",")),
         ("Bad: deadlocks", if listed.deadlocks { "every one".into() } else { String::new() }),
         ("Changes to the model", changes.unwrap_or_default()),
-        (
-            "The start",
-            format!(
-                "{} ({})",
-                shown(&model.start_items(), &model.file.labels).join(","),
-                model.start_origin()
-            ),
-        ),
+        ("The start", format!("{start} ({})", model.start_origin())),
     ];
     items.into_iter().filter(|(_, text)| !text.is_empty()).collect()
 }

@@ -70,11 +70,12 @@ pub struct Reproduction {
 /// perhaps each in a folder `NAME`. The fairness of `options` is not used.
 pub fn reproduce(directory: impl AsRef<Path>, options: &Options) -> Result<Reproduction> {
     let budget = Budget::start(&options.limits);
-    let entries =
-        TABLE_1.iter().zip(files(directory.as_ref())?).map(|(&(name, printed), (net, bad))| {
-            entry(name, printed, &Model::load(net, None)?, &Bad::new().file(bad)?, options, &budget)
-        });
-    Ok(Reproduction { models: entries.try_collect()? })
+    let mut models = Vec::new();
+    for ((name, printed), (net, bad)) in TABLE_1.into_iter().zip(files(directory.as_ref())?) {
+        let (model, bad) = (Model::load(net, None)?, Bad::new().file(bad)?);
+        models.push(entry(name, printed, &model, &bad, options, &budget)?);
+    }
+    Ok(Reproduction { models })
 }
 
 /// The net and the bad markings of each model.
@@ -131,50 +132,39 @@ fn entry(
     };
     let has_isolated =
         rerun.minimal_doomed.iter().any(|minimal| minimal.event_ids().any(is_isolated));
-    let mut differences = against_the_paper(published, figures(&rerun), has_isolated);
-    differences.extend(against_the_exact(
-        &rerun,
-        &exact,
-        &without_fairness,
-        &doom::are_below_bad(&mut engines, &exact)?,
-    ));
-    Ok(Reproduced {
-        model: name,
-        published,
-        rerun: figures(&rerun),
-        exact: figures(&exact),
-        differences,
-    })
+    let of_the_paper = against_the_paper(published, figures(&rerun), has_isolated);
+    let is_below_bad = doom::are_below_bad(&mut engines, &exact)?;
+    let of_the_exact = against_the_exact(&rerun, &exact, &without_fairness, &is_below_bad);
+    let differences = of_the_paper.into_iter().chain(of_the_exact).collect();
+    let (rerun, exact) = (figures(&rerun), figures(&exact));
+    Ok(Reproduced { model: name, published, rerun, exact, differences })
 }
 
-fn against_the_paper(paper: Figures, rerun: Figures, has_isolated_event: bool) -> Vec<String> {
+fn against_the_paper(paper: Figures, rerun: Figures, has_isolated_event: bool) -> Option<String> {
     let checks = format!(
         "The paper has {} free checks and the re-run {}",
         paper.free_checks, rerun.free_checks
     );
-    Vec::from_iter(
-        if (paper.places, paper.transitions, paper.events)
-            != (rerun.places, rerun.transitions, rerun.events)
-        {
-            Some("This file is not the paper's net: its size or its prefix differs, and so may every other figure.".into())
-        } else if paper.seeds != rerun.seeds {
-            Some(format!(
-                "The paper has {} seeds, but {} maximal configurations reach the marking in this .bad file, so its run began from other bad configurations. {checks}, which follows from the seeds.",
-                paper.seeds, rerun.seeds
-            ))
-        } else if paper.free_checks != rerun.free_checks && has_isolated_event {
-            Some(format!(
-                "{checks}: one configuration is an event with neither causes nor effects, which the authors' tool drops from its graph of causes, and so never rubs away."
-            ))
-        } else {
-            (paper != rerun).then(|| {
-                format!(
-                    "{checks}, with {} and {} configurations; the cause is not known.",
-                    paper.minimal_doomed, rerun.minimal_doomed
-                )
-            })
-        },
-    )
+    let size = |net: Figures| (net.places, net.transitions, net.events);
+    if size(paper) != size(rerun) {
+        Some("This file is not the paper's net: its size or its prefix differs, and so may every other figure.".into())
+    } else if paper.seeds != rerun.seeds {
+        Some(format!(
+            "The paper has {} seeds, but {} maximal configurations reach the marking in this .bad file, so its run began from other bad configurations. {checks}, which follows from the seeds.",
+            paper.seeds, rerun.seeds
+        ))
+    } else if paper.free_checks != rerun.free_checks && has_isolated_event {
+        Some(format!(
+            "{checks}: one configuration is an event with neither causes nor effects, which the authors' tool drops from its graph of causes, and so never rubs away."
+        ))
+    } else {
+        (paper != rerun).then(|| {
+            format!(
+                "{checks}, with {} and {} configurations; the cause is not known.",
+                paper.minimal_doomed, rerun.minimal_doomed
+            )
+        })
+    }
 }
 
 fn against_the_exact(
@@ -188,12 +178,8 @@ fn against_the_exact(
     };
     let wrong = rerun.minimal_doomed.iter().filter(|one| !lists(exact, one)).collect_vec();
     let unfair = wrong.iter().filter(|one| lists(without_fairness, one)).count();
-    let missed = exact
-        .minimal_doomed
-        .iter()
-        .zip(is_below_bad)
-        .filter(|(one, _)| !lists(rerun, one))
-        .collect_vec();
+    let missed = exact.minimal_doomed.iter().zip(is_below_bad);
+    let missed = missed.filter(|(one, _)| !lists(rerun, one)).collect_vec();
     let empty = missed.iter().filter(|(one, _)| one.events.is_empty()).count();
     let beyond =
         missed.iter().filter(|&&(one, &is_below)| !is_below && !one.events.is_empty()).count();
@@ -219,11 +205,8 @@ fn against_the_exact(
             "missed though a bad configuration contains them: the seeds are only those at a listed marking, and the descent jumps past some.",
         ),
     ];
-    let mut lines = findings
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, why)| format!("{count} {why}"))
-        .collect_vec();
+    let found = findings.iter().filter(|(count, _)| *count > 0);
+    let mut lines = found.map(|(count, why)| format!("{count} {why}")).collect_vec();
     if exact.stats.seeds != rerun.stats.seeds {
         lines.push("The exact seeds are the minimal bad configurations; the published ones are the maximal ones at a listed marking.".into());
     }
@@ -236,17 +219,12 @@ impl Readable for Reproduction {
     fn text(&self, _: Option<Window>) -> String {
         let explained = self.models.iter().map(|entry| {
             let lines = entry.differences.iter().map(|line| format!("  - {line}\n")).join("");
-            format!(
-                "\n{}\n{}",
-                entry.model,
-                if lines.is_empty() { "  No difference.\n" } else { &lines }
-            )
+            let lines = if lines.is_empty() { "  No difference.\n" } else { &lines };
+            format!("\n{}\n{lines}", entry.model)
         });
-        let agreeing = self
-            .models
-            .iter()
-            .filter(|entry| entry.published.minimal_doomed == entry.rerun.minimal_doomed)
-            .count();
+        let agrees =
+            |entry: &&Reproduced| entry.published.minimal_doomed == entry.rerun.minimal_doomed;
+        let agreeing = self.models.iter().filter(agrees).count();
         format!(
             "The re-run gives the paper's number of configurations on {agreeing} of {} models. The exact method also checks every local configuration, so its free checks do not compare.\n\n{}{}",
             self.models.len(),

@@ -24,6 +24,7 @@ use crate::limits::{Budget, Limits};
 use crate::memory;
 use crate::portfolio::timing::{CANCEL_POLL, ROW};
 use crate::question::{Mutant, Portable, Question};
+use crate::solve::Tally;
 
 /// The key that a worker adds to its document.
 const PEAK_MEMORY: &str = "peak_memory";
@@ -85,10 +86,9 @@ impl Task {
             Task::Screen(mutant) => Ok(json!(ScreenRow::compute(&question, mutant, budget)?)),
             Task::Verdict => {
                 let mut engines = Engines::new(&question, question.solvers(budget));
-                let (initial, tally) =
-                    (check::initial(&question, &mut engines)?, &engines.solvers.tally);
-                let stats =
-                    json!({ "ground_size": tally.size.get(), "solver_calls": tally.calls.get() });
+                let initial = check::initial(&question, &mut engines)?;
+                let Tally { size, calls, .. } = &*engines.solvers.tally;
+                let stats = json!({ "ground_size": size.get(), "solver_calls": calls.get() });
                 Ok(json!({ "complete": true, "initial": initial, "stats": stats }))
             }
             Task::Doom => {

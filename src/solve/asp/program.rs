@@ -73,11 +73,8 @@ pub fn sources(problem: &Problem, options: &Solvers) -> Result<Vec<Source>> {
     names.extend(is_bounded.then_some("size.lp"));
     let files = options.directory.as_deref().map(user_files).transpose()?.unwrap_or_default();
     let chosen = EMBEDDED.iter().filter(|(name, _)| names.contains(name)).map(|&(name, text)| {
-        files
-            .iter()
-            .find(|file| file.ends_with(name))
-            .cloned()
-            .map_or(Source::Embedded(text), Source::User)
+        let own = files.iter().find(|file| file.ends_with(name));
+        own.cloned().map_or(Source::Embedded(text), Source::User)
     });
     let is_extra = |file: &&PathBuf| {
         names.contains(&conflicts) && !EMBEDDED.iter().any(|(name, _)| file.ends_with(name))

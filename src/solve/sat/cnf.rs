@@ -84,11 +84,8 @@ impl Cnf {
     }
 
     pub fn choice(&self, model: &[Lit]) -> Choice {
-        model
-            .iter()
-            .filter(|lit| lit.is_positive() && lit.index() < self.choices)
-            .map(|lit| lit.index())
-            .collect()
+        let true_ones = model.iter().filter(|lit| lit.is_positive()).map(|lit| lit.index());
+        true_ones.filter(|&index| index < self.choices).collect()
     }
 
     /// A literal that is true exactly when one of `parts` is.

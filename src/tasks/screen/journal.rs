@@ -8,7 +8,7 @@
 //! fingerprint of format 1 misses some of what can change
 //! an answer.
 
-use std::fs::{File, OpenOptions};
+use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -53,41 +53,27 @@ impl Journal {
         question: &Question,
         limits: &RowLimits,
     ) -> Result<Self> {
-        let mut journal = Journal {
-            file: None,
-            limits: limits.clone(),
-            rows: FxHashMap::default(),
-            warnings: Vec::new(),
-        };
+        let (file, rows, warnings) = Default::default();
+        let mut journal = Journal { file, limits: limits.clone(), rows, warnings };
         for other in others {
             let bytes = std::fs::read(other).map_err(|error| Error::io(other, error))?;
-            journal
-                .read(&bytes, other, question)
-                .map_err(|error| error.in_file(other.display()))?;
+            journal.read(&bytes, other, question)?;
         }
         if let Some(path) = path {
             let failed = |error| Error::io(path, error);
-            let mut file = OpenOptions::new()
-                .read(true)
-                .append(true)
-                .create(true)
-                .open(path)
-                .map_err(failed)?;
+            let opened = File::options().read(true).append(true).create(true).open(path);
+            let mut file = opened.map_err(failed)?;
             if matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
                 return Err(Error::io(path, "another screen is writing to this journal"));
             }
             let mut bytes = Vec::new();
             file.read_to_end(&mut bytes).map_err(failed)?;
             if bytes.is_empty() {
-                let header = json!(Header {
-                    cliffedge_screen_journal: VERSION,
-                    question: question.fingerprint()
-                });
-                file.write_all(format!("{header}\n").as_bytes()).map_err(failed)?;
+                let question = question.fingerprint();
+                let header = Header { cliffedge_screen_journal: VERSION, question };
+                file.write_all(&line(header)).map_err(failed)?;
             } else {
-                let whole = journal
-                    .read(&bytes, path, question)
-                    .map_err(|error| error.in_file(path.display()))?;
+                let whole = journal.read(&bytes, path, question)?;
                 file.set_len(whole as u64).map_err(failed)?;
             }
             journal.file = Some((path.into(), file));
@@ -97,31 +83,29 @@ impl Journal {
 
     /// Takes the rows that need no second try, and returns the length of the whole lines.
     fn read(&mut self, bytes: &[u8], path: &Path, question: &Question) -> Result<usize> {
+        let fault = |line, cause: Message| Error::at(line, cause).in_file(path.display());
         let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
         let mut lines = (1..).zip(bytes[..whole].split_inclusive(|&byte| byte == b'\n'));
         let header = lines.next().and_then(|(_, line)| serde_json::from_slice::<Header>(line).ok());
-        let header = header.ok_or_else(|| Error::at(1, "this is not the journal of a screen"))?;
+        let header =
+            header.ok_or_else(|| fault(1, "this is not the journal of a screen".into()))?;
         let is_format_1 = header.cliffedge_screen_journal < VERSION;
         if header.cliffedge_screen_journal > VERSION {
-            return Err(Error::at(1, "a later release wrote this journal"));
+            return Err(fault(1, "a later release wrote this journal".into()));
         }
-        if header.question
-            != if is_format_1 { question.fingerprint_1() } else { question.fingerprint() }
-        {
-            return Err(Error::at(
-                1,
-                message![
-                    "this journal is for another model or question; remove it, or name another with ",
-                    Opt::Journal
-                ],
-            ));
+        let expected = if is_format_1 { question.fingerprint_1() } else { question.fingerprint() };
+        if header.question != expected {
+            let cause =
+                "this journal is for another model or question; remove it, or name another with ";
+            return Err(fault(1, message![cause, Opt::Journal]));
         }
         if is_format_1 {
             self.warnings.push(message![path.to_string_lossy(), ": ", doubt(question)]);
         }
         for (number, line) in lines {
-            let Entry { row, limits, format } = serde_json::from_slice(line)
-                .map_err(|error| Error::at(number, format!("the row is damaged: {error}")))?;
+            let Entry { row, limits, format } = serde_json::from_slice(line).map_err(|error| {
+                fault(number, message!["the row is damaged: ", error.to_string()])
+            })?;
             let is_final = row.complete || (limits == self.limits && row.error.is_none());
             if is_final && !(format.is_none() && may_be_miscounted(question, &row)) {
                 self.rows.insert(row.mutant(), row);
@@ -136,18 +120,18 @@ impl Journal {
 
     pub fn add(&mut self, row: ScreenRow) -> Result<()> {
         if let Some((path, file)) = &mut self.file {
-            let entry = json!(Entry {
-                row: row.clone(),
-                limits: self.limits.clone(),
-                format: Some(VERSION)
-            });
-            file.write_all(format!("{entry}\n").as_bytes())
-                .and_then(|()| file.sync_data())
-                .map_err(|error| Error::io(path, error))?;
+            let entry =
+                Entry { row: row.clone(), limits: self.limits.clone(), format: Some(VERSION) };
+            let written = file.write_all(&line(entry)).and_then(|()| file.sync_data());
+            written.map_err(|error| Error::io(path, error))?;
         }
         self.rows.insert(row.mutant(), row);
         Ok(())
     }
+}
+
+fn line(record: impl Serialize) -> Vec<u8> {
+    format!("{}\n", json!(record)).into()
 }
 
 /// What the fingerprint of format 1 cannot tell about this question.
