@@ -29,7 +29,12 @@ enum Exit {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    ExitCode::from(run(std::env::args_os(), None).unwrap_or_else(output::fail) as u8)
+    let exit = run(std::env::args_os(), None).unwrap_or_else(output::fail);
+    // An ordinary exit would wait for a grounding that a limit has left behind.
+    if crate::solve::asp::is_busy() {
+        signal_hook::low_level::exit(exit as i32);
+    }
+    ExitCode::from(exit as u8)
 }
 
 /// Runs the command line inside an interpreter that `launcher` starts, and returns the exit status.
