@@ -3,12 +3,12 @@
 //! AEON leaves a regulated variable without a function, and any undeclared name, to be a
 //! parameter. We analyse one network, so both are errors.
 
-use super::expression::{self, Dialect};
-use super::names::{require_name, warn_of_near_misses};
-use super::text::lines;
+use super::expression::Dialect;
+use super::names::require_name;
+use super::rules::Rules;
+use super::text::{expected, lines};
 use crate::error::{Error, Result, excerpt};
 use crate::model::Model;
-use crate::model::logic_builder::LogicBuilder;
 
 /// The source and the target of a regulation.
 fn regulation(line: &str) -> Option<(&str, &str)> {
@@ -21,51 +21,34 @@ pub fn looks_like(line: &str) -> bool {
 }
 
 pub fn read(text: &str) -> Result<Model> {
-    let mut model = LogicBuilder::default();
-    let mut functions = Vec::new();
+    let mut rules = Rules::default();
     let mut regulations = Vec::new();
     for (number, line) in lines(text) {
         if let Some((target, rule)) = line.strip_prefix('$').and_then(|rest| rest.split_once(':')) {
-            functions.push((
-                model.declare(require_name(target.trim(), number)?, 1, number)?,
-                rule,
-                number,
-            ));
+            rules.add(target, rule, number)?;
         } else if let Some((source, target)) = regulation(line) {
-            regulations.push((
-                require_name(source, number)?,
-                require_name(target, number)?,
-                number,
-            ));
+            let (source, target) = (require_name(source, number)?, require_name(target, number)?);
+            regulations.push((source, target, number));
         } else {
-            let line = excerpt(line);
-            return Err(Error::at(
-                number,
-                format!("expected `a -> b` or `$b: rule`, found `{line}`"),
-            ));
+            return Err(expected(number, "`a -> b` or `$b: rule`", line));
         }
     }
     for &(source, _, number) in &regulations {
-        model.boolean(source, number)?;
+        rules.model.boolean(source, number)?;
     }
-    for (target, rule, number) in functions {
-        let resolve = &mut |model: &mut LogicBuilder, name: &str| match model.find(name) {
-            Some(v) => Ok(model.formulas.level(v, 1)),
-            None => Err(Error::input(format!(
-                "unknown function `{}`: it is in no regulation, so AEON takes it for a parameter",
-                excerpt(name)
-            ))),
-        };
-        let rule = expression::parse(rule, number, Dialect::Plain, &mut model, resolve)?;
-        model.rule(target, &[(1, rule)], 0, number)?;
-    }
+    rules.parse(Dialect::Plain, |model, name, _| match model.find(name) {
+        Some(v) => Ok(model.formulas.level(v, 1)),
+        None => Err(Error::input(format!(
+            "unknown function `{}`: it is in no regulation, so AEON takes it for a parameter",
+            excerpt(name)
+        ))),
+    })?;
     for (_, target, number) in regulations {
-        if !model.find(target).is_some_and(|v| model.has_rule(v)) {
+        if !rules.model.find(target).is_some_and(|v| rules.model.has_rule(v)) {
             let cause =
                 format!("unknown function: `{target}` is regulated but has no line `${target}: …`");
             return Err(Error::at(number, cause));
         }
     }
-    warn_of_near_misses(&mut model);
-    model.finish()
+    rules.finish()
 }

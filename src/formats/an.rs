@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::text::is_name_char;
+use super::text::{expected, is_name_char};
 use crate::error::{Error, Result, excerpt};
 use crate::logic::formula::Formula;
 use crate::model::Model;
@@ -91,9 +91,7 @@ impl Parser<'_> {
 
     fn expected(&self, what: &str) -> Error {
         match self.tokens.last() {
-            Some((Token::Bare(found), line)) => {
-                Error::at(*line, format!("expected {what}, found `{}`", excerpt(found)))
-            }
+            Some((Token::Bare(found), line)) => expected(*line, what, found),
             Some((Token::Quoted(found), line)) => {
                 Error::at(*line, format!("expected {what}, found \"{}\"", excerpt(found)))
             }
@@ -173,10 +171,8 @@ impl Parser<'_> {
         };
         changes.sort_unstable();
         if let Some(v) = changes.iter().map(|change| change.0).duplicates().next() {
-            return Err(Error::at(
-                self.line,
-                format!("`{}` moves twice in one transition", self.model.name(v)),
-            ));
+            let name = self.model.name(v);
+            return Err(Error::at(self.line, format!("`{name}` moves twice in one transition")));
         }
         if changes.iter().all(|&(_, from, to)| from == to) {
             return Err(Error::at(self.line, "the transition changes nothing"));

@@ -10,16 +10,13 @@ impl Bad {
     /// Adds the lines of a `.bad` file.
     pub fn file(mut self, path: impl AsRef<Path>) -> Result<Self> {
         let file = path.as_ref().display().to_string();
-        let text =
-            text::decode(&text::read_file(path.as_ref())?).map_err(|error| error.in_file(&file))?;
+        let text = text::read_text(path.as_ref())?;
         let before = self.lines.len();
         for (number, line) in (1..).zip(text.lines()) {
             let line = without_comment(line);
             if line.contains(|c: char| c != ',' && !c.is_whitespace()) {
-                self.lines.push((
-                    line.into(),
-                    Position { file: Some(file.clone()), line: Some(number), option: None },
-                ));
+                let at = Position { file: Some(file.clone()), line: Some(number), option: None };
+                self.lines.push((line.into(), at));
             }
         }
         if self.lines.len() == before {

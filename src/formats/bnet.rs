@@ -2,11 +2,10 @@
 //! constant input.
 
 use super::expression::{self, Dialect};
-use super::names::{require_name, warn_of_near_misses};
-use super::text::lines;
-use crate::error::{Error, Result, excerpt};
+use super::rules::Rules;
+use super::text::{expected, lines};
+use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::model::logic_builder::LogicBuilder;
 
 /// A spreadsheet may separate the columns by any of these.
 const SEPARATORS: [char; 3] = [',', ';', '\t'];
@@ -25,19 +24,15 @@ fn is_header(target: &str, rest: &str) -> bool {
 }
 
 pub fn read(text: &str) -> Result<Model> {
-    let mut model = LogicBuilder::default();
-    let mut rules = Vec::new();
+    let mut rules = Rules::default();
     for (number, line) in lines(text) {
         let line = line.trim_matches(|c: char| SEPARATORS.contains(&c) || c.is_whitespace());
-        if line.is_empty() || (rules.is_empty() && line.eq_ignore_ascii_case("sep=")) {
+        if line.is_empty() || (rules.texts.is_empty() && line.eq_ignore_ascii_case("sep=")) {
             continue;
         }
         let Some((target, rest)) = line.split_once("<-").or_else(|| line.split_once(SEPARATORS))
         else {
-            return Err(Error::at(
-                number,
-                format!("expected `target, rule`, found `{}`", excerpt(line)),
-            ));
+            return Err(expected(number, "`target, rule`", line));
         };
         let rest = rest.trim_start().trim_start_matches(SEPARATORS);
         if is_header(target, rest) {
@@ -51,24 +46,8 @@ pub fn read(text: &str) -> Result<Model> {
             Some(_) => return Err(Error::at(number, "probabilistic rules are not supported")),
             None => rest,
         };
-        let target = model.declare(require_name(unquoted(target), number)?, 1, number)?;
-        rules.push((target, unquoted(rule), number));
+        rules.add(unquoted(target), unquoted(rule), number)?;
     }
-    with_rules(model, rules, Dialect::BoolNet)
-}
-
-/// Finishes a model whose targets are all declared, given each `(target, rule, line number)`.
-pub fn with_rules(
-    mut model: LogicBuilder,
-    rules: Vec<(usize, &str, usize)>,
-    dialect: Dialect,
-) -> Result<Model> {
-    for (target, rule, number) in rules {
-        let resolve =
-            &mut |model: &mut LogicBuilder, name: &str| expression::is_on(model, name, number);
-        let rule = expression::parse(rule, number, dialect, &mut model, resolve)?;
-        model.rule(target, &[(1, rule)], 0, number)?;
-    }
-    warn_of_near_misses(&mut model);
-    model.finish()
+    rules.parse(Dialect::BoolNet, expression::is_on)?;
+    rules.finish()
 }

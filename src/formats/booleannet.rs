@@ -5,23 +5,18 @@
 use rustc_hash::FxHashSet;
 
 use super::expression::{self, Dialect};
-use super::names::{require_name, warn_of_near_misses};
-use super::text::lines;
+use super::names::require_name;
+use super::rules::Rules;
+use super::text::{expected, lines};
 use crate::error::{Error, Result, excerpt};
 use crate::model::Model;
-use crate::model::logic_builder::LogicBuilder;
 
 pub fn read(text: &str) -> Result<Model> {
-    let mut model = LogicBuilder::default();
-    let (mut rules, mut values) = (Vec::new(), Vec::new());
+    let (mut rules, mut values) = (Rules::default(), Vec::new());
     let mut common_rank = None;
     for (number, line) in lines(text) {
         let Some((left, right)) = line.split_once('=') else {
-            let line = excerpt(line);
-            return Err(Error::at(
-                number,
-                format!("expected `A = True` or `A* = rule`, found `{line}`"),
-            ));
+            return Err(expected(number, "`A = True` or `A* = rule`", line));
         };
         let Some(target) = left.trim().strip_suffix('*') else {
             values.push((line, number));
@@ -36,46 +31,35 @@ pub fn read(text: &str) -> Result<Model> {
                 "rules of different ranks are not supported: updates here are fully asynchronous",
             ));
         }
-        rules.push((
-            model.declare(require_name(target.trim(), number)?, 1, number)?,
-            right,
-            number,
-        ));
+        rules.add(target, right, number)?;
     }
     let started: FxHashSet<_> =
         values.iter().flat_map(|(line, _)| line.rsplit('=').skip(1)).map(str::trim).collect();
-    for (target, rule, number) in rules {
-        let resolve = &mut |model: &mut LogicBuilder, name: &str| match name {
-            "Random" => Err(Error::input("`Random` in a rule is not supported")),
-            _ if started.contains(name) => {
-                let v = model.boolean(name, number)?;
-                Ok(model.formulas.level(v, 1))
-            }
-            _ => expression::is_on(model, name, number),
-        };
-        let rule = expression::parse(rule, number, Dialect::Plain, &mut model, resolve)?;
-        model.rule(target, &[(1, rule)], 0, number)?;
-    }
+    rules.parse(Dialect::Plain, |model, name, number| match name {
+        "Random" => Err(Error::input("`Random` in a rule is not supported")),
+        _ if started.contains(name) => {
+            let v = model.boolean(name, number)?;
+            Ok(model.formulas.level(v, 1))
+        }
+        _ => expression::is_on(model, name, number),
+    })?;
     for (line, number) in values {
         let (names, value) = line.rsplit_once('=').unwrap_or_default();
         let level = match expression::constant(value.trim()) {
             Some(truth) => Some(usize::from(truth)),
             None if value.trim().eq_ignore_ascii_case("random") => None,
             None => {
-                let value = excerpt(value.trim());
-                return Err(Error::at(
-                    number,
-                    format!(
-                        "an initial value is True, False or Random, not `{value}`; a rule needs `*=`"
-                    ),
-                ));
+                let cause = format!(
+                    "an initial value is True, False or Random, not `{}`; a rule needs `*=`",
+                    excerpt(value.trim())
+                );
+                return Err(Error::at(number, cause));
             }
         };
         for name in names.split('=') {
-            let v = model.boolean(require_name(name.trim(), number)?, number)?;
-            model.start(v, level);
+            let v = rules.model.boolean(require_name(name.trim(), number)?, number)?;
+            rules.model.start(v, level);
         }
     }
-    warn_of_near_misses(&mut model);
-    model.finish()
+    rules.finish()
 }

@@ -1,13 +1,12 @@
 //! Cell Collective's logical expressions: `Out = ( In AND NOT ( Brake ) )`. A variable without a
 //! rule is a constant input.
 
-use super::bnet;
-use super::expression::Dialect;
-use super::names::{is_name, require_name};
-use super::text::lines;
-use crate::error::{Error, Result, excerpt};
+use super::expression::{self, Dialect};
+use super::names::is_name;
+use super::rules::Rules;
+use super::text::{expected, lines};
+use crate::error::Result;
 use crate::model::Model;
-use crate::model::logic_builder::LogicBuilder;
 
 pub fn looks_like(text: &str) -> bool {
     let first = lines(text).next().and_then(|(_, line)| line.split_once('='));
@@ -18,13 +17,12 @@ pub fn looks_like(text: &str) -> bool {
 }
 
 pub fn read(text: &str) -> Result<Model> {
-    let mut model = LogicBuilder::default();
-    let mut rules = Vec::new();
+    let mut rules = Rules::default();
     for (number, line) in lines(text) {
-        let (target, rule) = line.split_once('=').ok_or_else(|| {
-            Error::at(number, format!("expected `target = rule`, found `{}`", excerpt(line)))
-        })?;
-        rules.push((model.declare(require_name(target.trim(), number)?, 1, number)?, rule, number));
+        let (target, rule) =
+            line.split_once('=').ok_or_else(|| expected(number, "`target = rule`", line))?;
+        rules.add(target, rule, number)?;
     }
-    bnet::with_rules(model, rules, Dialect::Plain)
+    rules.parse(Dialect::Plain, expression::is_on)?;
+    rules.finish()
 }

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::names::is_name;
 use super::overlap;
-use super::text::lines;
-use crate::error::{Error, Result, excerpt};
+use super::text::{defined_twice, expected, lines};
+use crate::error::{Error, Result};
 use crate::logic::formula::{Formula, Formulas};
 use crate::model::Model;
 use crate::model::logic_builder::LogicBuilder;
@@ -63,14 +63,12 @@ pub fn read(text: &str) -> Result<Model> {
 fn tables(text: &str) -> Result<Vec<Table<'_>>> {
     let (mut count, mut tables) = (None, Vec::<Table>::new());
     for (line, content) in lines(text) {
-        let expected =
-            |what| Error::at(line, format!("expected {what}, found `{}`", excerpt(content)));
         let mut words = content.split_whitespace();
         let keyword = words.next().unwrap_or_default();
         let numbers: Option<Vec<usize>> = words.map(|word| word.parse().ok()).collect();
         match (keyword, numbers.as_deref(), count) {
             (".v", Some(&[nodes]), None) => count = Some((nodes, line)),
-            (_, _, None) => return Err(expected("`.v` and the number of nodes")),
+            (_, _, None) => return Err(expected(line, "`.v` and the number of nodes", content)),
             (".n", Some([node, arity, regulators @ ..]), Some((nodes, _)))
                 if *arity == regulators.len() =>
             {
@@ -87,18 +85,15 @@ fn tables(text: &str) -> Result<Vec<Table<'_>>> {
             _ => match tables.last_mut().filter(|_| !keyword.starts_with('.')) {
                 Some(table) => table.rows.push((line, content)),
                 None => {
-                    return Err(expected("`.n`, a node, the number of its regulators, and those"));
+                    let what = "`.n`, a node, the number of its regulators, and those";
+                    return Err(expected(line, what, content));
                 }
             },
         }
     }
     tables.sort_by_key(|table| table.node);
     if let Some((first, second)) = tables.iter().tuple_windows().find(|(a, b)| a.node == b.node) {
-        let (node, first, second) = (first.node + 1, first.line, second.line);
-        return Err(Error::at(
-            second,
-            format!("node {node} is defined twice, on lines {first} and {second}"),
-        ));
+        return Err(defined_twice(&format!("node {}", first.node + 1), first.line, second.line));
     }
     if let Some((_, line)) = count.filter(|&(nodes, _)| tables.len() < nodes) {
         let missing = tables.iter().zip(0..).take_while(|(table, v)| table.node == *v).count() + 1;
@@ -133,11 +128,8 @@ fn row(
     let Some((&output @ ('0' | '1'), inputs)) =
         cells.split_last().filter(|(_, inputs)| fits(inputs))
     else {
-        let (arity, text) = (regulators.len(), excerpt(text));
-        return Err(Error::at(
-            line,
-            format!("expected {arity} of `0`, `1` and `-`, then `0` or `1`, found `{text}`"),
-        ));
+        let what = format!("{} of `0`, `1` and `-`, then `0` or `1`", regulators.len());
+        return Err(expected(line, &what, text));
     };
     let mut tests = Vec::new();
     for (&v, &cell) in regulators.iter().zip(inputs).filter(|&(_, &cell)| cell != '-') {

@@ -17,6 +17,7 @@ mod overlap;
 pub(crate) mod pep;
 pub(crate) mod pnml;
 mod rr;
+mod rules;
 mod sbml;
 pub(crate) mod text;
 mod vocabulary;

@@ -33,8 +33,12 @@ pub fn is_name(name: &str) -> bool {
 
 /// Fails unless `name` can be written in a rule.
 pub fn require_name(name: &str, line: usize) -> Result<&str> {
-    let head = name.split(SIGNS).next().filter(|_| is_name(name));
-    super::text::require_name(head.unwrap_or(name), line).map(|_| name)
+    if is_name(name) { Ok(name) } else { Err(not_a_name(name, line)) }
+}
+
+pub fn not_a_name(name: &str, line: usize) -> Error {
+    let name = excerpt(name);
+    Error::at(line, format!("`{name}` is not a variable name; use letters, digits and `_`"))
 }
 
 /// Fails if a new name may be meant as arithmetic, as in `a+b`.

@@ -9,6 +9,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::text::{defined_twice, expected};
 use crate::error::{Error, Result, excerpt};
 use crate::message::{Opt, message};
 use crate::model::Model;
@@ -221,9 +222,7 @@ impl<Id: Copy> Nodes<Id> {
         self.last = number;
         let id = if name.is_empty() { create(&format!("{kind}{number}")) } else { create(name) }?;
         match self.by_number.insert(number, (id, line)) {
-            Some((_, first)) => Err(Error::input(format!(
-                "{kind} {number} is defined twice, on lines {first} and {line}"
-            ))),
+            Some((_, first)) => Err(defined_twice(&format!("{kind} {number}"), first, line)),
             None => Ok(()),
         }
     }
@@ -272,12 +271,7 @@ impl Reader {
             "DPT" => self.default_weight = self.fields(rest, number, &ARC)?.weight.unwrap_or(1),
             "PEP" | "PTNET" | "PETRIBOX" | "DBL" | "DTR" => {}
             version if version.starts_with("FORMAT_N") => {}
-            _ => {
-                let found = excerpt(line);
-                return Err(Error::input(format!(
-                    "expected a PEP header or `PL`, found `{found}`"
-                )));
-            }
+            _ => return Err(expected(number, "a PEP header or `PL`", line)),
         }
         Ok(())
     }
@@ -304,10 +298,7 @@ impl Reader {
         let (Some((first, arrow, second)), None) = (fields.pair, fields.number) else {
             let shape =
                 if order == Order::PlaceFirst { "place>transition" } else { "transition<place" };
-            return Err(Error::input(format!(
-                "expected an arc `{shape}`, found `{}`",
-                excerpt(line)
-            )));
+            return Err(expected(number, &format!("an arc `{shape}`"), line));
         };
         let is_place_first = order == Order::PlaceFirst || order == Order::ByArrow && arrow == '>';
         if is_place_first && arrow == '<' && kind != ArcKind::Consume {

@@ -3,8 +3,9 @@
 
 use itertools::Itertools;
 
-use super::text::{lines, require_name};
-use crate::error::{Error, Result, excerpt};
+use super::names::not_a_name;
+use super::text::{expected, is_name_char, lines};
+use crate::error::{Error, Result};
 use crate::logic::Reaction;
 use crate::model::Model;
 use crate::model::logic_builder::LogicBuilder;
@@ -13,13 +14,14 @@ use crate::model::logic_builder::LogicBuilder;
 fn signed(text: &str, line: usize) -> Result<(&str, Option<usize>)> {
     let text = text.trim();
     let signs = [('+', Some(1)), ('-', Some(0)), ('*', None)];
-    match signs.into_iter().find_map(|(sign, level)| Some((text.strip_suffix(sign)?, level))) {
-        Some((name, level)) => Ok((require_name(name.trim(), line)?, level)),
-        None => Err(Error::at(
-            line,
-            format!("expected a variable with `+` or `-`, found `{}`", excerpt(text)),
-        )),
+    let (name, level) = signs
+        .into_iter()
+        .find_map(|(sign, level)| Some((text.strip_suffix(sign)?.trim(), level)))
+        .ok_or_else(|| expected(line, "a variable with `+` or `-`", text))?;
+    if name.is_empty() || !name.chars().all(is_name_char) {
+        return Err(not_a_name(name, line));
     }
+    Ok((name, level))
 }
 
 fn side(model: &LogicBuilder, text: &str, line: usize) -> Result<Vec<(usize, usize)>> {
@@ -75,10 +77,7 @@ pub fn read(text: &str) -> Result<Model> {
             line = rest.trim_start();
         }
         let Some((left, right)) = line.split_once(">>") else {
-            return Err(Error::at(
-                number,
-                format!("expected a rule `A+ >> B-`, found `{}`", excerpt(line)),
-            ));
+            return Err(expected(number, "a rule `A+ >> B-`", line));
         };
         let assigns = side(&model, right, number)?;
         if assigns.is_empty() {

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
 
 /// The largest file, and the largest member of an archive once unzipped.
 pub const MAX_BYTES: u64 = 64 << 20;
@@ -24,6 +24,14 @@ pub fn too_deep(line: usize) -> Error {
     Error::at(line, format!("nested deeper than the limit of {MAX_NESTING} levels"))
 }
 
+pub fn expected(line: usize, what: &str, found: &str) -> Error {
+    Error::at(line, format!("expected {what}, found `{}`", excerpt(found)))
+}
+
+pub fn defined_twice(what: &str, first: usize, second: usize) -> Error {
+    Error::at(second, format!("{what} is defined twice, on lines {first} and {second}"))
+}
+
 pub fn read_bounded(source: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source
@@ -36,6 +44,10 @@ pub fn read_bounded(source: impl Read) -> Result<Vec<u8>> {
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
     let file = std::fs::File::open(path).map_err(|error| Error::io(path, error))?;
     read_bounded(file).map_err(|error| error.in_file(path.display()))
+}
+
+pub fn read_text(path: &Path) -> Result<String> {
+    decode(&read_file(path)?).map_err(|error| error.in_file(path.display()))
 }
 
 pub fn decode(bytes: &[u8]) -> Result<String> {
@@ -54,16 +66,12 @@ fn decode_plain(bytes: &[u8]) -> Result<String> {
     // Some editors end a file with Ctrl-Z, and joining files leaves marks inside.
     let text = text.trim_end_matches(['\u{1a}', '\0']).replace('\u{feff}', "");
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
-    match text
-        .find(['\0', char::REPLACEMENT_CHARACTER])
-        .filter(|&at| mark > 0 || text[at..].starts_with('\0'))
-    {
-        Some(at) => Err(Error::at(
-            text[..at].matches('\n').count() + 1,
-            "not text in UTF-8, UTF-16 or Latin-1",
-        )),
-        None => Ok(text),
+    let flaw = text.find(['\0', char::REPLACEMENT_CHARACTER]);
+    if let Some(at) = flaw.filter(|&at| mark > 0 || text[at..].starts_with('\0')) {
+        let line = text[..at].matches('\n').count() + 1;
+        return Err(Error::at(line, "not text in UTF-8, UTF-16 or Latin-1"));
     }
+    Ok(text)
 }
 
 /// The encoding of a file without a byte-order mark.
@@ -98,16 +106,4 @@ pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 /// Whether a character can be part of a variable's name in the rule-based formats.
 pub fn is_name_char(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '.' | '\'')
-}
-
-/// Fails unless `name` can be written in a rule.
-pub fn require_name(name: &str, line: usize) -> Result<&str> {
-    if name.is_empty() || !name.chars().all(is_name_char) {
-        let name = crate::error::excerpt(name);
-        return Err(Error::at(
-            line,
-            format!("`{name}` is not a variable name; use letters, digits and `_`"),
-        ));
-    }
-    Ok(name)
 }

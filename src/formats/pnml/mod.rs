@@ -11,6 +11,7 @@ mod write;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::text::defined_twice;
 use super::xml::{self, Element};
 use crate::error::{Result, excerpt};
 use crate::model::Model;
@@ -50,11 +51,10 @@ fn read_net(root: Element, net: Element) -> Result<Model> {
 
     let mut builder = NetBuilder::default();
     *builder.warnings = audit.finish()?;
-    let (nodes, aliases) = add_nodes(&mut builder, &objects)?;
+    let nodes = add_nodes(&mut builder, &objects)?;
     for &(_, arc) in objects.iter().filter(|(object, _)| *object == Object::Arc) {
         add_arc(&mut builder, arc, &nodes)?;
     }
-    builder.place_aliases = aliases;
     builder.units = units(&objects, &nodes);
     builder.finish()
 }
@@ -107,11 +107,7 @@ fn objects(net: Element) -> Vec<(Object, Element)> {
     objects
 }
 
-/// Also gives the ids of the places that go by their names.
-fn add_nodes<'a>(
-    builder: &mut NetBuilder,
-    objects: &[(Object, Element<'a>)],
-) -> Result<(Nodes<'a>, Vec<(String, PlaceId)>)> {
+fn add_nodes<'a>(builder: &mut NetBuilder, objects: &[(Object, Element<'a>)]) -> Result<Nodes<'a>> {
     let named = objects
         .iter()
         .filter(|(object, _)| !matches!(object, Object::Page | Object::Arc))
@@ -119,7 +115,7 @@ fn add_nodes<'a>(
         .collect_vec();
     let uses = named.iter().map(|(object, _, name)| (*object, name.as_deref())).counts();
     let names: FxHashSet<_> = named.iter().filter_map(|(_, _, name)| name.as_deref()).collect();
-    let (mut nodes, mut aliases) = (Nodes::default(), Vec::new());
+    let mut nodes = Nodes::default();
     for &(object, element, ref given) in &named {
         let (id, line) = (element.required("id")?, element.line());
         let unique = given.as_deref().filter(|&name| uses[&(object, Some(name))] == 1);
@@ -127,7 +123,7 @@ fn add_nodes<'a>(
         let node = match object {
             Object::Place => {
                 let place = builder.place(name, values::tokens(element)?, line)?;
-                aliases.extend((name != id).then(|| (id.to_string(), place)));
+                builder.place_aliases.extend((name != id).then(|| (id.to_string(), place)));
                 Node::Place(place)
             }
             Object::Transition => {
@@ -142,13 +138,10 @@ fn add_nodes<'a>(
             builder.label(id, shared);
         }
         if let Some((_, first)) = nodes.insert(id, (node, line)) {
-            return Err(element.error(format!(
-                "the id `{}` is defined twice, on lines {first} and {line}",
-                excerpt(id)
-            )));
+            return Err(defined_twice(&format!("the id `{}`", excerpt(id)), first, line));
         }
     }
-    Ok((nodes, aliases))
+    Ok(nodes)
 }
 
 /// The place or transition at the `source` or `target` of an arc.
