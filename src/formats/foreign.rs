@@ -1,7 +1,8 @@
 //! Formats that we know but do not read. They are looked for only once reading has failed, so that
 //! the message names the format rather than some line's syntax.
 
-use super::{ZIP_MARK, names, text};
+use super::names;
+use super::text::{self, ZIP_MARK};
 use crate::error::Error;
 
 /// A format, and the words that all its files hold.
@@ -47,12 +48,13 @@ const BEGINNINGS: [(&str, &[u8]); 4] = [
     ("a Git LFS pointer", b"version https://git-lfs"),
 ];
 
-pub fn refusal(bytes: &[u8]) -> Option<Error> {
+/// `is_ours` says whether an XML text is in a format that we read.
+pub fn refusal(bytes: &[u8], is_ours: fn(&str) -> bool) -> Option<Error> {
     let begun = BEGINNINGS.iter().find(|(_, mark)| bytes.starts_with(mark));
     let format = match begun {
         Some(&(format, _)) => format,
         None if bytes.starts_with(ZIP_MARK) => by_signs(ZIPPED, &String::from_utf8_lossy(bytes))?,
-        None => of_text(text::decode(bytes).ok()?.trim_start())?,
+        None => of_text(text::decode(bytes).ok()?.trim_start(), is_ours)?,
     };
     Some(Error::input(format!(
         "this is {format}, which is not supported; export the model as SBML-qual, .bnet or PNML"
@@ -64,10 +66,9 @@ fn by_signs(formats: Signs, text: &str) -> Option<&'static str> {
     found.map(|&(format, _)| format)
 }
 
-fn of_text(text: &str) -> Option<&'static str> {
+fn of_text(text: &str, is_ours: fn(&str) -> bool) -> Option<&'static str> {
     if text.starts_with('<') {
-        let is_ours = super::Format::of_text(text).is_some();
-        return if is_ours { None } else { by_signs(XML, &text.to_lowercase()) };
+        return if is_ours(text) { None } else { by_signs(XML, &text.to_lowercase()) };
     }
     if text.strip_prefix(['{', '[']).is_some_and(|rest| rest.trim_start().starts_with(['"', '{'])) {
         return by_signs(JSON, &text.to_lowercase());

@@ -28,12 +28,9 @@ use std::path::Path;
 use strum::{EnumMessage, VariantArray};
 
 use crate::choice::Choice;
-use crate::error::{Error, Result};
+use crate::error::{Error, Position, Result};
 use crate::message::{Opt, message};
 use crate::model::{Model, Source};
-
-/// How every zip archive begins.
-const ZIP_MARK: &[u8] = b"PK\x03\x04";
 
 /// A model file's format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, VariantArray, EnumMessage)]
@@ -90,11 +87,10 @@ impl Format {
                 .map(|(_, format)| format);
         }
         let some_line = |test: fn(&str) -> bool| text::lines(text).any(|(_, line)| test(line));
+        let is_pep = |line: &str| ["PEP", "PL"].iter().any(|word| line.eq_ignore_ascii_case(word));
+        let is_bnet = |line: &str| line.contains([',', ';', '\t']) || line.contains("<-");
         [
-            (
-                Format::Pep,
-                some_line(|line| ["PEP", "PL"].iter().any(|word| line.eq_ignore_ascii_case(word))),
-            ),
+            (Format::Pep, some_line(is_pep)),
             (Format::Cnet, some_line(cnet::looks_like)),
             (Format::Maboss, maboss::looks_like(text)),
             (Format::An, an::looks_like(text)),
@@ -102,10 +98,7 @@ impl Format {
             (Format::Aeon, some_line(aeon::looks_like)),
             (Format::Booleannet, some_line(|line| line.contains('*') && line.contains('='))),
             (Format::CellCollective, cell_collective::looks_like(text)),
-            (
-                Format::Bnet,
-                some_line(|line| line.contains([',', ';', '\t']) || line.contains("<-")),
-            ),
+            (Format::Bnet, some_line(is_bnet)),
         ]
         .into_iter()
         .find_map(|(format, matches)| matches.then_some(format))
@@ -119,7 +112,7 @@ impl Model {
         let path = path.as_ref();
         let (bytes, format) = (text::read_file(path)?, format.or_else(|| Format::of_path(path)));
         let model = match format {
-            Some(Format::Maboss) => maboss::load(path, &bytes),
+            Some(Format::Maboss) => load_maboss(path, &bytes),
             _ => Model::parse(bytes, format),
         };
         model.map_err(|error| error.in_file(path.display()))
@@ -131,12 +124,14 @@ impl Model {
         if bytes.len() as u64 > text::MAX_BYTES {
             return Err(text::too_large());
         }
-        Model::read(bytes, format).map_err(|error| foreign::refusal(bytes).unwrap_or(error))
+        let is_ours = |text: &str| Format::of_text(text).is_some();
+        Model::read(bytes, format)
+            .map_err(|error| foreign::refusal(bytes, is_ours).unwrap_or(error))
     }
 
     fn read(bytes: &[u8], format: Option<Format>) -> Result<Model> {
         let source = |format: Format| Source { bytes: bytes.into(), format: format.name().into() };
-        if bytes.starts_with(ZIP_MARK) && matches!(format, None | Some(Format::Ginsim)) {
+        if bytes.starts_with(text::ZIP_MARK) && matches!(format, None | Some(Format::Ginsim)) {
             return Ok(ginsim::read_archive(bytes)?.read_from(source(Format::Ginsim)));
         }
         let text = text::decode(bytes)?;
@@ -163,4 +158,26 @@ impl Model {
         };
         Ok(read(&text)?.read_from(source(format)))
     }
+}
+
+/// Reads the MaBoSS network at `path` and the configuration beside it, as one text.
+fn load_maboss(path: &Path, network: &[u8]) -> Result<Model> {
+    let Some(file) = maboss::configuration_of(path) else {
+        return Model::parse(network, Some(Format::Maboss));
+    };
+    let network = text::decode(network)? + "\n";
+    let before = network.matches('\n').count();
+    let relocate = |error| match error {
+        Error::Input { position: Position { line: Some(n), .. }, message, .. } if n > before => {
+            Error::at(n - before, message).in_file(file.display())
+        }
+        other => other,
+    };
+    let both = network + &text::read_text(&file)?;
+    let mut model = Model::parse(both, Some(Format::Maboss)).map_err(relocate)?;
+    if file.file_stem() != path.file_stem() {
+        let warning = format!("the start and the parameters are those of {}", file.display());
+        model.warnings.push(warning);
+    }
+    Ok(model)
 }

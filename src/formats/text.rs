@@ -13,6 +13,9 @@ use crate::error::{Error, Result, excerpt};
 /// The largest file, and the largest member of an archive once unzipped.
 pub const MAX_BYTES: u64 = 64 << 20;
 
+/// How every zip archive begins.
+pub const ZIP_MARK: &[u8] = b"PK\x03\x04";
+
 /// The deepest nesting of parentheses or of XML elements.
 pub const MAX_NESTING: usize = 10_000;
 

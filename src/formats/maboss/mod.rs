@@ -16,8 +16,8 @@ use rustc_hash::FxHashMap;
 
 use self::tokens::Cursor;
 use self::value::{Attribute, Scope};
-use super::{Format, overlap, text};
-use crate::error::{Error, Position, Result, excerpt};
+use super::overlap;
+use crate::error::{Result, excerpt};
 use crate::logic::formula::Formula;
 use crate::message::{Opt, message};
 use crate::model::Model;
@@ -53,35 +53,8 @@ pub fn looks_like(text: &str) -> bool {
     false
 }
 
-/// Reads the network at `path` with the configuration beside it.
-pub fn load(path: &Path, network: &[u8]) -> Result<Model> {
-    let Some(file) = configuration_of(path) else {
-        return Model::parse(network, Some(Format::Maboss));
-    };
-    let network = text::decode(network)? + "\n";
-    let configuration =
-        text::decode(&text::read_file(&file)?).map_err(|error| error.in_file(file.display()))?;
-    let before = network.matches('\n').count();
-    let mut model = Model::parse(network + &configuration, Some(Format::Maboss)).map_err(
-        |error| match error {
-            Error::Input { position: Position { line: Some(line), .. }, message, .. }
-                if line > before =>
-            {
-                Error::at(line - before, message).in_file(file.display())
-            }
-            other => other,
-        },
-    )?;
-    if file.file_stem() != path.file_stem() {
-        model
-            .warnings
-            .push(format!("the start and the parameters are those of {}", file.display()));
-    }
-    Ok(model)
-}
-
 /// `m.cfg` for `m.bnd`, or else the only one like `m_run.cfg` that is not another network's.
-fn configuration_of(network: &Path) -> Option<PathBuf> {
+pub fn configuration_of(network: &Path) -> Option<PathBuf> {
     let namesake = network.with_extension("cfg");
     if namesake.is_file() {
         return Some(namesake).filter(|file| file != network);
