@@ -38,8 +38,8 @@ fn collect(element: Element, vocabulary: &Vocabulary, found: &mut Vec<(usize, St
     let Some(&(parent, attributes, children)) = entry else { return };
     for (name, _) in element.attributes() {
         if !has(attributes, name) && !has(vocabulary.anywhere, name) {
-            found
-                .push((element.line(), format!("the attribute `{}` of <{parent}>", excerpt(name))));
+            let what = format!("the attribute `{}` of <{parent}>", excerpt(name));
+            found.push((element.line(), what));
         }
     }
     for child in element.children() {

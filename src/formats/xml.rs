@@ -44,9 +44,8 @@ pub fn with_root<T>(text: &str, root: &str, read: impl FnOnce(Element) -> Result
         })?;
         let element = Element { node: document.root_element(), line_ends: &line_ends };
         if element.name() != root {
-            return Err(
-                element.error(format!("expected <{root}>, found <{}>", excerpt(element.name())))
-            );
+            let found = excerpt(element.name());
+            return Err(element.error(format!("expected <{root}>, found <{found}>")));
         }
         read(element)
     })
@@ -127,10 +126,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn attribute(self, name: &str) -> Option<&'a str> {
-        self.node
-            .attributes()
-            .find(|attribute| attribute.name() == name)
-            .map(|attribute| attribute.value().trim())
+        self.attributes().find(|&(own, _)| own == name).map(|(_, value)| value)
     }
 
     /// Each attribute's name and value.

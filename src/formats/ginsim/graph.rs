@@ -59,11 +59,8 @@ pub fn read(root: Element) -> Result<LogicBuilder> {
     let mut logic = LogicBuilder::default();
     *logic.warnings = vocabulary::strangers(root, &VOCABULARY);
     for node in &nodes {
-        let v = logic.declare(
-            node.required("id")?,
-            node.number("maxvalue")?.unwrap_or(1),
-            node.line(),
-        )?;
+        let (id, max) = (node.required("id")?, node.number("maxvalue")?.unwrap_or(1));
+        let v = logic.declare(id, max, node.line())?;
         if let Some(name) = node.attribute("name") {
             logic.label(v, name);
         }
@@ -122,6 +119,10 @@ fn activities(logic: &mut LogicBuilder, v: usize, incoming: &[Interaction]) -> V
     incoming.iter().map(is_active).collect()
 }
 
+fn no_interaction(id: &str, target: &str, at: Element) -> Error {
+    at.error(format!("`{}` is not an interaction into `{target}`", excerpt(id)))
+}
+
 fn add_rule(
     logic: &mut LogicBuilder,
     v: usize,
@@ -136,20 +137,12 @@ fn add_rule(
         let mut literals = inactive.clone();
         for id in parameter.attribute("idActiveInteractions").unwrap_or_default().split_whitespace()
         {
-            let Some(i) = incoming.iter().position(|one| one.ids.iter().any(|known| known == id))
-            else {
-                return Err(parameter.error(format!(
-                    "`{}` is not an interaction into `{}`",
-                    excerpt(id),
-                    logic.name(v)
-                )));
-            };
+            let i = incoming.iter().position(|one| one.ids.iter().any(|known| known == id));
+            let i = i.ok_or_else(|| no_interaction(id, logic.name(v), parameter))?;
             literals[i] = active[i];
         }
-        terms.push((
-            logic.level(v, parameter.required("val")?, parameter.line())?,
-            logic.formulas.all(literals),
-        ));
+        let level = logic.level(v, parameter.required("val")?, parameter.line())?;
+        terms.push((level, logic.formulas.all(literals)));
     }
     let parameters = terms.len();
     for value in node.all("value") {
@@ -162,21 +155,17 @@ fn add_rule(
                 let is_meant = |one: &Interaction| {
                     one.source == source && threshold.is_none_or(|k| k == one.threshold.to_string())
                 };
-                match incoming.iter().positions(is_meant).map(|i| active[i]).collect_vec() {
-                    meant if meant.is_empty() => Err(Error::input(format!(
-                        "`{}` is not an interaction into `{}`",
-                        excerpt(word),
-                        logic.name(v)
-                    ))),
-                    meant => Ok(logic.formulas.any(meant)),
+                let meant = incoming.iter().positions(is_meant).map(|i| active[i]).collect_vec();
+                if meant.is_empty() {
+                    return Err(no_interaction(word, logic.name(v), function));
                 }
+                Ok(logic.formulas.any(meant))
             };
             let text = function.required("str")?;
             if !text.is_empty() {
-                terms.push((
-                    level,
-                    expression::parse(text, function.line(), Dialect::Ginsim, logic, resolve)?,
-                ));
+                let when =
+                    expression::parse(text, function.line(), Dialect::Ginsim, logic, resolve)?;
+                terms.push((level, when));
             }
         }
     }

@@ -27,8 +27,7 @@ fn with_root<T>(text: &str, root: &str, read: impl FnOnce(Element) -> Result<T>)
 
 pub fn read_archive(bytes: &[u8]) -> Result<Model> {
     let mut archive = Archive::open(bytes)?;
-    let graph = archive.take(|name| name.ends_with("regulatoryGraph.ginml"))?;
-    let graph = match graph {
+    let graph = match archive.take(|name| name.ends_with("regulatoryGraph.ginml"))? {
         None => archive.take(|name| name == "ginml" || name.ends_with(".ginml"))?,
         found => found,
     };

@@ -192,14 +192,13 @@ fn configure<'a>(scope: &mut Scope<'a>, mut at: Cursor<'a>) -> Result<()> {
             (_, ".") => node_setting(scope, &mut at)?,
             (setting, "=") => {
                 if !SETTINGS.iter().any(|known| setting.to_lowercase().starts_with(known)) {
-                    let setting = excerpt(setting);
-                    scope
-                        .logic
-                        .warnings
-                        .push(format!("the setting `{setting}` is not understood, and is ignored"));
+                    let warning = format!(
+                        "the setting `{}` is not understood, and is ignored",
+                        excerpt(setting)
+                    );
+                    scope.logic.warnings.push(warning);
                 }
-                at.skip_statement()?;
-                continue;
+                at.skip_statement();
             }
             (block, "{") => {
                 at.take();
@@ -239,11 +238,8 @@ fn joint_start<'a>(scope: &mut Scope<'a>, at: &mut Cursor<'a>) -> Result<()> {
         let weight = scope.constant(at)?;
         let levels = bracketed(at, |at| Ok(usize::from(scope.constant(at)? != 0.0)))?;
         if levels.len() != nodes.len() {
-            return Err(at.error(format!(
-                "{} nodes are given {} values",
-                nodes.len(),
-                levels.len()
-            )));
+            let cause = format!("{} nodes are given {} values", nodes.len(), levels.len());
+            return Err(at.error(cause));
         }
         starts.extend((weight > 0.0).then_some(levels));
         if !at.eat(",") {

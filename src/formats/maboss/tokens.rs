@@ -102,12 +102,11 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Passes the next `;`.
-    pub fn skip_statement(&mut self) -> Result<()> {
+    /// Passes all up to the next `;`.
+    pub fn skip_statement(&mut self) {
         while !["", ";", "}"].contains(&self.peek(0)) {
             self.take();
         }
-        self.require(";")
     }
 
     /// Passes an expression whose `;` may be missing: it ends where one operand follows another.

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::tokens::Cursor;
 use crate::diagram::with_stack;
-use crate::error::{Result, excerpt};
+use crate::error::{Error, Result, excerpt};
+use crate::formats::expression;
 use crate::formats::text::{MAX_NESTING, too_deep};
 use crate::logic::formula::{Formula, Formulas, Node};
 use crate::model::logic_builder::LogicBuilder;
@@ -175,11 +176,7 @@ impl<'a> Scope<'a> {
             "max" => (f64::max, None),
             "pow" => (f64::powf, None),
             "log" => (f64::log, None),
-            _ => {
-                return Err(
-                    at.error(format!("the function `{}` is not supported", excerpt(operator)))
-                );
-            }
+            _ => return Err(unsupported(operator, at)),
         };
         let f = &mut self.logic.formulas;
         let pairs = left.0.len() * right.0.len();
@@ -246,16 +243,11 @@ impl<'a> Scope<'a> {
             let function = match word {
                 "exp" => f64::exp,
                 "log" => f64::ln,
-                _ => {
-                    return Err(
-                        at.error(format!("the function `{}` is not supported", excerpt(word)))
-                    );
-                }
+                _ => return Err(unsupported(word, at)),
             };
             return Ok(first.map(&mut self.logic.formulas, function));
         }
-        if let Some(truth) =
-            crate::formats::expression::constant(word).filter(|_| self.logic.find(word).is_none())
+        if let Some(truth) = expression::constant(word).filter(|_| self.logic.find(word).is_none())
         {
             return Ok(Value::number(&mut self.logic.formulas, f64::from(truth)));
         }
@@ -263,4 +255,8 @@ impl<'a> Scope<'a> {
         let on = self.logic.formulas.level(v, 1);
         Ok(Value::of_truth(&mut self.logic.formulas, on))
     }
+}
+
+fn unsupported(function: &str, at: &Cursor) -> Error {
+    at.error(format!("the function `{}` is not supported", excerpt(function)))
 }

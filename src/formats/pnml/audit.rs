@@ -136,22 +136,18 @@ impl<'a> Audit<'a> {
         if is_element && is_stray_object(label) {
             return Err(label.refusal(SUBNETS));
         }
-        let meaning = match meaning(object, label.tool, label.name) {
-            Meaning::Harmless => return Ok(Vec::new()),
+        match meaning(object, label.tool, label.name) {
+            Meaning::Harmless => {}
             Meaning::Unknown => {
                 if !label.is_covered {
-                    self.warn(
-                        label.element,
-                        format!("{} is not known, and is ignored", label.shown()),
-                    );
+                    let cause = format!("{} is not known, and is ignored", label.shown());
+                    self.warn(label.element, cause);
                 }
                 return Ok(Label { is_covered: true, ..label }.parts());
             }
-            meaning => meaning,
-        };
-        // Inside an unknown element, words as common as these could mean anything.
-        if !(label.is_covered && matches!(label.name, "type" | "value" | "kind")) {
-            self.judge(object, label, meaning)?;
+            // Inside an unknown element, words as common as these could mean anything.
+            _ if label.is_covered && matches!(label.name, "type" | "value" | "kind") => {}
+            meaning => self.judge(object, label, meaning)?,
         }
         Ok(Vec::new())
     }
