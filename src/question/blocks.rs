@@ -23,23 +23,50 @@ pub fn block_of(model: &Model, transition: &Transition) -> Block {
     Block { name: transition.name.clone(), rule: transition.rule, scope }
 }
 
+/// The transitions of `net` that a list names. There is at least one.
+pub fn transitions_named<'a>(
+    model: &Model,
+    net: &'a Net,
+    list: &str,
+) -> Result<Vec<&'a Transition>> {
+    let entries = net.lookup(list, &model.file.labels)?;
+    at_least_one(entries.into_iter().flat_map(|(_, named)| named).map(|t| &net[t]).collect())
+}
+
+fn at_least_one<T>(named: Vec<T>) -> Result<Vec<T>> {
+    if named.is_empty() { Err(Error::input("no transition is named")) } else { Ok(named) }
+}
+
 /// `model` is the unchanged one. `is_mutant` says whether the question has locks or other blocks,
 /// under which an ecosystem has transitions that the unchanged model lacks.
 pub fn named(model: &Model, list: &str, is_mutant: bool, budget: &Budget) -> Result<Vec<Block>> {
-    let blocks = if model.system.is_ecosystem {
+    if model.system.is_ecosystem {
         let names = EcosystemNames::new(model, budget)?;
-        names.entries(list).iter().map(|name| names.block(name, is_mutant)).try_collect()?
-    } else {
-        let net = model.system.net_by_name(budget)?;
-        let named = net
-            .lookup(list, &model.file.labels)?
-            .into_iter()
-            .flat_map(|(_, transitions)| transitions);
-        named.map(|t| block_of(model, &net[t])).collect_vec()
-    };
-    if blocks.is_empty() { Err(Error::input("no transition is named")) } else { Ok(blocks) }
+        return at_least_one(entries(list))?
+            .iter()
+            .map(|name| names.block(name, is_mutant))
+            .collect();
+    }
+    let net = model.system.net_by_name(budget)?;
+    Ok(transitions_named(model, &net, list)?.into_iter().map(|t| block_of(model, t)).collect())
 }
 
+/// Splits a list of an ecosystem's transitions. The commas in `R1: a 0->1 when b=1,c=0` split nothing.
+fn entries(list: &str) -> Vec<String> {
+    let mut entries: Vec<String> = Vec::new();
+    for piece in list.split(',').map(str::trim).filter(|piece| !piece.is_empty()) {
+        let is_a_condition = piece.contains('=') && !piece.contains(':');
+        match entries.last_mut() {
+            Some(last) if is_a_condition && last.contains(" when ") => {
+                *last += &format!(",{piece}")
+            }
+            _ => entries.push(piece.into()),
+        }
+    }
+    entries
+}
+
+/// Resolves the names of the rules and transitions of an ecosystem, which is a model in `.rr`.
 pub struct EcosystemNames<'a> {
     model: &'a Model,
     logic: Arc<Logic>,
@@ -58,23 +85,8 @@ impl<'a> EcosystemNames<'a> {
         Ok(EcosystemNames { model, logic, net, unchanged })
     }
 
-    /// Each entry of a list begins with a label, and may hold commas.
-    fn entries(&self, list: &str) -> Vec<String> {
-        let mut entries: Vec<String> = Vec::new();
-        for piece in list.split(',').map(str::trim).filter(|piece| !piece.is_empty()) {
-            match entries.last_mut() {
-                Some(last)
-                    if last.contains(" when ") && piece.contains('=') && !piece.contains(':') =>
-                {
-                    *last += &format!(",{piece}")
-                }
-                _ => entries.push(piece.into()),
-            }
-        }
-        entries
-    }
-
-    /// A label, a transition of the unchanged model, or else the states that the name describes.
+    /// `name` is the label of a rule, or a transition of the unchanged model. Any other transition's
+    /// name blocks its rule in the states that satisfy the name's conditions.
     pub fn block(&self, name: &str, is_mutant: bool) -> Result<Block> {
         if let Some(rule) = self.logic.rule_labelled(name) {
             return Ok(Block { name: name.into(), rule, scope: Scope::Rule });
@@ -82,17 +94,12 @@ impl<'a> EcosystemNames<'a> {
         if let Some(block) = self.unchanged.get(name) {
             return Ok(block.clone());
         }
-        let may_be_a_slip = name.contains(" when ") && !is_mutant && self.net.is_some();
-        match self.parse(name).filter(|_| !may_be_a_slip) {
-            Some((rule, places)) => {
-                Ok(Block { name: name.into(), rule, scope: Scope::States(places) })
-            }
-            None => Err(Error::unknown(
-                "transition",
-                name,
-                self.unchanged.keys().map(String::as_str).sorted(),
-            )),
-        }
+        let may_be_a_typo = name.contains(" when ") && !is_mutant && self.net.is_some();
+        let Some((rule, places)) = self.parse(name).filter(|_| !may_be_a_typo) else {
+            let known = self.unchanged.keys().map(String::as_str).sorted();
+            return Err(Error::unknown("transition", name, known));
+        };
+        Ok(Block { name: name.into(), rule, scope: Scope::States(places) })
     }
 
     /// The rule of a name such as `R1: a 0->1; b 1->0 when c=1`, and the places that it needs.

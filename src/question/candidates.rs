@@ -1,10 +1,11 @@
-//! The interventions that are worth trying.
+//! The candidate interventions, which `screen` tries one by one and `avoid` combines.
 
+use indexmap::IndexMap;
 use itertools::{Either, Itertools};
 use rustc_hash::FxHashSet;
 use strum::{EnumMessage, VariantArray};
 
-use super::blocks::{EcosystemNames, block_of};
+use super::blocks::{EcosystemNames, block_of, transitions_named};
 use super::{Mutant, Question};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
@@ -52,7 +53,7 @@ pub enum Candidate {
 }
 
 impl Candidate {
-    /// The variable of a lock. No set has two locks on one.
+    /// The variable of a lock. A mutant has at most one lock on each variable.
     pub fn variable(&self) -> Option<&Variable> {
         match self {
             Candidate::Lock(lock) => Some(&lock.variable),
@@ -60,7 +61,7 @@ impl Candidate {
         }
     }
 
-    /// What tells it from every other.
+    /// Equal for two candidates exactly if they are the same intervention.
     fn key(&self) -> Either<&Lock, &str> {
         match self {
             Candidate::Lock(lock) => Either::Left(lock),
@@ -83,7 +84,7 @@ impl Question {
         Mutant { block, lock, stored: Vec::new() }
     }
 
-    /// No change, then every single intervention, and if `with_pairs` every pair.
+    /// The wild type, then every single intervention, and if `with_pairs` every pair.
     pub(crate) fn list_mutants(
         &self,
         selection: &Selection,
@@ -121,10 +122,9 @@ impl Question {
     }
 
     fn candidates_of_kind(&self, selection: &Selection, budget: &Budget) -> Result<Vec<Candidate>> {
+        let is_logical = self.model.system.is_logical();
         let (with_locks, with_blocks) = match selection.kind {
-            CandidateKind::Auto => {
-                (self.model.system.is_logical(), !self.model.system.is_logical())
-            }
+            CandidateKind::Auto => (is_logical, !is_logical),
             kind => (kind != CandidateKind::Blocks, kind != CandidateKind::Locks),
         };
         let mut candidates = Vec::new();
@@ -144,29 +144,17 @@ impl Question {
         Ok(candidates)
     }
 
-    /// A list names transitions or locks, and is tried first as what the model more likely has.
+    /// A list names either locks or transitions. It is read first as locks if the model is logical,
+    /// and else as transitions. If both readings fail, the error is that of the first.
     fn candidates_named(&self, list: &str, budget: &Budget) -> Result<Vec<Candidate>> {
-        let as_blocks = || {
-            self.blocks(false, budget, |net| {
-                let named = net
-                    .lookup(list, &self.model.file.labels)?
-                    .into_iter()
-                    .flat_map(|(_, transitions)| transitions);
-                match named.map(|t| &net[t]).collect_vec() {
-                    none if none.is_empty() => Err(Error::input("no transition is named")),
-                    some => Ok(some),
-                }
-            })
+        let as_blocks =
+            || self.blocks(false, budget, |net| transitions_named(&self.model, net, list));
+        let variable = |name: &str| {
+            let (all, labels) = (self.variables(), &self.model.file.labels);
+            let by_label = || all.iter().find(|v| labels.show(&v.name) == name);
+            all.iter().find(|v| v.name == name).or_else(by_label)
         };
-        let by_label = |entry: &str| {
-            self.variables().iter().find(|v| self.model.file.labels.show(&v.name) == entry.trim())
-        };
-        let locks = |entry: &str| match self
-            .variables()
-            .iter()
-            .find(|v| v.name == entry.trim())
-            .or_else(|| by_label(entry))
-        {
+        let locks = |entry: &str| match variable(entry.trim()) {
             Some(variable) => Ok(locks_on(variable).collect_vec()),
             None => Ok(self.given.locks_named(entry)?.into_iter().map(Candidate::Lock).collect()),
         };
@@ -180,8 +168,8 @@ impl Question {
         }
     }
 
-    /// A candidate for each transition that is `chosen` among those that the user has left. It
-    /// means what `--block` would make of its name.
+    /// A candidate for each transition that is `chosen` from the net under the question's own
+    /// interventions. It blocks the same as its name would in [`Mutant::block`].
     fn blocks(
         &self,
         beside_locks: bool,
@@ -201,22 +189,18 @@ impl Question {
             }
             other => other?,
         };
-        let names = unchanged
-            .system
-            .is_ecosystem
-            .then(|| EcosystemNames::new(unchanged, budget))
-            .transpose()?;
+        let is_ecosystem = unchanged.system.is_ecosystem;
+        let names = is_ecosystem.then(|| EcosystemNames::new(unchanged, budget)).transpose()?;
         let block = |transition: &Transition| match &names {
             Some(names) => names.block(&transition.name, true),
             None => Ok(block_of(unchanged, transition)),
         };
         let transitions = chosen(&net)?.into_iter().unique_by(|transition| transition.identity());
-        let blocks: Vec<_> = transitions.map(block).try_collect()?;
-        let mut by_name = blocks.iter().cloned().into_group_map_by(|block| block.name.clone());
-        Ok(blocks
-            .iter()
-            .filter_map(|block| by_name.remove(&block.name))
-            .map(Candidate::Block)
-            .collect())
+        let mut by_name = IndexMap::<_, Vec<_>>::new();
+        for block in transitions.map(block) {
+            let block = block?;
+            by_name.entry(block.name.clone()).or_default().push(block);
+        }
+        Ok(by_name.into_values().map(Candidate::Block).collect())
     }
 }

@@ -1,35 +1,22 @@
-//! A digest of all that can change the answers to a question, so that stored answers are never
-//! taken for those to another. It is made of names, which outlast any numbering.
+//! A hash of all that can change the answers to a question, so that a journal is never resumed for
+//! another question. It hashes names rather than indices, which may differ between versions.
 
 use itertools::Itertools;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::Question;
-use crate::error::{Error, Result};
 use crate::net::bad::Line;
-use crate::solve::asp::program::user_files;
 
 fn digest(bytes: &[u8], description: &Value) -> String {
     let hash = Sha256::new().chain_update(bytes).chain_update(description.to_string()).finalize();
     hash.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// The user's own `.lp` files, which may be wrong, by name and content.
-pub(super) fn encodings(directory: &std::path::Path) -> Result<Value> {
-    let each = user_files(directory)?.into_iter().map(|file| {
-        let text = std::fs::read(&file).map_err(|error| Error::io(&file, error))?;
-        Ok(digest(&text, &json!(file.file_name().map(|name| name.to_string_lossy()))))
-    });
-    each.collect()
-}
-
 impl Question {
     fn lines(&self, lines: &[Line]) -> Vec<Vec<String>> {
-        lines
-            .iter()
-            .map(|line| self.model.system.place_names(line.places.iter().copied()))
-            .collect()
+        let names = |line: &Line| self.system().place_names(line.places.iter().copied());
+        lines.iter().map(names).collect()
     }
 
     /// Equal for two questions only if they have the same answers: it covers the model's file and
@@ -41,7 +28,10 @@ impl Question {
         let locks = self.interventions.locks.iter().map(|lock| unchanged.system.name(lock.level));
         let blocks = self.interventions.blocks.iter().map(|block| &block.name);
         let own_solving = self.encodings.as_ref().map(|encodings| {
-            json!([encodings, options.engine, options.conflicts, options.minimal])
+            let digests = encodings.iter().map(|(file, text)| {
+                digest(text, &json!(file.file_name().map(|name| name.to_string_lossy())))
+            });
+            json!([digests.collect_vec(), options.engine, options.conflicts, options.minimal])
         });
         let mut description = json!({
             "format": unchanged.file.source.format,
@@ -57,7 +47,7 @@ impl Question {
             "count": options.counting,
             "encodings": own_solving,
         });
-        // A journal of one start knows nothing of the starts' fates.
+        // The keys below are added only where they apply, so that older journals still match.
         if self.model.system.has_several_starts() || unchanged.origin.opens_inputs {
             description["open"] = json!(unchanged.open_variables());
         }

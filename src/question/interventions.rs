@@ -1,4 +1,4 @@
-//! From the user's words to locks and blocks.
+//! Resolves the names of locks, blocks and stored perturbations against the unchanged model.
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -49,12 +49,9 @@ impl Given {
             let added = self.locks_named(entry).and_then(|locks| self.add_locks(&mut all, locks));
             added.map_err(|error| error.in_option(Opt::Lock))?;
         }
+        let mut blocked = named.block.iter().flat_map(|list| list.split(','));
         let is_mutant = !(all.locks.is_empty() && all.blocks.is_empty())
-            || named
-                .block
-                .iter()
-                .flat_map(|list| list.split(','))
-                .any(|name| self.is_constraint(name));
+            || blocked.any(|name| self.is_constraint(name));
         for list in &named.block {
             let blocks = blocks::named(&self.model, list, is_mutant, budget);
             all.blocks.extend(blocks.map_err(|error| error.in_option(Opt::Block))?);
@@ -75,19 +72,13 @@ impl Given {
         let locks = fixed
             .map(|(v, range)| self.lock_on(self.model.system.declared[v].places[*range.start()]));
         self.add_locks(all, locks.collect::<Result<_>>()?)?;
-        let is_held = |v: &usize| {
-            all.stored.iter().flat_map(|other| &other.ranges).any(|(held, _)| held == v)
-        };
-        if let Some((v, _)) = perturbation
-            .ranges
-            .iter()
-            .find(|(v, _)| is_held(v))
-            .filter(|_| !all.stored.contains(&perturbation))
-        {
-            let variable = &self.model.system.declared[*v].name;
-            return Err(Error::input(format!(
-                "two perturbations give `{variable}` a range of levels"
-            )));
+        let earlier = || all.stored.iter().flat_map(|other| &other.ranges);
+        for (v, _) in &perturbation.ranges {
+            if earlier().any(|(held, _)| held == v) && !all.stored.contains(&perturbation) {
+                let variable = &self.model.system.declared[*v].name;
+                let cause = format!("two perturbations give `{variable}` a range of levels");
+                return Err(Error::input(cause));
+            }
         }
         all.stored.push(perturbation);
         Ok(())
@@ -105,7 +96,7 @@ impl Given {
     fn lock_on(&self, level: PlaceId) -> Result<Lock> {
         let name = self.model.system.name(level);
         let own = self.variables.iter().find(|variable| variable.places.contains(&level)).cloned();
-        // A place that is tested for being empty is a variable of its own, with that as a level.
+        // A place that has a complement place forms a Boolean variable with it.
         let alone = || {
             let places = vec![level, self.model.system.complement(level)?];
             Some(Variable { name: name.into(), places })

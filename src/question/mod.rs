@@ -1,8 +1,10 @@
 //! One question, with every name in it resolved: the model, its start, the locks and blocks, the
 //! reads, the bad states and the fairness.
 //!
-//! A question never changes, and holds no engine. So threads can share it, and each builds from it
-//! what it needs.
+//! A *lock* fixes a variable at a level, as a knock-out or an over-expression does. A *block* removes
+//! a transition. Both are *interventions*, and a *mutant* is the model under some of them.
+//!
+//! A question is immutable and holds no engine, so threads can share it.
 
 mod blocks;
 mod candidates;
@@ -37,7 +39,7 @@ use crate::system::{Dynamics, Interventions, System};
 struct Given {
     /// The model as the user gave it, with their start.
     model: Model,
-    /// Those that can be locked.
+    /// The variables that can be locked.
     variables: Vec<Variable>,
     listed: Listed,
 }
@@ -47,16 +49,16 @@ struct Given {
 #[derive(Debug, Clone)]
 pub struct Question {
     given: Arc<Given>,
-    /// The locks and blocks in the user's words, in the steps by which they were added.
+    /// The interventions by name, with one entry for each call that added some.
     named: Arc<[Mutant]>,
     interventions: Arc<Interventions>,
     /// What gets analysed: the given model with the interventions, and its reads expanded.
     model: Arc<Model>,
-    /// Without locks, blocks or limits.
+    /// See [`Options::settings`].
     options: Arc<Options>,
     read_outs: Arc<[Variable]>,
-    /// A digest of the files in `encoding_dir`.
-    encodings: Option<serde_json::Value>,
+    /// The files in `encoding_dir` as they were when the question was made, for its fingerprint.
+    encodings: Option<options::Encodings>,
 }
 
 impl Question {
@@ -100,7 +102,7 @@ impl Question {
             interventions: Arc::new(interventions),
             options: Arc::new(options.settings()),
             read_outs,
-            encodings: options.encoding_dir.as_deref().map(fingerprint::encodings).transpose()?,
+            encodings: options.read_encodings()?,
         })
     }
 
@@ -150,7 +152,7 @@ impl Question {
         change(&mut options);
         assert_eq!(options.reads, self.options.reads, "the model has its reads expanded already");
         check_solver(&options, budget)?;
-        let encodings = options.encoding_dir.as_deref().map(fingerprint::encodings).transpose()?;
+        let encodings = options.read_encodings()?;
         Ok(Question { options: Arc::new(options), encodings, ..self.clone() })
     }
 
@@ -190,17 +192,14 @@ impl Question {
         self.given.model.origin.opens_inputs || self.given.model.system.has_several_starts()
     }
 
-    /// The options that ask the same about one of the starts, from which the attractors have other
-    /// numbers.
+    /// The options with which the user can ask this question about one of its starts. Attractors are
+    /// numbered among those that the start reaches, so the bad ones are numbered anew.
     pub(crate) fn options_from(&self, start: &Marking, budget: &Budget) -> Result<Message> {
         let init = self.model.init_option(start);
         let Some(bad) = &self.listed().attractors else { return Ok(init) };
         let line = self.model.system.marking_names(start).join(",");
-        let numbers = attractors::numbers_of(
-            &self.given.model.clone().with_init(&line)?.system,
-            bad,
-            budget,
-        )?;
+        let unchanged = self.given.model.clone().with_init(&line)?;
+        let numbers = attractors::numbers_of(&unchanged.system, bad, budget)?;
         Ok(match numbers[..] {
             [] => message![init, ", from which the unchanged model reaches no bad attractor"],
             _ => message![init, " ", Opt::BadAttractor.set_to(numbers.iter().format(","))],
@@ -234,18 +233,16 @@ impl Question {
         self.named.iter().fold(Mutant::default(), Mutant::and)
     }
 
-    /// No change, then each perturbation that the file stores.
+    /// The wild type, then each perturbation that the file stores.
     pub(crate) fn stored_mutants(&self) -> Vec<Mutant> {
-        let names =
-            self.given.model.file.perturbations.iter().map(|stored| vec![stored.name.clone()]);
-        [Vec::new()]
-            .into_iter()
-            .chain(names)
-            .map(|stored| Mutant { stored, ..Mutant::default() })
-            .collect()
+        let mut mutants = vec![Mutant::default()];
+        for stored in &self.given.model.file.perturbations {
+            mutants.push(Mutant { stored: vec![stored.name.clone()], ..Mutant::default() });
+        }
+        mutants
     }
 
-    /// Builds the unchanged model's net, so that mutants can inherit it.
+    /// Builds and caches the unchanged model's net, from which the mutants derive theirs.
     pub(crate) fn prepare_mutants(&self, budget: &Budget) -> Result<()> {
         match self.given.model.system.net_by_name(budget) {
             Err(Error::Limit(Limit::Transitions(_))) => Ok(()),

@@ -1,12 +1,15 @@
 //! How a model is to be analysed.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, VariantArray};
 
+use crate::error::{Error, Result};
 use crate::fate::{Engine, Fairness, Route};
 use crate::limits::Limits;
+use crate::solve::asp::program::user_files;
 use crate::solve::{Conflicts, Minimal, Solver};
 
 /// What a transition does with a place that it only reads.
@@ -81,8 +84,22 @@ pub struct Options {
     pub only_route: Option<Route>,
 }
 
+/// The path and the content of each of the user's own `.lp` files.
+pub(super) type Encodings = Arc<[(PathBuf, Vec<u8>)]>;
+
 impl Options {
-    /// The same without what a question resolves, or leaves to each call.
+    pub(super) fn read_encodings(&self) -> Result<Option<Encodings>> {
+        let Some(directory) = &self.encoding_dir else { return Ok(None) };
+        let mut encodings = Vec::new();
+        for file in user_files(directory)? {
+            let text = std::fs::read(&file).map_err(|error| Error::io(&file, error))?;
+            encodings.push((file, text));
+        }
+        Ok(Some(encodings.into()))
+    }
+
+    /// These options without the names, which a question holds resolved, and without the limits,
+    /// which belong to each call.
     pub(super) fn settings(&self) -> Options {
         Options {
             by: Vec::new(),

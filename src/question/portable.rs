@@ -1,8 +1,10 @@
-//! A question as data, for another process to resolve in the same way.
+//! A question in serializable form, from which a worker process builds the same question.
 //!
-//! The bad states travel resolved, so that the other process reads no file and seeks no attractor.
+//! The bad states are sent as places, so that the worker reads no `.bad` file and computes no
+//! attractor.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
@@ -11,14 +13,14 @@ use crate::choice::Choice;
 use crate::error::Result;
 use crate::fate::{Engine, Fairness, Route};
 use crate::formats::Format;
-use crate::limits::Budget;
+use crate::limits::{Budget, Limits};
 use crate::model::Model;
 use crate::net::bad::Listed;
 use crate::net::{Marking, PlaceId};
 use crate::solve::{Conflicts, Minimal, Solver};
 use crate::system::{Open, Start};
 
-/// All but the bytes of the model's file.
+/// All of a question but the bytes of the model's file, which are sent beside it.
 #[derive(Serialize, Deserialize)]
 pub struct Portable {
     format: String,
@@ -26,8 +28,31 @@ pub struct Portable {
     open: (Vec<Open>, bool),
     listed: Listed,
     named: Vec<Mutant>,
-    asking: (Fairness, Reads, Counting),
-    solving: (Engine, Option<Solver>, Conflicts, Minimal, Option<OsString>),
+    #[serde(with = "PortableOptions")]
+    options: Options,
+    /// Apart from the other options, because serde refuses a path that is not UTF-8.
+    encoding_dir: Option<OsString>,
+}
+
+/// Serializes [`Options`] without making that public. An option that is missing here does not compile.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Options")]
+struct PortableOptions {
+    fairness: Fairness,
+    engine: Engine,
+    solver: Option<Solver>,
+    conflicts: Conflicts,
+    minimal: Minimal,
+    #[serde(skip)]
+    encoding_dir: Option<PathBuf>,
+    reads: Reads,
+    counting: Counting,
+    block: Vec<String>,
+    lock: Vec<String>,
+    mutant: Vec<String>,
+    by: Vec<String>,
+    #[serde(skip)]
+    limits: Limits,
     auto_attempts: Option<usize>,
     only_route: Option<Route>,
 }
@@ -35,23 +60,14 @@ pub struct Portable {
 impl Question {
     pub(crate) fn to_portable(&self) -> (Portable, &[u8]) {
         let (model, options) = (&self.given.model, self.options());
-        let directory = options.encoding_dir.clone().map(OsString::from);
         let portable = Portable {
             format: model.file.source.format.clone(),
             start: model.system.start().places().collect(),
             open: (model.system.starts().open.clone(), model.origin.opens_inputs),
             listed: self.listed().clone(),
             named: self.named.to_vec(),
-            asking: (options.fairness, options.reads, options.counting),
-            solving: (
-                options.engine,
-                options.solver,
-                options.conflicts,
-                options.minimal,
-                directory,
-            ),
-            auto_attempts: options.auto_attempts,
-            only_route: options.only_route,
+            options: options.clone(),
+            encoding_dir: options.encoding_dir.clone().map(OsString::from),
         };
         (portable, &model.file.source.bytes)
     }
@@ -65,26 +81,10 @@ impl Portable {
         model.system = model.system.starting_at(Start { marking, open });
         model.origin.opens_inputs = opens_inputs;
 
-        let (fairness, reads, counting) = self.asking;
-        let (engine, solver, conflicts, minimal, directory) = self.solving;
         let mut named = self.named.into_iter();
         let Mutant { block, lock, stored } = named.next().unwrap_or_default();
-        let options = Options {
-            fairness,
-            engine,
-            solver,
-            conflicts,
-            minimal,
-            encoding_dir: directory.map(Into::into),
-            reads,
-            counting,
-            block,
-            lock,
-            mutant: stored,
-            auto_attempts: self.auto_attempts,
-            only_route: self.only_route,
-            ..Options::default()
-        };
+        let encoding_dir = self.encoding_dir.map(PathBuf::from);
+        let options = Options { block, lock, mutant: stored, encoding_dir, ..self.options };
         let first = Question::of_parts(&model, self.listed, &options, budget)?;
         named.try_fold(first, |question, further| question.with_named(&further, budget))
     }
