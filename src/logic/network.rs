@@ -234,7 +234,7 @@ impl Network {
         while let Some(v) = agenda.pop_first() {
             budget.check()?;
             for (&place, (_, level)) in self.variables[v].iter().zip(self.literals(v)) {
-                let has = |(w, k): Literal| region.contains(self.variables[w][usize::from(k)]);
+                let has = |literal| region.contains(self.place(literal));
                 let here = |(w, k)| has((w, k)) && (w != v || k == level);
                 let elsewhere = |other| has(other) && other != (v, level);
                 let leaves = |&(guard, to): &_| to != level && !self.may_yield(guard, NEVER, here);
@@ -314,6 +314,11 @@ impl Network {
         PlaceId::new(self.offsets[variable] + usize::from(level))
     }
 
+    /// The model's place for a literal.
+    pub fn place(&self, (variable, level): Literal) -> PlaceId {
+        self.variables[variable][usize::from(level)]
+    }
+
     pub fn literals(&self, variable: usize) -> impl Iterator<Item = Literal> + use<> {
         (0..self.variables[variable].len()).map(move |level| (variable, level as u8))
     }
@@ -321,8 +326,8 @@ impl Network {
     /// The model's places in the part of the region that has only these literals.
     pub fn places(&self, has: impl Fn(Literal) -> bool) -> Marking {
         let mut places = self.region.clone();
-        for (v, k) in (0..self.variables.len()).flat_map(|v| self.literals(v)) {
-            places.set(self.variables[v][usize::from(k)], has((v, k)));
+        for literal in (0..self.variables.len()).flat_map(|v| self.literals(v)) {
+            places.set(self.place(literal), has(literal));
         }
         places
     }

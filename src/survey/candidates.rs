@@ -56,11 +56,9 @@ fn usual_levels(simulation: &mut Simulation, budget: &Budget) -> Result<State> {
         budget.check()?;
         simulation.restart_anywhere();
         simulation.walk(simulation.long_walk(), |_| true);
-        simulation
-            .state
-            .iter()
-            .enumerate()
-            .for_each(|(v, &level)| counts[v][usize::from(level)] += 1);
+        for (v, &level) in simulation.state.iter().enumerate() {
+            counts[v][usize::from(level)] += 1;
+        }
     }
     Ok(counts.iter().map(|own| own.iter().position_max().unwrap_or(0) as u8).collect())
 }
@@ -70,21 +68,17 @@ impl<'a> Candidates<'a> {
         let mut simulation = Simulation::at(network, vec![0; network.variables.len()]);
         let aim = network.marking(&usual_levels(&mut simulation, &solvers.budget)?);
         let distances = network.distances(&aim, &solvers.budget)?;
-        let is_at_zero =
-            |&(v, k): &Literal| distances[network.variables[v][usize::from(k)].index()] == 0;
-        let is_retained =
-            network.moves.iter().map(|step| step.assigns.iter().all(is_at_zero)).collect();
-        let (preimage, (candidates, targets)) =
-            (Preimage::new(network, &solvers.budget), Default::default());
+        let is_at_zero = |&level: &Literal| distances[network.place(level).index()] == 0;
+        let is_retained = network.moves.iter().map(|step| step.assigns.iter().all(is_at_zero));
         let mut all = Candidates {
             network,
             spaces,
             solvers,
             simulation,
-            preimage,
-            is_retained,
-            candidates,
-            targets,
+            preimage: Preimage::new(network, &solvers.budget),
+            is_retained: is_retained.collect(),
+            candidates: Vec::new(),
+            targets: Vec::new(),
         };
         all.cover()?;
         Ok(all)
@@ -134,9 +128,9 @@ impl<'a> Candidates<'a> {
     pub fn eliminate(&mut self, candidate: usize, tries: usize) -> Result<bool> {
         self.simulation.restart(self.candidates[candidate].state.clone());
         let reached = self.walk_to_target(tries, Some(candidate))?;
-        reached
-            .iter()
-            .for_each(|&(_, destination)| self.candidates[candidate].destination = destination);
+        if let Some((_, destination)) = reached {
+            self.candidates[candidate].destination = destination;
+        }
         Ok(reached.is_some())
     }
 

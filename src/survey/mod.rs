@@ -96,10 +96,11 @@ impl<'a> Survey<'a> {
             let space = space.filter(|_| attractors.len() == 1);
             for one in attractors {
                 budget.check()?;
-                match around
-                    .as_ref()
-                    .map_or(Ok(Some(true)), |around| self.reaches(around, &one, space))?
-                {
+                let is_reached = match &around {
+                    Some(around) => self.reaches(around, &one, space)?,
+                    None => Some(true),
+                };
+                match is_reached {
                     Some(true) => found.push(one),
                     Some(false) => {}
                     None => is_decided = false,
@@ -110,10 +111,8 @@ impl<'a> Survey<'a> {
         };
         let (points, wider): (Vec<_>, Vec<_>) =
             self.spaces.found.iter().partition(|space| self.is_one_state(space));
-        add(
-            points.into_iter().map(|space| Found::fixed_point(self.places(space))).collect(),
-            None,
-        )?;
+        let points = points.into_iter().map(|space| Found::fixed_point(self.places(space)));
+        add(points.collect(), None)?;
         for space in wider {
             let inside = Network::new(&self.logic, &self.places(space), budget)?;
             add(self.attractors_outside(&inside, &[])?, Some(&inside.region))?;
@@ -135,6 +134,7 @@ impl<'a> Survey<'a> {
         if matches!(spaces, [only] if only.tokens() == network.level_count()) {
             return Ok(Vec::new());
         }
+        let budget = &self.solvers.budget;
         let is_in_a_space =
             |member: &Marking| spaces.iter().any(|space| member.is_subset(&self.places(space)));
         let mut candidates = Candidates::new(network, spaces, self.solvers)?;
@@ -144,7 +144,7 @@ impl<'a> Survey<'a> {
         for round in 0.. {
             let mut left = Vec::new();
             while let Some((number, candidate)) = open.pop() {
-                self.solvers.budget.check()?;
+                budget.check()?;
                 let is_known = |marking: &Marking| {
                     known.iter().any(|(space, one)| one.contains(space, marking))
                 };
@@ -157,12 +157,7 @@ impl<'a> Survey<'a> {
                 {
                     continue;
                 }
-                match size::reachable_attractor(
-                    &self.system,
-                    &candidate,
-                    1 + round,
-                    &self.solvers.budget,
-                )? {
+                match size::reachable_attractor(&self.system, &candidate, 1 + round, budget)? {
                     Some((_, one)) if is_known(&one.member) || is_in_a_space(&one.member) => {}
                     Some(new) => known.push(new),
                     None => left.push((number, candidate)),
@@ -193,9 +188,7 @@ impl<'a> Survey<'a> {
             return Ok(Some(false));
         }
         let member = around.state(&attractor.member);
-        let is_constant = |&(v, k): &(usize, u8)| {
-            attractor.constant.contains(around.variables[v][usize::from(k)])
-        };
+        let is_constant = |&level: &_| attractor.constant.contains(around.place(level));
         let whole = member.iter().copied().enumerate().collect_vec();
         let constant = whole.iter().copied().filter(is_constant).collect_vec();
         let mut simulation = Simulation::at(around, member.clone());
