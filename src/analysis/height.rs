@@ -2,12 +2,15 @@
 //!
 //! An event of `C` is a decision if another event of the unfolding shares a pre-condition with
 //! it and has its stump in `C`. Such a rival is a transition together with pairwise concurrent
-//! conditions of `C`, so the configuration alone says which there are, whatever the prefix.
+//! conditions of `C`, a *co-set*, so the configuration alone says which there are.
+//!
+//! In a safe net the conditions on one place follow each other. So the co-sets on some places
+//! form a lattice, and the earliest one after a part of `C` is a least fixed point (as in Garg and
+//! Waldecker's detection of conjunctive predicates). No choice of conditions is tried and undone.
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
-use crate::diagram::with_stack;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
@@ -42,11 +45,10 @@ impl<'a> Height<'a> {
         Height { net, budget, process, past, consumer, by_place }
     }
 
-    fn on_place(&self, place: PlaceId) -> Option<&[ConditionId]> {
+    fn on_place(&self, place: PlaceId) -> &[ConditionId] {
         let rest =
             &self.by_place[self.by_place.partition_point(|&c| self.process.place(c) < place)..];
-        let own = &rest[..rest.partition_point(|&c| self.process.place(c) == place)];
-        (!own.is_empty()).then_some(own)
+        &rest[..rest.partition_point(|&c| self.process.place(c) == place)]
     }
 
     pub fn count(&self, counting: Counting) -> Result<usize> {
@@ -60,10 +62,11 @@ impl<'a> Height<'a> {
     pub fn decisions(&self) -> Result<Vec<usize>> {
         let (mut marking, mut decisions) = (self.process.start().clone(), Vec::new());
         for e in self.process.events() {
+            self.budget.check()?;
             let t = self.process.transition(e);
             // Most decisions are plain to see: a rival is enabled when the step is taken.
-            let mut contenders = self.net[t].pre.iter().flat_map(|&p| self.net.consumers(p));
-            let is_contested = contenders.any(|&u| u != t && self.net.is_enabled(&marking, u));
+            let mut takers = self.net[t].pre.iter().flat_map(|&p| self.net.consumers(p));
+            let is_contested = takers.any(|&u| u != t && self.net.is_enabled(&marking, u));
             if is_contested || self.has_rival(e)? {
                 decisions.push(e.index());
             }
@@ -74,11 +77,21 @@ impl<'a> Height<'a> {
 
     fn has_rival(&self, e: EventId) -> Result<bool> {
         let (t, pre) = (self.process.transition(e), self.process.pre(e));
-        for &c in pre {
-            for &u in self.net.consumers(self.process.place(c)) {
-                let mut is_no_rival =
-                    |other: &[ConditionId]| u == t && other.iter().all(|d| pre.contains(d));
-                if !self.each_preset(u, Some(c), &mut is_no_rival)? {
+        let is_shared = |c: &ConditionId| self.consumer[c.index()] == Some(e);
+        for u in self.net.rivals(t) {
+            // A later co-set that shares a condition with `e` would come after `e`, so none does.
+            let leaves_none = |found: &CoSet| {
+                found.past.contains(e.index()) || (u == t && found.conditions == pre)
+            };
+            let Some(first) = self.first_preset(u)?.filter(|first| !leaves_none(first)) else {
+                continue;
+            };
+            let wanted = pre.iter().filter(|&&c| self.net[u].consumes(self.process.place(c)));
+            for producer in wanted.map(|&c| self.process.producer(c)).unique() {
+                let found = self.earliest_preset(u, first.past.clone(), producer)?;
+                if found
+                    .is_some_and(|one| !leaves_none(&one) && one.conditions.iter().any(is_shared))
+                {
                     return Ok(true);
                 }
             }
@@ -88,71 +101,66 @@ impl<'a> Height<'a> {
 
     fn rivals(&self) -> Result<usize> {
         let fired = self.process.events().map(|e| self.process.transition(e));
-        let mut contenders = 0;
+        let mut events = 0;
         for u in fired.unique().flat_map(|t| self.net.rivals(t)).unique() {
-            self.each_preset(u, None, &mut |preset| {
-                contenders +=
-                    usize::from(preset.iter().any(|c| self.consumer[c.index()].is_some()));
-                true
-            })?;
-        }
-        // The run's own events were counted along with their rivals.
-        Ok(contenders - self.process.event_count())
-    }
-
-    fn are_concurrent(&self, c: ConditionId, d: ConditionId) -> bool {
-        let precedes = |c: ConditionId, d| {
-            self.consumer[c.index()]
-                .zip(self.process.producer(d))
-                .is_some_and(|(e, f)| self.past[f.index()].contains(e.index()))
-        };
-        !precedes(c, d) && !precedes(d, c)
-    }
-
-    fn fits(&self, c: ConditionId, chosen: &[ConditionId]) -> bool {
-        chosen.iter().all(|&d| self.are_concurrent(c, d))
-    }
-
-    /// Passes each co-set on which `u` can fire, and which holds `with`, to `each` until that
-    /// returns false. Returns whether it saw them all.
-    fn each_preset(
-        &self,
-        u: TransitionId,
-        with: Option<ConditionId>,
-        each: &mut dyn FnMut(&[ConditionId]) -> bool,
-    ) -> Result<bool> {
-        let open =
-            self.net[u].pre.iter().filter(|&&p| with.is_none_or(|c| self.process.place(c) != p));
-        let Some(slots) = open.map(|&p| self.on_place(p)).collect::<Option<Vec<_>>>() else {
-            return Ok(true);
-        };
-        with_stack(slots.len(), || self.fill(&slots, &mut Vec::from_iter(with), each))
-    }
-
-    fn fill(
-        &self,
-        slots: &[&[ConditionId]],
-        chosen: &mut Vec<ConditionId>,
-        each: &mut dyn FnMut(&[ConditionId]) -> bool,
-    ) -> Result<bool> {
-        let [slot, rest @ ..] = slots else { return Ok(each(chosen)) };
-        if rest.len() % 4 == 3 {
-            self.budget.check()?;
-        }
-        // Without looking ahead, a slot that nothing fits would be met once for each choice before it.
-        let can_be_filled = |later: &&[_]| later.iter().any(|&c| self.fits(c, chosen));
-        if slot.len() > 1 && !rest.iter().all(can_be_filled) {
-            return Ok(true);
-        }
-        for &c in *slot {
-            if self.fits(c, chosen) {
-                chosen.push(c);
-                if !self.fill(rest, chosen, each)? {
-                    return Ok(false);
+            // Each co-set stands for the later ones that keep its first few conditions. Those are
+            // told apart by the first condition that they give up, so each comes up once.
+            let mut pending = Vec::from_iter(self.first_preset(u)?.map(|first| (first, 0)));
+            while let Some((CoSet { conditions, past }, kept)) = pending.pop() {
+                let consumers = conditions.iter().enumerate();
+                let consumers = consumers.filter_map(|(i, c)| Some((i, self.consumer[c.index()]?)));
+                events += usize::from(consumers.clone().next().is_some());
+                for (i, e) in consumers.unique_by(|&(_, e)| e).filter(|&(i, _)| i >= kept) {
+                    let later = self.earliest_preset(u, past.clone(), Some(e))?;
+                    let later = later.filter(|later| later.conditions[..i] == conditions[..i]);
+                    pending.extend(later.map(|later| (later, i)));
                 }
-                chosen.pop();
             }
         }
-        Ok(true)
+        // The run's own events were counted along with their rivals.
+        Ok(events - self.process.event_count())
     }
+
+    fn first_preset(&self, u: TransitionId) -> Result<Option<CoSet>> {
+        if self.net[u].pre.iter().any(|&p| self.on_place(p).is_empty()) {
+            return Ok(None);
+        }
+        self.earliest_preset(u, FixedBitSet::with_capacity(self.past.len()), None)
+    }
+
+    /// The earliest co-set on which `u` can fire once the configuration `past` has happened, and
+    /// the event `also` with its causes.
+    fn earliest_preset(
+        &self,
+        u: TransitionId,
+        mut past: FixedBitSet,
+        also: Option<EventId>,
+    ) -> Result<Option<CoSet>> {
+        also.iter().for_each(|e| past.union_with(&self.past[e.index()]));
+        loop {
+            self.budget.check()?;
+            let (mut conditions, mut has_grown) = (Vec::new(), false);
+            for &place in &self.net[u].pre {
+                let is_consumed = |c: &ConditionId| {
+                    self.consumer[c.index()].is_some_and(|e| past.contains(e.index()))
+                };
+                let own = self.on_place(place);
+                let Some(&c) = own.get(own.partition_point(is_consumed)) else { return Ok(None) };
+                if let Some(e) = self.process.producer(c).filter(|e| !past.contains(e.index())) {
+                    past.union_with(&self.past[e.index()]);
+                    has_grown = true;
+                }
+                conditions.push(c);
+            }
+            if !has_grown {
+                return Ok(Some(CoSet { conditions, past }));
+            }
+        }
+    }
+}
+
+/// Concurrent conditions in order of place, and a configuration after which they all hold.
+struct CoSet {
+    conditions: Vec<ConditionId>,
+    past: FixedBitSet,
 }
