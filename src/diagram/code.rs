@@ -1,7 +1,8 @@
 //! How a variable of several values is spread over consecutive diagram levels.
 //!
 //! Up to four values use a thermometer code, in which a step to a neighbouring value flips one
-//! bit. More use binary. One value needs no bit at all.
+//! bit. More use binary, with the highest bit on top: most steps between neighbouring values then
+//! write only deep bits, and saturation closes those first. One value needs no bit at all.
 
 use std::ops::Range;
 
@@ -36,20 +37,20 @@ impl Code {
     }
 
     pub fn bit(self, value: usize, level: Level) -> bool {
-        let position = (level - self.first) as usize;
         match self.values {
-            ..=Self::LONGEST_THERMOMETER => value > position,
-            _ => value >> position & 1 == 1,
+            ..=Self::LONGEST_THERMOMETER => value > (level - self.first) as usize,
+            _ => value >> (self.bits().end - 1 - level) & 1 == 1,
         }
     }
 
-    /// The value with these bits, the first of them lowest, if there is one.
+    /// The value with these bits, the topmost of them as the lowest of `pattern`, if there is one.
     pub fn value(self, pattern: usize) -> Option<usize> {
         match self.values {
             ..=Self::LONGEST_THERMOMETER => {
                 (pattern + 1).is_power_of_two().then_some(pattern.count_ones() as usize)
             }
-            _ => (pattern < self.values).then_some(pattern),
+            _ => Some(pattern.reverse_bits() >> (usize::BITS - Self::width(self.values)))
+                .filter(|&value| value < self.values),
         }
     }
 

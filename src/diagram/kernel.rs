@@ -205,6 +205,13 @@ impl Kernel {
         !self.is_stopped()
     }
 
+    /// Brings the next poll nearer for work that no allowance counts, so that a loop of cheap
+    /// operators polls the budget too.
+    #[inline]
+    pub fn note_work(&mut self, steps: usize) {
+        self.poll_at = self.poll_at.saturating_sub(steps as u64);
+    }
+
     #[inline]
     pub fn is_stopped(&self) -> bool {
         self.stopped.is_some()

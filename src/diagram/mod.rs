@@ -62,16 +62,33 @@ impl Diagrams {
 
     /// Runs an operator. Between two calls, only the nodes of live [`Bdd`]s survive.
     fn run(&self, operator: impl FnOnce(&mut Kernel) -> Node) -> Result<Bdd> {
+        self.recursing(|| self.run_without_recursion(operator))
+    }
+
+    fn run_without_recursion(&self, operator: impl FnOnce(&mut Kernel) -> Node) -> Result<Bdd> {
         self.inspect(|kernel| {
             kernel.collect_garbage_if_due(&self.0.claims.borrow());
             let node = operator(kernel);
+            kernel.note_work(1);
+            kernel.steps_on(0);
             kernel.outcome()?;
             Ok(self.hold(node))
         })
     }
 
     fn inspect<T>(&self, work: impl FnOnce(&mut Kernel) -> T) -> T {
-        with_stack(2 * self.0.levels as usize, || work(&mut self.0.kernel.borrow_mut()))
+        work(&mut self.0.kernel.borrow_mut())
+    }
+
+    /// Gives `work` the stack for two calls on each level.
+    fn recursing<T>(&self, work: impl FnOnce() -> T) -> T {
+        with_stack(2 * self.0.levels as usize, work)
+    }
+
+    /// Runs `work` on a stack that is deep enough for every operator. Otherwise each operator on
+    /// many levels maps a stack of its own, which takes longer than most operators do.
+    pub fn on_a_deep_stack<T>(&self, work: impl FnOnce() -> T) -> T {
+        with_stack(3 * self.0.levels as usize, work)
     }
 
     fn hold(&self, node: Node) -> Bdd {
@@ -98,7 +115,8 @@ impl Diagrams {
         let mut literals: Vec<_> = literals.into_iter().collect();
         literals.sort_unstable();
         literals.dedup();
-        self.run(|kernel| {
+        self.run_without_recursion(|kernel| {
+            kernel.note_work(literals.len());
             if literals.windows(2).any(|pair| pair[0].0 == pair[1].0) {
                 return ZERO;
             }
@@ -309,9 +327,12 @@ impl Bdd {
             nodes.len() as u32 + 1
         }
         let mut nodes = Vec::new();
-        let root = self
-            .diagrams
-            .inspect(|kernel| list(kernel, self.node, &mut FxHashMap::default(), &mut nodes));
+        let root = self.diagrams.recursing(|| {
+            let kernel = &mut self.diagrams.0.kernel.borrow_mut();
+            let root = list(kernel, self.node, &mut FxHashMap::default(), &mut nodes);
+            kernel.note_work(nodes.len());
+            root
+        });
         (nodes, root)
     }
 

@@ -55,12 +55,17 @@ pub fn net_of(logic: &Logic, wanted: Option<&Wanted>, budget: &Budget) -> Result
         order.iter().map(|&v| Code::width(logic.declared[v].places.len())).sum()
     };
     let diagrams = Diagrams::new(logic.moves.iter().map(bits).max().unwrap_or(0), budget);
+    diagrams.on_a_deep_stack(|| expand(logic, wanted, &diagrams))
+}
+
+fn expand(logic: &Logic, wanted: Option<&Wanted>, diagrams: &Diagrams) -> Result<Net> {
+    let budget = &diagrams.budget();
     // Counting a cover costs far less than listing it, so a model with too many fails before that.
     let reachable = wanted.and_then(|wanted| wanted.reachable);
     let has_constraints = logic.constraints().next().is_some();
     let (mut covers, mut room) = (Vec::new(), MAX_TRANSITIONS);
     for step in &logic.moves {
-        let find = || cover_of(logic, step, wanted, &diagrams, room);
+        let find = || cover_of(logic, step, wanted, diagrams, room);
         let cover = match has_constraints {
             true => diagrams.attempt(CONSTRAINED_EFFORT, find)?.ok_or(TOO_MANY)?,
             false => find()?,
@@ -77,11 +82,13 @@ pub fn net_of(logic: &Logic, wanted: Option<&Wanted>, budget: &Budget) -> Result
         let (room, (cube, cubes)) = (MAX_TRANSITIONS - transitions.len(), Default::default());
         let (within, with_place) = reachable.unzip();
         let with_place = with_place.unwrap_or_default();
-        let mut harvest = Harvest { logic, order, with_place, room, cube, cubes };
-        with_stack(order.len(), || harvest.collect(&cover, within))?;
-        harvest.cubes.iter_mut().for_each(|cube| cube.sort_unstable());
-        harvest.cubes.sort_unstable();
-        transitions.extend(harvest.cubes.iter().map(|cube| transition(logic, step, cube)));
+        let mut list = CubeList { logic, order, with_place, budget, room, cube, cubes };
+        with_stack(order.len(), || list.collect(&cover, within))?;
+        list.cubes.sort_unstable();
+        for cube in &list.cubes {
+            budget.check()?;
+            transitions.push(transition(logic, step, cube));
+        }
     }
     Ok(Net::new(logic.places.clone(), transitions))
 }
@@ -141,9 +148,9 @@ fn cover_of(
     };
     let may_hold: Vec<Vec<_>> = order.iter().map(may_hold).collect();
     let wants_all = wanted.is_none();
-    let mut search =
-        Search { diagrams, levels, may_hold, wants_all, forced, room, memo: FxHashMap::default() };
-    with_stack(order.len(), || search.cover(&condition, &condition, 0))
+    let mut isop =
+        Isop { diagrams, levels, may_hold, wants_all, forced, room, memo: FxHashMap::default() };
+    with_stack(order.len(), || isop.cover(&condition, &condition, 0))
 }
 
 /// A position in the order, and a level.
@@ -160,23 +167,25 @@ struct Cover {
 }
 
 /// Lists the cubes of a cover.
-struct Harvest<'a> {
+struct CubeList<'a> {
     logic: &'a Logic,
     order: &'a [usize],
     with_place: &'a [Bdd],
+    budget: &'a Budget,
     room: usize,
     cube: Cube,
     cubes: Vec<Cube>,
 }
 
-impl Harvest<'_> {
+impl CubeList<'_> {
     /// `within` are the reachable markings with the cube so far, if only theirs are wanted.
     fn collect(&mut self, cover: &Cover, within: Option<&Bdd>) -> Result<()> {
         if within.is_some_and(Bdd::is_empty) {
             return Ok(());
         }
         if cover.size == 1 && cover.parts.is_empty() {
-            self.cubes.push(self.cube.clone());
+            self.budget.check()?;
+            self.cubes.push(self.cube.iter().copied().sorted_unstable().collect());
         }
         if self.cubes.len() > self.room {
             return Err(TOO_MANY.into());
@@ -197,7 +206,8 @@ impl Harvest<'_> {
     }
 }
 
-struct Search<'a> {
+/// Minato and Morreale's recursion for an irredundant sum of products.
+struct Isop<'a> {
     diagrams: &'a Diagrams,
     /// For each variable in order, the cube of each level.
     levels: Vec<Vec<Bdd>>,
@@ -210,7 +220,7 @@ struct Search<'a> {
     memo: FxHashMap<(Bdd, Bdd, usize), Rc<Cover>>,
 }
 
-impl Search<'_> {
+impl Isop<'_> {
     /// A cover of at least `lower` and at most `upper`, on the variables from `position` on.
     fn cover(&mut self, lower: &Bdd, upper: &Bdd, position: usize) -> Result<Rc<Cover>> {
         if lower.is_empty() || (upper.is_full() && position >= self.forced) {

@@ -2,6 +2,8 @@
 //!
 //! A node's operands come before it, so nothing here recurses and nesting costs no stack.
 
+use std::mem::discriminant;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -24,6 +26,72 @@ pub enum Node<F = Formula> {
     And(F, F),
     Or(F, F),
     Xor(F, F),
+}
+
+impl<F> Node<F> {
+    fn map<G>(self, f: impl Fn(F) -> G) -> Node<G> {
+        match self {
+            Node::Constant(truth) => Node::Constant(truth),
+            Node::Level { variable, level } => Node::Level { variable, level },
+            Node::Not(g) => Node::Not(f(g)),
+            Node::And(g, h) => Node::And(f(g), f(h)),
+            Node::Or(g, h) => Node::Or(f(g), f(h)),
+            Node::Xor(g, h) => Node::Xor(f(g), f(h)),
+        }
+    }
+
+    fn operands(self) -> impl DoubleEndedIterator<Item = F> {
+        let operands = match self {
+            Node::Constant(_) | Node::Level { .. } => [None, None],
+            Node::Not(g) => [Some(g), None],
+            Node::And(g, h) | Node::Or(g, h) | Node::Xor(g, h) => [Some(g), Some(h)],
+        };
+        operands.into_iter().flatten()
+    }
+}
+
+/// A formula of fewer nodes is evaluated as it is written.
+const LONG_FORMULA: usize = 200;
+
+/// The same formula with each chain of one operator as a balanced tree. Evaluating `a & b & c …`
+/// from the left takes quadratic time wherever a value grows with its operands, as a diagram does.
+/// Operands are positions in the list. The leaves keep their order, and the root its two operands.
+fn balanced(nodes: &[Node<usize>]) -> Vec<Node<usize>> {
+    // A link of a chain has one user, with the same binary operator.
+    let mut is_link = vec![None; nodes.len()];
+    for (user, node) in nodes.iter().enumerate() {
+        for i in node.operands() {
+            let is_alike = discriminant(node) == discriminant(&nodes[i]);
+            let may_link = is_alike && !matches!(node, Node::Not(_)) && user + 1 < nodes.len();
+            is_link[i] = Some(is_link[i].is_none() && may_link);
+        }
+    }
+    let (mut tree, mut position) = (Vec::new(), vec![0; nodes.len()]);
+    for (head, node) in nodes.iter().enumerate().filter(|&(i, _)| is_link[i] != Some(true)) {
+        let join = match node {
+            Node::And(..) => Node::And,
+            Node::Or(..) => Node::Or,
+            Node::Xor(..) => Node::Xor,
+            _ => {
+                tree.push(node.map(|i| position[i]));
+                position[head] = tree.len() - 1;
+                continue;
+            }
+        };
+        let (mut pending, mut operands) = (vec![head], Vec::new());
+        while let Some(i) = pending.pop() {
+            match i == head || is_link[i] == Some(true) {
+                true => pending.extend(nodes[i].operands().rev()),
+                false => operands.push(position[i]),
+            }
+        }
+        let joined = operands.into_iter().tree_reduce(|f, g| {
+            tree.push(join(f, g));
+            tree.len() - 1
+        });
+        position[head] = joined.expect("a chain has operands");
+    }
+    tree
 }
 
 #[derive(Debug, Clone, Default)]
@@ -86,12 +154,7 @@ impl Formulas {
                 Node::Level { variable, level } if variable == fixed => {
                     Node::Constant(level == value)
                 }
-                Node::Level { variable, level } => Node::Level { variable, level },
-                Node::Constant(truth) => Node::Constant(truth),
-                Node::Not(&f) => Node::Not(f),
-                Node::And(&f, &g) => Node::And(f, g),
-                Node::Or(&f, &g) => Node::Or(f, g),
-                Node::Xor(&f, &g) => Node::Xor(f, g),
+                other => other.map(|&f| f),
             });
             Ok(Formula::new(first + copies.len() - 1))
         });
@@ -107,12 +170,7 @@ impl Formulas {
         while let Some(f) = stack.pop() {
             let node = self.0[f.index()];
             nodes.push((f, node));
-            let operands = match node {
-                Node::Constant(_) | Node::Level { .. } => [None, None],
-                Node::Not(g) => [Some(g), None],
-                Node::And(g, h) | Node::Or(g, h) | Node::Xor(g, h) => [Some(g), Some(h)],
-            };
-            stack.extend(operands.into_iter().flatten().filter(|&g| seen.insert(g)));
+            stack.extend(node.operands().filter(|&g| seen.insert(g)));
         }
         nodes.sort_unstable_by_key(|&(f, _)| f);
         nodes
@@ -135,18 +193,14 @@ impl Formulas {
         mut apply: impl FnMut(Node<&T>) -> Result<T, E>,
     ) -> Result<T, E> {
         let nodes = self.nodes(root);
+        let position = |f: Formula| nodes.partition_point(|&(g, _)| g < f);
+        let written = nodes.iter().map(|(_, node)| node.map(position));
         let mut values = Vec::with_capacity(nodes.len());
-        for &(_, node) in &nodes {
-            let value = |f: Formula| &values[nodes.partition_point(|&(g, _)| g < f)];
-            let result = apply(match node {
-                Node::Constant(truth) => Node::Constant(truth),
-                Node::Level { variable, level } => Node::Level { variable, level },
-                Node::Not(f) => Node::Not(value(f)),
-                Node::And(f, g) => Node::And(value(f), value(g)),
-                Node::Or(f, g) => Node::Or(value(f), value(g)),
-                Node::Xor(f, g) => Node::Xor(value(f), value(g)),
-            })?;
-            values.push(result);
+        let mut evaluate =
+            |node: Node<usize>| apply(node.map(|i| &values[i])).map(|value| values.push(value));
+        match nodes.len() < LONG_FORMULA {
+            true => written.into_iter().try_for_each(&mut evaluate)?,
+            false => balanced(&written.collect_vec()).into_iter().try_for_each(&mut evaluate)?,
         }
         Ok(values.pop().expect("a formula has a root"))
     }

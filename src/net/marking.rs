@@ -1,6 +1,7 @@
 //! A marking of a safe net: the set of its marked places.
 
 use fixedbitset::{Block, FixedBitSet};
+use itertools::Itertools;
 
 use super::PlaceId;
 
@@ -72,7 +73,34 @@ impl Marking {
         self.0.as_slice()
     }
 
+    pub(crate) fn blocks_mut(&mut self) -> &mut [Block] {
+        self.0.as_mut_slice()
+    }
+
+    pub(crate) fn union_with(&mut self, other: &Marking) {
+        self.0.union_with(&other.0);
+    }
+
     pub fn copy_from_blocks(&mut self, blocks: &[Block]) {
         self.0.as_mut_slice().copy_from_slice(blocks);
+    }
+}
+
+/// Some places, in the form that is quickest to test against a marking: the blocks that hold any.
+pub struct PlaceMask(Box<[(usize, Block)]>);
+
+impl PlaceMask {
+    pub fn new(places: impl Iterator<Item = PlaceId>) -> Self {
+        const BITS: usize = Block::BITS as usize;
+        let bits = places.map(|p| (p.index() / BITS, 1 << (p.index() % BITS)));
+        let join = |a: (usize, Block), b: (usize, Block)| {
+            if a.0 == b.0 { Ok((a.0, a.1 | b.1)) } else { Err((a, b)) }
+        };
+        PlaceMask(bits.coalesce(join).collect())
+    }
+
+    /// Whether one of the places is marked.
+    pub fn meets(&self, marking: &Marking) -> bool {
+        self.0.iter().any(|&(block, bits)| marking.blocks()[block] & bits != 0)
     }
 }

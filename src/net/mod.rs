@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 pub(crate) use decisions::Decisions;
 pub use marking::Marking;
+pub(crate) use marking::PlaceMask;
 pub use variable::{Declared, Variable};
 
 use crate::error::{Error, Result};

@@ -60,13 +60,13 @@ pub fn inferred(net: &Net, start: &Marking, known: &[Unit], budget: &Budget) -> 
     if net.places.len() > MOST_PLACES_TO_GROUP || is_taken.tokens() == net.places.len() {
         return Ok(units);
     }
-    let company = invariants::pairs(net, start, budget)?;
+    let concurrent = invariants::concurrency_relation(net, start, budget)?;
     for first in start.places().chain(net.place_ids()) {
         budget.check()?;
         let (mut unit, mut pending) = (Unit::new(), std::collections::VecDeque::from([first]));
         while let Some(place) = pending.pop_front() {
-            let is_apart = |other: &PlaceId| !company[other.index()].contains(place);
-            let can_be_marked = company[place.index()].contains(place);
+            let is_apart = |other: &PlaceId| !concurrent[other.index()].contains(place);
+            let can_be_marked = concurrent[place.index()].contains(place);
             if is_taken.contains(place) || !can_be_marked || !unit.iter().all(is_apart) {
                 continue;
             }

@@ -1,8 +1,6 @@
 //! The attractors, in an order that depends on the model alone: by size, then by the names of
 //! their constant places, then by their first marking.
 
-use std::cmp::Ordering;
-
 use itertools::Itertools;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
@@ -17,6 +15,9 @@ use crate::system::System;
 
 /// More fixed points than this are counted, but not listed.
 pub const MOST_FIXED_POINTS: usize = 1_000_000;
+/// What was found before a limit is still named and printed, so only about this many places of it
+/// are kept, which takes a fraction of a second.
+const MOST_PLACES_AFTER_A_LIMIT: usize = 1_000_000;
 
 /// An attractor. A fixed point has no diagram, since there can be very many.
 pub struct Found {
@@ -59,17 +60,26 @@ impl Found {
 /// Collects the attractors, with at `most` so many fixed points, and sorts them. Returns how many
 /// there are; at a limit, `found` holds some of them.
 pub fn find(space: &Space, most: usize, found: &mut Vec<Found>) -> Result<BigUint> {
-    let fixed_points = space.fixed_points()?;
+    let count = space.diagrams.on_a_deep_stack(|| find_sorted(space, most, found));
+    if count.is_err() {
+        found.truncate(MOST_PLACES_AFTER_A_LIMIT / space.system.places.len().max(1) + 1);
+    }
+    count
+}
+
+fn find_sorted(space: &Space, most: usize, found: &mut Vec<Found>) -> Result<BigUint> {
+    let (fixed_points, budget) = (space.fixed_points()?, space.budget());
     space.encoding.each_member(&fixed_points, &mut |member| {
         found.push(Found::fixed_point(member));
-        space.budget().check().map(|()| found.len() < most).map_err(Error::from)
+        Ok(found.len() < most)
     })?;
     let listed = found.len();
     space.cyclic_attractors(&fixed_points, |set| {
         found.push(Found::of(space, set));
-        space.budget().report("attractors", found.len());
+        budget.report("attractors", found.len());
     })?;
-    sort(&space.system, found, |one, places| first_marking(space, one.set(space)?, places))?;
+    let first = |one: &Found, places: &[PlaceId]| first_marking(space, one.set(space)?, places);
+    sort_within(&space.system, found, first, &budget)?;
     Ok(space.count(&fixed_points) + (found.len() - listed))
 }
 
@@ -79,16 +89,33 @@ pub fn sort(
     found: &mut [Found],
     first: impl Fn(&Found, &[PlaceId]) -> Result<Vec<bool>>,
 ) -> Result<()> {
+    sort_within(system, found, first, &Budget::unlimited())
+}
+
+fn sort_within(
+    system: &System,
+    found: &mut [Found],
+    first: impl Fn(&Found, &[PlaceId]) -> Result<Vec<bool>>,
+    budget: &Budget,
+) -> Result<()> {
     let by_name = system.user_places().sorted_by_key(|&p| system.name(p)).collect_vec();
-    let compare = |a: &Marking, b: &Marking| {
-        by_name.iter().map(|&p| b.contains(p).cmp(&a.contains(p))).find(|order| order.is_ne())
+    // The empty places as bits, so that a comparison takes 64 of them at a time.
+    let key = |one: &Found| {
+        let word = |places: &[PlaceId]| {
+            places.iter().fold(0, |word, &p| word << 1 | u64::from(!one.constant.contains(p)))
+        };
+        let words = budget.check().ok().map(|()| by_name.chunks(64).map(word).collect_vec());
+        (one.size.is_none(), one.size.clone(), words)
     };
-    let order = |a: &Found, b: &Found| {
-        let by_size = (a.size.is_none(), &a.size).cmp(&(b.size.is_none(), &b.size));
-        by_size.then_with(|| compare(&a.constant, &b.constant).unwrap_or(Ordering::Equal))
+    found.sort_by_cached_key(key);
+    budget.check()?;
+    let is_tie = |a: &Found, b: &Found| {
+        let mut places = by_name.iter();
+        a.size == b.size
+            && a.size != Some(1u8.into())
+            && places.all(|&p| a.constant.contains(p) == b.constant.contains(p))
     };
-    found.sort_by(order);
-    let ties = found.chunk_by_mut(|a, b| order(a, b).is_eq());
+    let ties = found.chunk_by_mut(is_tie);
     for tied in ties.filter(|tied| tied.len() > 1 && tied[0].size.is_some()) {
         let key = |one: &Found| first(one, &by_name).map(|key| (one.member.clone(), key));
         let keys: FxHashMap<_, _> = tied.iter().map(key).try_collect()?;

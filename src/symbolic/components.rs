@@ -3,10 +3,14 @@
 //! If everything that a marking reaches can reach it back, that is a terminal component. A random
 //! walk first makes this likely; if not, the search goes on among the markings that cannot return.
 
+use std::ops::ControlFlow;
+
 use super::Space;
 use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::net::{Lasso, Marking};
+
+const WALK_ROUNDS: usize = 32;
 
 impl Space {
     /// A terminal component of the graph restricted to `within`, which `start` can reach there.
@@ -14,23 +18,9 @@ impl Space {
         let mut random = fastrand::Rng::with_seed(0);
         let mut pivot = start.clone();
         loop {
-            let mut order: Vec<_> =
-                self.steps.iter().filter(|step| !step.effect.is_empty()).collect();
-            for _ in 0..32 {
-                self.budget().check()?;
-                random.shuffle(&mut order);
-                let mut has_moved = false;
-                for step in &order {
-                    if self.contains(&step.rule.before, &pivot) {
-                        let next = self.after(step, &pivot);
-                        if self.contains(within, &next) {
-                            (pivot, has_moved) = (next, true);
-                        }
-                    }
-                }
-                if !has_moved {
-                    return self.encoding.singleton(&pivot);
-                }
+            let visit = |_: &Marking| ControlFlow::Continue(());
+            if self.walk(&mut pivot, within, WALK_ROUNDS, &mut random, visit)?.is_break() {
+                return self.encoding.singleton(&pivot);
             }
             let seed = self.encoding.singleton(&pivot)?;
             let future = self.forward_within(&seed, within)?;
@@ -69,6 +59,10 @@ impl Space {
     /// refuge, as there is no other to go on to. The loop disturbs every transition that some
     /// step inside can disturb, so it starves nothing if the refuge does not.
     pub fn lasso(&self, start: &Marking, free: &Bdd) -> Result<Lasso> {
+        self.diagrams.on_a_deep_stack(|| self.fair_lasso(start, free))
+    }
+
+    fn fair_lasso(&self, start: &Marking, free: &Bdd) -> Result<Lasso> {
         let net = self.net()?;
         let refuge = self.terminal_component(start, free)?;
         let stem = self.run_to_any(start, &refuge, &self.backward(&refuge, free)?)?;

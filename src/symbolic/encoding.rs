@@ -15,7 +15,7 @@ use super::slots::Slots;
 use crate::diagram::{Bdd, Change, Code, Diagrams, Level, Rule};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::net::{Marking, PlaceId, Transition};
+use crate::net::{Marking, PlaceId, PlaceMask, Transition};
 
 pub struct Encoding {
     pub diagrams: Diagrams,
@@ -27,7 +27,7 @@ pub struct Encoding {
     /// The slot whose bit each level is; `None` for a lane.
     pub(super) owner: Vec<Option<usize>>,
     /// For each level, the places whose being marked sets it.
-    setters: Vec<Vec<PlaceId>>,
+    setters: Vec<PlaceMask>,
     lanes: Vec<Level>,
     /// The number of places.
     width: usize,
@@ -63,11 +63,9 @@ impl Encoding {
             let values = slot.iter().flat_map(|&slot| {
                 slots.slots[slot].values.iter().enumerate().map(move |value| (slot, value))
             });
-            values
-                .filter_map(|(slot, (value, place))| {
-                    place.filter(|_| codes[slot].bit(value, level))
-                })
-                .collect()
+            PlaceMask::new(values.filter_map(|(slot, (value, place))| {
+                place.filter(|_| codes[slot].bit(value, level))
+            }))
         };
         let setters = (0..).zip(&owner).map(setters_of).collect();
         Encoding { diagrams, plan: plan.clone(), slots, codes, ranks, owner, setters, lanes, width }
@@ -159,7 +157,7 @@ impl Encoding {
 
     /// The bit that a marking has at a level; false on a lane.
     pub fn bit(&self, marking: &Marking, level: Level) -> bool {
-        self.setters[level as usize].iter().any(|&place| marking.contains(place))
+        self.setters[level as usize].meets(marking)
     }
 
     /// Whether a reachable marking is in the set.
@@ -240,7 +238,7 @@ impl Encoding {
         set: &Bdd,
         each: &mut dyn FnMut(Marking) -> Result<bool>,
     ) -> Result<()> {
-        let (nodes, root) = set.nodes();
+        let ((nodes, root), budget) = (set.nodes(), self.diagrams.budget());
         let mut bits = vec![false; self.owner.len()];
         // The level to decide next, the node there, and the bit decided just above it.
         let mut stack = vec![(0, root, false)];
@@ -250,8 +248,10 @@ impl Encoding {
             }
             let branches = match node.checked_sub(2).map(|n| nodes[n as usize]) {
                 _ if node == 0 => continue,
-                _ if level == bits.len() && each(self.decode(&bits))? => continue,
-                _ if level == bits.len() => break,
+                _ if level == bits.len() => {
+                    budget.check()?;
+                    if each(self.decode(&bits))? { continue } else { break }
+                }
                 Some((own, branches)) if own as usize == level => branches,
                 _ => [node; 2],
             };

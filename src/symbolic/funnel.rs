@@ -131,9 +131,9 @@ impl Funnel {
         }
         let mut runs = Vec::new();
         space.encoding.each_member(&layers[length], &mut |mut marking| {
-            space.budget().check()?;
             let mut run = Vec::new();
             for layer in layers[..length].iter().rev() {
+                space.budget().check()?;
                 let mut undone = net
                     .transition_ids()
                     .filter_map(|t| Some((t, space.before(&net[t], &marking)?)));

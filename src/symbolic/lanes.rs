@@ -3,8 +3,9 @@
 //! An order for markings ignores constants, and what a transition reads together. Both tie lanes
 //! to each other, so such an order is often a thousand times worse for `Need` than one of its own.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
 use super::{Need, Space};
 use crate::diagram::{Bdd, Level};
@@ -69,31 +70,31 @@ pub struct Lanes {
 impl Lanes {
     /// A token that is only ever touched along with a certain other one adds no causal link.
     pub fn of(space: &Space, within: &Bdd) -> Result<Self> {
-        let mut live = Vec::new();
-        for transition in space.net()?.transitions() {
-            live.extend(
-                within.meets(&space.encoding.guard(transition)?)?.then(|| transition.clone()),
-            );
-        }
-        // For each lane, those that every transition on it both takes from and puts on.
-        let mut companions: FxHashMap<Level, Vec<Level>> = FxHashMap::default();
-        for transition in &live {
+        let (net, encoding) = (space.net()?, &space.encoding);
+        let guards: Vec<_> = net.transitions().iter().map(|t| encoding.guard(t)).try_collect()?;
+        let is_live = within.meets_each(&guards)?;
+        let live = net.transitions().iter().zip(is_live).filter(|&(_, is_live)| is_live);
+        let live = live.map(|(transition, _)| transition.clone()).collect_vec();
+        // For each transition, the lanes that it both takes from and puts on; and for each lane,
+        // the transitions that touch it.
+        let (mut returned, mut users) = (Vec::new(), BTreeMap::<Level, Vec<usize>>::new());
+        for (t, transition) in live.iter().enumerate() {
             let [pre, post] = [&transition.pre, &transition.post]
-                .map(|places| places.iter().map(|&p| space.encoding.lane(p)).collect_vec());
-            let both = pre.iter().copied().filter(|lane| post.contains(lane)).collect_vec();
-            for &lane in pre.iter().chain(&post) {
-                companions
-                    .entry(lane)
-                    .or_insert_with(|| both.clone())
-                    .retain(|other| *other != lane && both.contains(other));
+                .map(|places| BTreeSet::from_iter(places.iter().map(|&p| encoding.lane(p))));
+            pre.union(&post).for_each(|&lane| users.entry(lane).or_default().push(t));
+            returned.push(&pre & &post);
+        }
+        for lane in users.keys().copied().collect_vec() {
+            space.budget().check()?;
+            let own = users.remove(&lane).expect("each lane comes up once");
+            let is_companion = |other| {
+                users.contains_key(other) && own.iter().all(|&t| returned[t].contains(other))
+            };
+            if !returned[own[0]].iter().rev().any(is_companion) {
+                users.insert(lane, own);
             }
         }
-        for lane in companions.keys().copied().sorted() {
-            if companions[&lane].iter().any(|other| companions.contains_key(other)) {
-                companions.remove(&lane);
-            }
-        }
-        Ok(Lanes { live, kept: companions.into_keys().sorted().collect() })
+        Ok(Lanes { live, kept: users.into_keys().collect() })
     }
 
     /// The transitions without their reads of constants whose lanes are redundant.

@@ -34,6 +34,7 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use num_bigint::BigUint;
 
 use closure::{Closure, Direction};
@@ -44,7 +45,7 @@ pub use need::Need;
 use plan::Plan;
 pub use steps::Step;
 
-use crate::diagram::{Bdd, Diagrams, with_stack};
+use crate::diagram::{Bdd, Cut, Diagrams, with_stack};
 use crate::error::Result;
 use crate::limits::{Budget, Limit};
 use crate::net::{Decisions, Marking, Net, Transition};
@@ -138,6 +139,26 @@ impl Space {
     /// The markings with a step into `set` that changes something. Not all are reachable.
     pub fn predecessors(&self, set: &Bdd) -> Result<Bdd> {
         self.backward.borrow_mut().image(set)
+    }
+
+    /// For each transition of `net`, false if it leads nowhere out of `set`. One sweep down the set
+    /// tests them all. Those of one effect are tested together, on the tokens that they all need.
+    pub fn may_leave(&self, net: &Net, set: &Bdd) -> Result<Vec<bool>> {
+        let effect = |t| Some((self.encoding.slots.effect(&net[t])?, t));
+        let mut rules = Vec::new();
+        for (effect, alike) in net.transition_ids().filter_map(effect).into_group_map() {
+            let mut common = net[alike[0]].pre.clone();
+            common.retain(|&p| alike.iter().all(|&t| net[t].consumes(p)));
+            rules.push((self.encoding.rule(self.encoding.covering(&common)?, &effect)?, alike));
+        }
+        rules.sort_by_cached_key(|(rule, alike)| (rule.top(), alike[0]));
+        let (mut cut, mut may_leave) = (Cut::above(set), vec![false; net.transitions().len()]);
+        for (rule, alike) in rules {
+            if cut.can_leave(&rule)? {
+                alike.iter().for_each(|t| may_leave[t.index()] = true);
+            }
+        }
+        Ok(may_leave)
     }
 
     /// The markings from which every attractor lies in `closed`, a set closed under firing.

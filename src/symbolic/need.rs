@@ -24,6 +24,7 @@ use super::retreat::{Memory, Retreat};
 use crate::diagram::{Bdd, Level, Rule, Saturation, with_stack};
 use crate::error::Result;
 use crate::net::{PlaceId, TransitionId};
+use crate::unfold::{Configuration, Prefix};
 
 /// A relation of fewer nodes is cheap in any variable order.
 const FIRST_SIFTING: usize = 300;
@@ -32,6 +33,8 @@ const FIRST_SIFTING: usize = 300;
 const FIRST_TURN: usize = 20_000;
 /// About how many steps of the diagram operators take as long as one failure.
 const STEPS_PER_FAILURE: u64 = 30;
+/// From this length on, a layer of diagrams for each step costs more than trying single markings.
+const LONG_RUN: usize = 24;
 
 /// The markings that were asked about, and the part of the relation behind them.
 type Cone = (Bdd, Rc<Pairs>);
@@ -173,6 +176,21 @@ impl Need {
         self.relation_behind(markings, &lanes)?.among(markings, &self.only(&lanes)?)
     }
 
+    /// A shortest run to one of `markings`, if [`Space::narrow_run`] finds one and its crest
+    /// happens to lie under `tokens`.
+    fn narrow_run(&self, markings: &Bdd, tokens: &[PlaceId]) -> Result<Option<Vec<TransitionId>>> {
+        let (space, net) = (&self.space, self.space.net()?);
+        let start = space.encoding.pick(&self.origin, space.system.start());
+        let Some(start) = start.filter(|_| space.count(&self.origin) == 1u8.into()) else {
+            return Ok(None);
+        };
+        Ok(space.narrow_run(&start, markings, &self.within)?.filter(|run| {
+            let process = Prefix::of_run(&net, &start, run);
+            let crest = Configuration::new(process.events().collect()).crest(&process);
+            crest.iter().all(|&e| process.post(e).any(|c| tokens.contains(&process.place(c))))
+        }))
+    }
+
     /// A shortest run to one of `markings` whose crest lies under `tokens`. There must be one.
     ///
     /// The search is cheap where the bounds on length are tight, and tight bounds are dear. So
@@ -185,7 +203,14 @@ impl Need {
         let (space, lanes) = (self.space.clone(), self.lanes_of(tokens));
         let (net, relation) = (space.net()?, self.relation_behind(markings, &lanes)?);
         let mut length = 0;
+        let mut has_tried_narrow = false;
         loop {
+            if length == LONG_RUN
+                && !std::mem::replace(&mut has_tried_narrow, true)
+                && let Some(run) = self.narrow_run(markings, tokens)?
+            {
+                return Ok(run);
+            }
             self.layers.extend(&space, length)?;
             let ends = match self.layers.tightest(length) {
                 Some(layer) => layer.given(&self.only(&lanes)?)?.and(markings)?,

@@ -1,15 +1,18 @@
 //! From sets back to runs.
 //!
 //! A path is read off a growing chain of sets around its target. Breadth-first layers give a
-//! shortest one, and are tried first; where they grow too large, the much smaller chain that adds
-//! one rule's predecessors at a time gives some path.
+//! shortest one, and are tried first. Where they are many but narrow, they are listed marking by
+//! marking. Where they grow too large, the much smaller chain that adds one rule's predecessors at
+//! a time gives some path.
 
+use std::ops::ControlFlow;
+
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::{Space, Step};
 use crate::diagram::{Bdd, Saturation};
 use crate::error::{Result, until_limit};
-use crate::explicit::trail::Trail;
 use crate::net::{Marking, Transition, TransitionId};
 use crate::unfold::{Cutoffs, Flow, Unfolder};
 
@@ -17,6 +20,8 @@ const BREADTH_FIRST_EFFORT: u64 = 100_000;
 /// With more steps than this, a greedy search comes first, and looks this many events ahead.
 const FEW_STEPS: usize = 60;
 const GREEDY_EVENTS: usize = 50_000;
+/// A breadth-first search on single markings gives up when more than this many are waiting.
+const NARROW: usize = 64;
 /// About a second of walking on a net of a thousand transitions.
 const WALK_STEPS: usize = 100_000;
 
@@ -51,11 +56,85 @@ impl Space {
 
     /// A run from `start` into `target` that stays `within`. There must be one.
     pub fn run_to(&self, start: &Marking, target: &Bdd, within: &Bdd) -> Result<Vec<TransitionId>> {
-        let path = match self.shortest_path(start, target, within)? {
-            Some(path) => path,
-            None => self.some_path(&self.steps, start, target, within)?,
-        };
-        self.run_along(&path)
+        if let Some(path) = self.shortest_path(start, target, within)? {
+            return self.run_along(&path);
+        }
+        match self.narrow_run(start, target, within)? {
+            Some(run) => Ok(run),
+            None => self.run_along(&self.some_path(&self.steps, start, target, within)?),
+        }
+    }
+
+    /// A shortest run from `start` into `target` that stays `within`, if few markings lie at each
+    /// distance. A long run then costs no diagram for each of its steps.
+    pub(super) fn narrow_run(
+        &self,
+        start: &Marking,
+        target: &Bdd,
+        within: &Bdd,
+    ) -> Result<Option<Vec<TransitionId>>> {
+        let (net, budget) = (self.net()?, self.budget());
+        // Each marking with the position of the one before it, and the step between them.
+        let mut seen = IndexMap::from([(start.clone(), None)]);
+        let mut next = 0;
+        while let Some((marking, _)) = seen.get_index(next).filter(|_| seen.len() - next <= NARROW)
+        {
+            budget.check()?;
+            if self.contains(target, marking) {
+                let steps = std::iter::successors(seen[next], |&(before, _)| seen[before]);
+                return Ok(Some(steps.map(|(_, t)| t).collect_vec().into_iter().rev().collect()));
+            }
+            let marking = marking.clone();
+            let is_safe = |&t: &TransitionId| !net[t].added().any(|p| marking.contains(p));
+            for t in net.enabled(&marking).filter(is_safe) {
+                let after = net.after(&marking, &[t]);
+                if seen.len() - next > NARROW + 1 {
+                    return Ok(None);
+                } else if !seen.contains_key(&after) && self.contains(within, &after) {
+                    seen.insert(after, Some((next, t)));
+                }
+            }
+            next += 1;
+        }
+        Ok(None)
+    }
+
+    /// A random walk from `marking` that stays `within`, in some `rounds` that each try every step
+    /// once. It shows each marking to `visit`, and breaks off if that does, or if no step is left.
+    /// It needs no net, of which the rules may have too many transitions.
+    pub(super) fn walk(
+        &self,
+        marking: &mut Marking,
+        within: &Bdd,
+        rounds: usize,
+        random: &mut fastrand::Rng,
+        mut visit: impl FnMut(&Marking) -> ControlFlow<()>,
+    ) -> Result<ControlFlow<()>> {
+        let mut order = self.steps.iter().filter(|step| !step.effect.is_empty()).collect_vec();
+        let budget = self.budget();
+        for _ in 0..rounds {
+            random.shuffle(&mut order);
+            let mut has_moved = false;
+            for (i, step) in order.iter().enumerate() {
+                if i.is_multiple_of(256) {
+                    budget.check()?;
+                }
+                if !self.contains(&step.rule.before, marking) {
+                    continue;
+                }
+                let next = self.after(step, marking);
+                if self.contains(within, &next) {
+                    (*marking, has_moved) = (next, true);
+                    if visit(marking).is_break() {
+                        return Ok(ControlFlow::Break(()));
+                    }
+                }
+            }
+            if !has_moved {
+                return Ok(ControlFlow::Break(()));
+            }
+        }
+        Ok(ControlFlow::Continue(()))
     }
 
     /// A run from `start` into `target`, if a random walk that stays `within` soon comes upon it.
@@ -66,21 +145,17 @@ impl Space {
         target: &Bdd,
         within: &Bdd,
     ) -> Result<Option<Vec<TransitionId>>> {
-        let (net, budget, mut random) = (self.net()?, self.budget(), fastrand::Rng::with_seed(0));
-        let mut trail = Trail::new(&net, start);
-        for _ in 0..WALK_STEPS {
-            budget.check()?;
-            let mut enabled = net.enabled(&trail.end).collect_vec();
-            random.shuffle(&mut enabled);
-            let stays_within =
-                |&t: &TransitionId| self.contains(within, &net.after(&trail.end, &[t]));
-            let Some(t) = enabled.into_iter().find(stays_within) else { break };
-            trail.fire(t);
-            if self.contains(target, &trail.end) {
-                return Ok(Some(trail.run));
-            }
-        }
-        Ok(None)
+        let (mut end, mut path, mut steps) = (start.clone(), IndexSet::from([start.clone()]), 0);
+        let random = &mut fastrand::Rng::with_seed(0);
+        let _ = self.walk(&mut end, within, WALK_STEPS, random, |marking| {
+            // A marking that comes up again closes a loop, which is cut out.
+            let (position, _) = path.insert_full(marking.clone());
+            path.truncate(position + 1);
+            steps += 1;
+            let is_over = steps == WALK_STEPS || self.contains(target, marking);
+            if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+        self.contains(target, &end).then(|| self.run_along(&Vec::from_iter(path))).transpose()
     }
 
     /// Like [`Space::run_to`], where all of `within` can reach all of `target`, and no path leaves
@@ -95,6 +170,23 @@ impl Space {
         let goal = self.encoding.pick(target, start).expect("the target is not empty");
         let (mut here, mut run) = (start.clone(), Vec::new());
         while self.steps.len() > FEW_STEPS && !self.contains(target, &here) {
+            budget.check()?;
+            // Single steps that come nearer need no unfolding, and only their end needs a test.
+            let (mut end, mut steps) = (here.clone(), Vec::new());
+            for t in net.transition_ids() {
+                let gain = |p, marks| if goal.contains(p) == marks { 1 } else { -1 };
+                let gains = net[t].removed().map(|p| gain(p, false));
+                let gains = gains.chain(net[t].added().map(|p| gain(p, true)));
+                if net.is_enabled(&end, t) && gains.sum::<isize>() > 0 {
+                    net.fire(&mut end, t);
+                    steps.push(t);
+                }
+            }
+            if !steps.is_empty() && self.contains(within, &end) {
+                run.extend(steps);
+                here = end;
+                continue;
+            }
             let (distance, mut nearer) = (here.distance(&goal), None);
             let unfolded = Unfolder::new(&net, Cutoffs::Erv, &budget.at_most_events(GREEDY_EVENTS))
                 .explore(&here, |seen| {
@@ -122,7 +214,7 @@ impl Space {
             while let Some(last) = chain.last().filter(|last| !self.contains(last, start)) {
                 chain.push(self.predecessors(last)?.and(within)?.or(last)?);
             }
-            Ok(self.descend(&self.steps, start, &chain))
+            self.descend(&self.steps, start, &chain)
         })
     }
 
@@ -145,28 +237,35 @@ impl Space {
             let grown = step.rule.reversed().apply(last)?.and(&within)?.or(last)?;
             chain.extend((grown != *last).then_some(grown));
         }
-        Ok(self.descend(steps, start, &chain))
+        self.descend(steps, start, &chain)
     }
 
     /// Follows a chain of growing sets, in which each new marking has a step into an earlier set.
-    fn descend(&self, steps: &[Step], start: &Marking, chain: &[Bdd]) -> Vec<Marking> {
+    fn descend(&self, steps: &[Step], start: &Marking, chain: &[Bdd]) -> Result<Vec<Marking>> {
         let rank = |marking: &Marking| chain.partition_point(|set| !self.contains(set, marking));
-        let mut path = vec![start.clone()];
+        let (mut path, budget) = (vec![start.clone()], self.budget());
         while let Some(last) = path.last().filter(|last| rank(last) > 0) {
+            budget.check()?;
             let next = self.successors(steps, last).min_by_key(rank);
             path.push(next.expect("the chain was built from these steps"));
         }
-        path
+        Ok(path)
     }
 
     /// A transition for each step of a path.
     pub fn run_along(&self, path: &[Marking]) -> Result<Vec<TransitionId>> {
-        let net = self.net()?;
+        let (net, budget) = (self.net()?, self.budget());
         let between = |(from, to): (&Marking, &Marking)| {
-            net.enabled(from)
-                .find(|&t| net.after(from, &[t]) == *to)
-                .expect("a step is made of transitions")
+            budget.check()?;
+            // The step fills a place, or else empties one.
+            let filled = to.places_outside(from).next().map(|p| net.producers(p));
+            let candidates =
+                filled.or_else(|| Some(net.consumers(from.places_outside(to).next()?)));
+            let leads_there =
+                |&t: &TransitionId| net.is_enabled(from, t) && net.after(from, &[t]) == *to;
+            let step = candidates.into_iter().flatten().copied().find(leads_there);
+            Ok(step.expect("each step of a path is a transition that changes something"))
         };
-        Ok(path.iter().tuple_windows().map(between).collect())
+        path.iter().tuple_windows().map(between).collect()
     }
 }

@@ -55,7 +55,6 @@ impl Retreat<'_> {
         lanes: &[Level],
         steps: usize,
     ) -> Result<Option<Vec<TransitionId>>> {
-        self.space.budget().check()?;
         let end = self.number(end, 0);
         self.search(end, &lanes.iter().map(|&lane| lane as usize).collect(), steps)
     }

@@ -11,6 +11,8 @@ use crate::error::Result;
 use crate::net::{Net, PlaceId, TransitionId};
 use crate::system::Dynamics;
 
+const FEW_NEWCOMERS: usize = 16;
+
 impl Space {
     /// Fails if the net is not safe. Returns false if two places of one slot can be marked at once,
     /// in which case markings are missing.
@@ -19,11 +21,17 @@ impl Space {
             return Ok(true);
         };
         let encoding = &self.encoding;
-        let arrivals = net.transition_ids().flat_map(|t| {
-            encoding.slots.newcomers(&net[t]).into_iter().map(move |place| (place, t))
-        });
-        let arrivals = arrivals.sorted_unstable().collect_vec();
+        let newcomers = net.transitions().iter().map(|t| encoding.slots.newcomers(t)).collect_vec();
+        let arrivals_of = |t: TransitionId| newcomers[t.index()].iter().map(move |&p| (p, t));
+        // One condition for each place, and one for each transition that fills many. Such a
+        // transition would otherwise make many conditions that each span most of the levels.
+        let (forks, others): (Vec<_>, Vec<_>) =
+            net.transition_ids().partition(|t| newcomers[t.index()].len() > FEW_NEWCOMERS);
         let mut crowding = Vec::new();
+        for t in forks {
+            crowding.push(encoding.covering(&net[t].pre)?.minus(&encoding.guard(&net[t])?)?);
+        }
+        let arrivals = others.into_iter().flat_map(arrivals_of).sorted_unstable().collect_vec();
         for alike in arrivals.chunk_by(|a, b| a.0 == b.0) {
             let enabled = alike.iter().map(|&(_, t)| encoding.covering(&net[t].pre));
             for enabled in self.diagrams.bundled(enabled.try_collect()?)? {
@@ -33,7 +41,7 @@ impl Space {
         if !self.reachable.meets_each(&crowding)?.contains(&true) {
             return Ok(true);
         }
-        for (place, t) in arrivals.into_iter().sorted_by_key(|&(_, t)| t) {
+        for (place, t) in net.transition_ids().flat_map(|t| arrivals_of(t).sorted_unstable()) {
             let doubling = encoding.covering(&[&net[t].pre[..], &[place]].concat())?;
             if self.reachable.meets(&doubling)? {
                 self.overflow(net, t, place, &doubling)?;

@@ -1,5 +1,8 @@
 //! Configurations: causally closed, conflict-free sets of events (paper, section 2).
 
+use std::collections::BinaryHeap;
+
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{ConditionId, EventId, Prefix};
@@ -18,12 +21,16 @@ impl Configuration {
 
     /// The smallest configuration that holds these compatible events.
     pub fn closure(prefix: &Prefix, events: impl IntoIterator<Item = EventId>) -> Self {
-        let mut seen = FxHashSet::default();
-        let mut stack: Vec<_> = events.into_iter().filter(|&e| seen.insert(e)).collect();
-        while let Some(e) = stack.pop() {
-            stack.extend(prefix.causes(e).filter(|&cause| seen.insert(cause)));
+        // Causes have lower numbers, so the events come up in order, and repeats together.
+        let (mut pending, mut found) = (BinaryHeap::from_iter(events), Vec::new());
+        while let Some(e) = pending.pop() {
+            if found.last() != Some(&e) {
+                found.push(e);
+                prefix.causes(e).dedup().for_each(|cause| pending.push(cause));
+            }
         }
-        Configuration::new(seen.into_iter().collect())
+        found.reverse();
+        Configuration(found)
     }
 
     pub fn events(&self) -> &[EventId] {

@@ -26,6 +26,10 @@ pub struct Distance<'a> {
 
 impl<'a> Distance<'a> {
     pub fn new(space: &'a Space, net: &Net, doomed: &Bdd, exposed: Bdd) -> Result<Self> {
+        space.diagrams.on_a_deep_stack(|| Distance::of(space, net, doomed, exposed))
+    }
+
+    fn of(space: &'a Space, net: &Net, doomed: &Bdd, exposed: Bdd) -> Result<Self> {
         let encoding = &space.encoding;
         let enabled = net
             .transitions()

@@ -101,8 +101,8 @@ impl<'a> Edge<'a> {
         let space = need.space.clone();
         let free = space.reachable.minus(doomed)?;
         let threatened = space.predecessors(doomed)?.and(&free)?;
-        let mut tipping = Vec::new();
-        for transition in net.transition_ids() {
+        let (may_tip, mut tipping) = (space.may_leave(net, &free)?, Vec::new());
+        for transition in net.transition_ids().filter(|t| may_tip[t.index()]) {
             if let Some(rule) = space.encoding.rule_of(&net[transition])? {
                 let into = rule.apply(&threatened)?.and(doomed)?;
                 tipping.extend((!into.is_empty()).then(|| Tipping {

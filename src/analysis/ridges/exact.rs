@@ -14,6 +14,10 @@ use crate::symbolic::Space;
 
 /// Fills in `ridges`: first the counts, then the contexts and the runs.
 pub fn map_edge(space: &Space, doomed: &Bdd, most: usize, ridges: &mut Vec<Ridge>) -> Result<()> {
+    space.diagrams.on_a_deep_stack(|| list(space, doomed, most, ridges))
+}
+
+fn list(space: &Space, doomed: &Bdd, most: usize, ridges: &mut Vec<Ridge>) -> Result<()> {
     let net = space.net()?;
     let mut edge = Edge::reordered(space, &net, doomed)?;
     let space = &edge.space.clone();

@@ -44,8 +44,16 @@ pub struct Brink {
 
 impl Brink {
     pub fn new(space: &Rc<Space>, doomed: &Bdd) -> Result<Self> {
+        space.diagrams.on_a_deep_stack(|| Brink::find(space, doomed))
+    }
+
+    fn find(space: &Rc<Space>, doomed: &Bdd) -> Result<Self> {
         let (net, encoding, free) = (space.net()?, &space.encoding, space.reachable.minus(doomed)?);
-        let live = net.transition_ids().filter_map(|t| Some((encoding.slots.effect(&net[t])?, t)));
+        let may_tip = space.may_leave(&net, &free)?;
+        let suspects = net.transition_ids().filter(|t| may_tip[t.index()]);
+        let suspects: BTreeSet<_> = suspects.map(|t| &net[t].name).collect();
+        let live = net.transition_ids().filter(|&t| suspects.contains(&net[t].name));
+        let live = live.filter_map(|t| Some((encoding.slots.effect(&net[t])?, t)));
         let (mut by_effect, mut tipping, mut tips) = (Vec::new(), BTreeMap::new(), BTreeSet::new());
         for (effect, transitions) in live.into_group_map().into_iter().sorted() {
             space.budget().report("moves tested for tipping", by_effect.len());

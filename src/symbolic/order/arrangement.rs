@@ -4,6 +4,7 @@
 //! every position within reach comes from one look at those.
 
 use fastrand::Rng;
+use itertools::Itertools;
 
 use super::graph::{Graph, positions};
 use crate::error::Result;
@@ -106,9 +107,14 @@ impl<'a> Arrangement<'a> {
         for &tie in &self.graph.incident[v] {
             let tie = &self.graph.ties[tie];
             let (mut top, mut bottom) = (usize::MAX, 0);
-            for &other in tie.members.iter().filter(|&&other| other != v) {
+            // A wide tie mostly overhangs the gaps on both sides, which its ends soon show.
+            let (front, back) = tie.members.split_at(tie.members.len() / 2);
+            for &other in back.iter().rev().interleave(front).filter(|&&other| other != v) {
                 let gap_below = self.position[other] + usize::from(self.position[other] < own);
                 (top, bottom) = (top.min(gap_below), bottom.max(gap_below));
+                if top <= first && bottom > last {
+                    break;
+                }
             }
             let [top, bottom] = [top, bottom].map(|gap| gap.saturating_sub(first).min(size));
             let [above, below] = tie.weights.map(i64::from);
