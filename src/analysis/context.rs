@@ -60,7 +60,7 @@ pub fn separate(space: &Space, inside: &Bdd, outside: &Bdd) -> Result<(Vec<Vec<S
     alternatives(space, inside, outside, MOST_ALTERNATIVES)
 }
 
-/// The same, with at `most` so many.
+/// As [`separate`], with at `most` so many alternatives.
 pub fn alternatives(
     space: &Space,
     inside: &Bdd,

@@ -62,7 +62,9 @@ impl<'a> Height<'a> {
     pub fn decisions(&self) -> Result<Vec<usize>> {
         let (mut marking, mut decisions) = (self.process.start().clone(), Vec::new());
         for e in self.process.events() {
-            self.budget.check()?;
+            if e.index().is_multiple_of(64) {
+                self.budget.check()?;
+            }
             let t = self.process.transition(e);
             // Most decisions are plain to see: a rival is enabled when the step is taken.
             let mut takers = self.net[t].pre.iter().flat_map(|&p| self.net.consumers(p));

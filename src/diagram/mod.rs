@@ -1,5 +1,8 @@
 //! Binary decision diagrams that stop when a [`Budget`] runs out, and take memory only as they
 //! need it. A variable is its level; level 0 is at the root.
+//!
+//! No crate does that and also saturates node by node. OxiDD reserves its whole store and a stack
+//! of 1 GiB, which fails under `ulimit`; biodivine-lib-bdd shares no nodes between diagrams.
 
 mod code;
 mod cuts;

@@ -92,7 +92,7 @@ pub struct PlaceMask(Box<[(usize, Block)]>);
 impl PlaceMask {
     pub fn new(places: impl Iterator<Item = PlaceId>) -> Self {
         const BITS: usize = Block::BITS as usize;
-        let bits = places.map(|p| (p.index() / BITS, 1 << (p.index() % BITS)));
+        let bits = places.sorted_unstable().map(|p| (p.index() / BITS, 1 << (p.index() % BITS)));
         let join = |a: (usize, Block), b: (usize, Block)| {
             if a.0 == b.0 { Ok((a.0, a.1 | b.1)) } else { Err((a, b)) }
         };

@@ -30,7 +30,7 @@ pub fn one_hot(net: &Net, start: &Marking) -> Vec<Variable> {
     one_hot_among(net, start, |_| true)
 }
 
-/// The same, as if the net had only the places that are `wanted`.
+/// As [`one_hot`], as if the net had only the places that are `wanted`.
 pub fn one_hot_among(
     net: &Net,
     start: &Marking,

@@ -5,6 +5,10 @@
 //! are a greatest fixed point of saturations, which converges in as many rounds as `x` can flip.
 //! Once those are set aside no remaining refuge changes `x`, so `x` is frozen; and so is every
 //! variable that could only cycle while a frozen one did. Only a feedback vertex set is searched.
+//!
+//! Under `progress`, a network's cycles are first sampled one component at a time. Few transitions
+//! starve there, and guarding against each in turn makes huge diagrams, whereas one fair component
+//! frees most of its region.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -104,7 +108,7 @@ impl<'a> Search<'a> {
             .valued(step.effect.iter().copied().filter(|&(written, _)| written == slot))
     }
 
-    /// The slots are in order.
+    /// Restricts the steps so that they leave these slots, which must be sorted, as they are.
     fn freeze(&mut self, slots: &[usize]) -> Result<()> {
         self.frozen.extend(slots);
         for i in 0..self.steps.len() {

@@ -1,7 +1,8 @@
 //! Which diagram levels stand for which places.
 //!
-//! Each slot has its bits, then one *lane* level, and one more for each replica of its places. Sets
-//! of markings ignore the lanes; the search for ridges uses them to name a set of tokens.
+//! Each slot has its bits, then one *tag*, and one more for each replica of its places. A tag is a
+//! level that says whether the slot's token belongs to some chosen set of tokens. Sets of markings
+//! ignore the tags; the search for ridges uses them for the tokens that a crest produces.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;

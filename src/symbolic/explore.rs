@@ -2,7 +2,8 @@
 //!
 //! The cost of a plan varies a thousandfold and cannot be foreseen, so plans take turns. After a
 //! brief first one, each round has a few fresh plans and the *leader*, which has found the most
-//! markings so far. It goes on from those, for as long as the fresh ones have together.
+//! markings so far. It goes on from those, for as long as the fresh ones have together. A fresh
+//! plan for a network inherits just one cube of those markings, as all may be huge in its order.
 //!
 //! Turns are measured in steps. The one that wins is the one that would end first with the leader
 //! on one core and the others in line on a second. So the outcome does not depend on the speed
@@ -47,7 +48,7 @@ fn first_effort(system: &System) -> u64 {
 /// A space with the work on it done.
 type Finished<T, const N: usize> = (Rc<Space>, Yield<T, N>);
 
-/// The same as plain data, which can change threads.
+/// A finished space and its work as plain data, which can change threads.
 struct Parcel<T, const N: usize> {
     plan: Plan,
     reachable: Listing,
@@ -193,7 +194,7 @@ where
         })
     }
 
-    /// The answer is there, so it is not given up for a limit now.
+    /// Rebuilds the winner's diagrams on this thread. No limit applies, as the work is done.
     fn unpack(&self, parcel: Parcel<T, N>) -> Result<Finished<T, N>> {
         let mut space = Space::at_start(self.planner.system, &parcel.plan, &Budget::unlimited())?;
         space.reachable = space.diagrams.listed(&parcel.reachable)?;

@@ -43,7 +43,7 @@ impl Layers {
 
     /// Climbs the ladder. If a limit stops that, the layers that were finished are kept.
     pub fn tighten(&mut self, space: &Space, moves: &[Move]) -> Result<()> {
-        let lanes = freeing_lanes(moves);
+        let lanes = freeing_lanes(moves, &space.budget())?;
         let counts = HELD_LANES.into_iter().filter(|&count| count < lanes.len().max(1));
         for (i, count) in counts.enumerate() {
             if i == self.rungs.len() {

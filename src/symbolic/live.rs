@@ -26,7 +26,7 @@ pub fn live_net(system: &System, budget: &Budget) -> Result<Arc<Net>> {
     }
 }
 
-/// The same, if it can be had without exploring the markings.
+/// The net of [`live_net`], if it can be had without exploring the markings.
 pub fn without_diagrams(system: &System, budget: &Budget) -> Result<Option<Arc<Net>>> {
     if matches!(system.dynamics, Dynamics::Resets(_)) {
         return Ok(system.trimmed());

@@ -1,4 +1,5 @@
-//! Which markings are reached by a configuration whose crest lies under given tokens.
+//! The *crest relation*: which markings are reached by a configuration whose crest lies under
+//! given tokens.
 //!
 //! `Need(M, L)` says that some configuration reaches `M` and each of its maximal events produced
 //! a token in `L`. Then a concurrent step that consumes `L` is the whole crest afterwards.

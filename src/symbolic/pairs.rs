@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use crate::diagram::{Bdd, Diagrams, Layout, Level, Rule};
 use crate::error::Result;
+use crate::limits::Budget;
 
 /// A transition as a step between pairs.
 #[derive(Clone)]
@@ -53,14 +54,15 @@ impl Move {
 /// Lanes that let every move fire freely while they are held, so that no other lane matters
 /// until one is let go. Each frees the most moves that those before it do not, and the
 /// relation stays small for as long as the first few are held.
-pub fn freeing_lanes(moves: &[Move]) -> Vec<Level> {
+pub fn freeing_lanes(moves: &[Move], budget: &Budget) -> Result<Vec<Level>> {
     let produced = moves.iter().filter_map(|one| one.produced.as_ref());
     let degrees = produced.clone().flatten().counts();
     let (mut bound, mut order) = (produced.collect_vec(), Vec::new());
     loop {
+        budget.check()?;
         let frees = bound.iter().copied().flatten().counts();
         let rank = |lane: &&Level| (frees[lane], degrees[lane], Reverse(**lane));
-        let Some(&lane) = frees.keys().copied().max_by_key(rank) else { return order };
+        let Some(&lane) = frees.keys().copied().max_by_key(rank) else { return Ok(order) };
         bound.retain(|lanes| !lanes.contains(&lane));
         order.push(lane);
     }

@@ -16,14 +16,20 @@ use crate::error::{Result, until_limit};
 use crate::net::{Marking, Transition, TransitionId};
 use crate::unfold::{Cutoffs, Flow, Unfolder};
 
+/// The steps of the operators that breadth-first layers may take. On a long diagram, even one layer
+/// takes some for each place.
 const BREADTH_FIRST_EFFORT: u64 = 100_000;
-/// With more steps than this, a greedy search comes first, and looks this many events ahead.
+const EFFORT_PER_PLACE: u64 = 100;
+/// With more steps than this, searches on single markings come before those on diagrams.
 const FEW_STEPS: usize = 60;
+/// How far the greedy search looks ahead.
 const GREEDY_EVENTS: usize = 50_000;
 /// A breadth-first search on single markings gives up when more than this many are waiting.
 const NARROW: usize = 64;
 /// About a second of walking on a net of a thousand transitions.
 const WALK_STEPS: usize = 100_000;
+/// A walk of more rounds makes too long a witness.
+const WITNESS_ROUNDS: usize = 3;
 
 impl Space {
     /// The markings after each of `steps` that can fire.
@@ -56,10 +62,7 @@ impl Space {
 
     /// A run from `start` into `target` that stays `within`. There must be one.
     pub fn run_to(&self, start: &Marking, target: &Bdd, within: &Bdd) -> Result<Vec<TransitionId>> {
-        if let Some(path) = self.shortest_path(start, target, within)? {
-            return self.run_along(&path);
-        }
-        match self.narrow_run(start, target, within)? {
+        match self.shortest_run(start, target, within)? {
             Some(run) => Ok(run),
             None => self.run_along(&self.some_path(&self.steps, start, target, within)?),
         }
@@ -145,9 +148,19 @@ impl Space {
         target: &Bdd,
         within: &Bdd,
     ) -> Result<Option<Vec<TransitionId>>> {
+        self.walk_into(start, target, within, WALK_STEPS)
+    }
+
+    fn walk_into(
+        &self,
+        start: &Marking,
+        target: &Bdd,
+        within: &Bdd,
+        rounds: usize,
+    ) -> Result<Option<Vec<TransitionId>>> {
         let (mut end, mut path, mut steps) = (start.clone(), IndexSet::from([start.clone()]), 0);
         let random = &mut fastrand::Rng::with_seed(0);
-        let _ = self.walk(&mut end, within, WALK_STEPS, random, |marking| {
+        let _ = self.walk(&mut end, within, rounds, random, |marking| {
             // A marking that comes up again closes a loop, which is cut out.
             let (position, _) = path.insert_full(marking.clone());
             path.truncate(position + 1);
@@ -200,22 +213,37 @@ impl Space {
             here = net.after(&here, &nearer);
             run.extend(nearer);
         }
-        Ok([run, self.run_to(&here, target, within)?].concat())
+        let rest = match self.shortest_run(&here, target, within)? {
+            Some(rest) => rest,
+            None => match self.walk_into(&here, target, within, WITNESS_ROUNDS)? {
+                Some(rest) => rest,
+                None => self.run_along(&self.some_path(&self.steps, &here, target, within)?)?,
+            },
+        };
+        Ok([run, rest].concat())
     }
 
-    fn shortest_path(
+    /// A shortest run from `start` into `target` that stays `within`, if one is quickly found.
+    fn shortest_run(
         &self,
         start: &Marking,
         target: &Bdd,
         within: &Bdd,
-    ) -> Result<Option<Vec<Marking>>> {
-        self.diagrams.attempt(BREADTH_FIRST_EFFORT, || {
+    ) -> Result<Option<Vec<TransitionId>>> {
+        if self.steps.len() > FEW_STEPS
+            && let Some(run) = self.narrow_run(start, target, within)?
+        {
+            return Ok(Some(run));
+        }
+        let effort = BREADTH_FIRST_EFFORT + EFFORT_PER_PLACE * self.system.places.len() as u64;
+        let path = self.diagrams.attempt(effort, || {
             let mut chain = vec![target.clone()];
             while let Some(last) = chain.last().filter(|last| !self.contains(last, start)) {
                 chain.push(self.predecessors(last)?.and(within)?.or(last)?);
             }
             self.descend(&self.steps, start, &chain)
-        })
+        })?;
+        path.map(|path| self.run_along(&path)).transpose()
     }
 
     /// A path by `steps` alone.
@@ -243,11 +271,19 @@ impl Space {
     /// Follows a chain of growing sets, in which each new marking has a step into an earlier set.
     fn descend(&self, steps: &[Step], start: &Marking, chain: &[Bdd]) -> Result<Vec<Marking>> {
         let rank = |marking: &Marking| chain.partition_point(|set| !self.contains(set, marking));
-        let (mut path, budget) = (vec![start.clone()], self.budget());
-        while let Some(last) = path.last().filter(|last| rank(last) > 0) {
-            budget.check()?;
-            let next = self.successors(steps, last).min_by_key(rank);
-            path.push(next.expect("the chain was built from these steps"));
+        let (mut path, mut least, budget) = (vec![start.clone()], rank(start), self.budget());
+        while least > 0 {
+            let mut best = None;
+            for next in self.successors(steps, &path[path.len() - 1]) {
+                budget.check()?;
+                if self.contains(&chain[least - 1], &next) {
+                    (least, best) = (rank(&next), Some(next));
+                }
+                if least == 0 {
+                    break;
+                }
+            }
+            path.push(best.expect("the chain was built from these steps"));
         }
         Ok(path)
     }

@@ -26,7 +26,7 @@ pub struct Peeling<'a> {
 impl Peeling<'_> {
     /// Sifts the first stage of `sift_at` nodes, and again whenever the stages have grown by half.
     pub fn run(&self, mut sift_at: usize) -> Result<Pairs> {
-        let mut held = freeing_lanes(self.moves);
+        let mut held = freeing_lanes(self.moves, &self.diagrams.budget())?;
         let rules: Vec<_> = self
             .moves
             .iter()

@@ -31,7 +31,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The same in an order that suits relations on the tokens that some transitions touch. There
+    /// This plan in an order that suits relations on the tokens that some transitions touch. There
     /// even a constant's token counts.
     pub fn for_tokens(&self, uses: &[Transition], attempt: usize, budget: &Budget) -> Result<Plan> {
         let slots = &self.slots;

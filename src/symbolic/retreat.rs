@@ -1,8 +1,11 @@
-//! Searches backwards from a pair `(M, L)` for a short run whose crest lies under `L`.
+//! Iterative deepening backwards from a pair `(M, L)` for a short run whose crest lies under `L`.
 //!
 //! A step can be undone if it produced a token in `L`, and then all that it touched joins `L`.
 //! More lanes and more steps never hurt, so a failure also rules out the same marking with fewer
 //! of either. Failures say nothing of where the search began, so all searches share them.
+//!
+//! The caller deepens the search step by step, and in between tightens the bounds on length of
+//! [`Layers`]. Exact bounds are large, and loose ones make the search thrash.
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;

@@ -2,7 +2,8 @@
 //!
 //! A slot is a variable of the model, a unit of a plain net, or one place that belongs to neither. It
 //! keeps only the values that a cheap over-approximation of reachability allows, so an input, and
-//! all that the inputs decide, costs no diagram level.
+//! all that the inputs decide, costs no diagram level. With units, declared or inferred, a process
+//! is one variable, and its places need no relation to tie them together.
 
 use std::collections::BTreeMap;
 
@@ -55,7 +56,7 @@ impl Slots {
         let mut of_place = vec![None; system.places.len()];
         let mut add = |places: &[PlaceId], can_be_empty: bool, of_place: &mut [Option<_>]| {
             let mut values = Vec::from_iter(can_be_empty.then_some(None));
-            for &p in places {
+            for p in in_order_of_flow(system, places) {
                 of_place[p.index()] = Some((slots.len(), may_mark(p).then_some(values.len())));
                 values.extend(may_mark(p).then_some(Some(p)));
             }
@@ -145,6 +146,27 @@ impl Slots {
         let apart = places.filter(|&p| taken.binary_search(&self.slot_of(p)).is_err());
         apart.unique_by(|&p| self.slot_of(p)).collect()
     }
+}
+
+/// The places of a slot. Where they are many, in the order in which its token can visit them: a
+/// step then mostly goes to the next value, which a binary [`Code`](crate::diagram::Code) favours.
+fn in_order_of_flow(system: &System, places: &[PlaceId]) -> Vec<PlaceId> {
+    const MANY_VALUES: usize = 256;
+    let net = match &system.dynamics {
+        Dynamics::Net(net) if places.len() > MANY_VALUES && !system.is_logical() => net,
+        _ => return places.to_vec(),
+    };
+    let mut is_left = Marking::new(net.places.len(), places.iter().copied());
+    let pending = places.iter().rev().copied().sorted_by_key(|&p| system.start().contains(p));
+    let (mut pending, mut order) = (pending.collect_vec(), Vec::new());
+    while let Some(place) = pending.pop() {
+        if is_left.contains(place) {
+            is_left.set(place, false);
+            order.push(place);
+            pending.extend(net.removers(place).flat_map(|t| net[t].added()));
+        }
+    }
+    order
 }
 
 /// Whether a unit starts without a token, or some transition takes its token and gives none back.

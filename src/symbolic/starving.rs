@@ -84,7 +84,7 @@ impl<'a> Starving<'a> {
         Ok(fair)
     }
 
-    /// The same for one transition.
+    /// As [`Starving::without`], for the starving of one transition.
     pub fn without_one(&self, t: TransitionId, set: &Bdd, backward: &mut Closure) -> Result<Bdd> {
         let stuck = self.stuck(t, set, set, &mut FxHashMap::default())?;
         backward.close(&set.minus(&stuck)?, set)

@@ -55,8 +55,8 @@ impl System {
         System::new(self.rules.clone(), start)
     }
 
-    /// The same from a marking that this system reaches. A trimmed net then still has all that can
-    /// fire, and is kept so that transitions keep their numbers.
+    /// The same rules from a marking that this system reaches. A trimmed net then still has all
+    /// that can fire, and is kept so that transitions keep their numbers.
     pub fn continuing_from(&self, reachable: Marking) -> Self {
         System { trimmed: Arc::new(OnceLock::clone(&self.trimmed)), ..self.starting_at(reachable) }
     }
@@ -147,7 +147,7 @@ impl System {
         self.variables_among(|_| true)
     }
 
-    /// The same, as the user sees them: of their own places only.
+    /// The variables as the user sees them: of their own places only.
     pub fn user_variables(&self) -> Vec<Variable> {
         self.variables_among(|p| self.is_user(p))
     }

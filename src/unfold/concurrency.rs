@@ -1,10 +1,13 @@
 //! Which conditions are concurrent with an event, for 64 events at a time.
 //!
-//! The concurrency relation is quadratic, so it is never stored. A condition can hold together
-//! with the outcome of `e` exactly if it is in the cut of `[e]`, or is produced by an event all
-//! of whose pre-conditions can. One backward sweep finds the cuts and one forward sweep the
-//! rest. Each table entry has one bit per event of the batch, and a sweep visits only the nodes
-//! where some bit is set.
+//! The concurrency relation is quadratic, and storing it would be most of an unfolder's time and
+//! memory. So it is computed anew for each batch. A condition can hold together with the outcome
+//! of `e` exactly if it is in the cut of `[e]`, or is produced by an event all of whose
+//! pre-conditions can. One backward sweep finds the cuts and one forward sweep the rest. Each table
+//! entry has one bit per event of the batch, and a sweep visits only the nodes where some bit is
+//! set. Along a sequence of single events, the tables are only updated.
+
+use itertools::Itertools;
 
 use super::{ConditionId, EventId, NO_EVENT, Prefix, event};
 use crate::net::PlaceId;
@@ -23,6 +26,10 @@ pub struct Concurrency {
     /// Each extensible event is listed under its newest pre-condition, the rarest to hold.
     first_watcher: Vec<u32>,
     next_watcher: Vec<u32>,
+    /// Whether an extensible event consumes this condition.
+    is_consumed: Vec<bool>,
+    /// The last batch, if it was one event.
+    single: Option<EventId>,
     /// The events that a sweep has yet to visit.
     agenda: Vec<u64>,
     past_events: Vec<EventId>,
@@ -53,18 +60,35 @@ impl Concurrency {
 
     /// Answers for a new batch of increasing events, none of them a cut-off.
     pub fn compute(&mut self, prefix: &Prefix, batch: &[EventId]) {
-        self.clear();
+        self.is_consumed.resize(prefix.condition_count(), false);
         self.past.resize(prefix.event_count(), 0);
         self.next_watcher.resize(prefix.event_count(), NO_EVENT);
         self.agenda.resize(prefix.event_count().div_ceil(64), 0);
         self.mask.resize(prefix.condition_count(), 0);
         self.first_watcher.resize(prefix.condition_count(), NO_EVENT);
+        let single = batch.iter().copied().exactly_one().ok();
+        let sequel = single.filter(|&e| self.only_adds_to_the_last(prefix, e));
+        self.single = single;
+        if sequel.is_none() {
+            self.clear();
+        }
         for (i, &e) in batch.iter().enumerate() {
+            prefix.pre(e).iter().for_each(|c| self.is_consumed[c.index()] = true);
             let newest = prefix.pre(e).iter().max().expect("presets are not empty").index();
             self.next_watcher[e.index()] = std::mem::replace(&mut self.first_watcher[newest], e.0);
             self.past[e.index()] = 1 << i;
-            self.schedule(e);
         }
+        if let Some(e) = sequel {
+            self.past_events.push(e);
+            for &c in prefix.pre(e) {
+                let place = prefix.place(c).index();
+                self.by_place[place].retain(|&(other, _)| other != c);
+                self.any_on_place[place] = Mask::from(!self.by_place[place].is_empty());
+                self.mask[c.index()] = 0;
+            }
+            return prefix.post(e).for_each(|c| self.holds(prefix, c, 1));
+        }
+        batch.iter().for_each(|&e| self.schedule(e));
         let words = batch.last().map_or(0, |e| e.index() / 64 + 1);
         self.sweep_backward(prefix, words);
 
@@ -81,6 +105,14 @@ impl Concurrency {
             }
         }
         self.sweep_forward(prefix, words);
+    }
+
+    /// Whether `[e]` is the local configuration of the last batch and `e`, and nothing else has been
+    /// built on what `e` consumes. Then only its own conditions cease or begin to hold.
+    fn only_adds_to_the_last(&self, prefix: &Prefix, e: EventId) -> bool {
+        self.single.is_some_and(|last| prefix.causes(e).contains(&last))
+            && prefix.causes(e).all(|cause| self.is_in_past(cause, 1))
+            && !prefix.pre(e).iter().any(|c| self.is_consumed[c.index()])
     }
 
     fn clear(&mut self) {

@@ -33,9 +33,9 @@ impl Bounds {
     ) -> Result<()> {
         let run = Prefix::shrunk_run(net, start, run, is_doomed)?;
         let measured = Height::new(net, start, &run, budget);
-        let (height, decisions) = (measured.count(counting)?, measured.decisions()?);
+        let height = measured.count(counting)?;
         if height < self.upper() {
-            self.best = Some((run, height, decisions));
+            self.best = Some((run, height, measured.decisions()?));
         }
         Ok(())
     }

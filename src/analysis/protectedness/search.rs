@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Bounds, Gauge};
 use crate::analysis::height::Height;
 use crate::error::Result;
+use crate::limits::Budget;
 use crate::net::{Marking, TransitionId};
 use crate::question::Counting;
 use crate::unfold::Prefix;
@@ -101,17 +102,20 @@ impl<'a, 'g> Search<'a, 'g> {
             if landscape.space.contains(doomed, &marking) {
                 self.gauge.offer(self.start, &run, bounds)?;
             } else {
-                self.expand(node, &marking, estimate - distance, bounds.upper());
+                self.expand(node, &marking, estimate - distance, bounds.upper(), &budget)?;
             }
         }
         Ok(())
     }
 
-    fn expand(&mut self, node: usize, marking: &Marking, height: usize, upper: usize) {
+    fn expand(&mut self, node: usize, marking: &Marking, height: usize, upper: usize, budget: &Budget) -> Result<()> {
         let (net, distances) =
             (self.gauge.net, self.gauge.distance.as_ref().expect("it comes first"));
         let enabled = net.enabled(marking).collect_vec();
-        for &t in &enabled {
+        for (i, &t) in enabled.iter().enumerate() {
+            if i % 64 == 63 {
+                budget.check()?;
+            }
             let rivals = enabled.iter().filter(|&&u| u != t && net[u].disturbs(&net[t]));
             let cost = rivals
                 .take(if self.gauge.counting == Counting::Rivals { usize::MAX } else { 1 })
@@ -131,6 +135,7 @@ impl<'a, 'g> Search<'a, 'g> {
                 self.nodes.push(Some((node, t)));
             }
         }
+        Ok(())
     }
 
     fn run(&self, node: usize) -> Vec<TransitionId> {

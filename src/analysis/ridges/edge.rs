@@ -4,6 +4,9 @@
 //! some configuration reaches `M` with its whole crest under `•χ` ([`Need`]). Seen from the doomed
 //! marking, the first two say that each `t` of χ, undone alone, leads back to freedom. So steps
 //! are built one transition at a time, by intersecting the markings that each can tip into.
+//!
+//! With few tipping transitions, each step is first tried in its own backward cone, since few runs
+//! may lead to it, and the whole relation is then not needed.
 
 use std::rc::Rc;
 

@@ -2,7 +2,8 @@
 //!
 //! A variable that stands for a whole process has many values, of which a node uses few. Spread
 //! over bits, it has a fixed point to reach at each of them. So the set is copied to a diagram with
-//! one node for each variable, closed there, and copied back.
+//! one node for each variable, closed there, and copied back. All other work then needs only
+//! binary diagrams.
 //!
 //! As in [`Saturation`](super::Saturation), a child is closed before any event fires from it, and an
 //! event fires at the topmost variable that it writes.

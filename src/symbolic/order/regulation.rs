@@ -70,6 +70,7 @@ pub fn for_regulation(
         ties.push(Tie::around(writes[0], reads, taste.reading));
     }
     let graph = Graph::new(count, ties);
+    budget.check()?;
     let draft = graph.force(graph.depth_first(random));
     let both_ways = [draft.iter().rev().copied().collect(), draft];
     let [one, other] = both_ways.map(|order| Arrangement::new(&graph, order));

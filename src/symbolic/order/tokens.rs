@@ -30,8 +30,12 @@ pub fn for_tokens(
     let sweeps = SIFTING_WORK / DRAFTS / graph.sweep_work(count).max(1);
     let mut random = fastrand::Rng::with_seed(attempt as u64);
     let mut drafts = Vec::new();
-    for _ in 0..DRAFTS {
-        let mut draft = Arrangement::new(&graph, graph.force(graph.depth_first(&mut random)));
+    for i in 0..DRAFTS {
+        budget.check()?;
+        // A wide tie makes FORCE pull small ones apart, which only sifting would mend.
+        let draft = graph.depth_first(&mut random);
+        let draft = if sweeps == 0 && i % 2 == 1 { draft } else { graph.force(draft) };
+        let mut draft = Arrangement::new(&graph, draft);
         draft.sift(count, sweeps, budget)?;
         drafts.push((draft.cost(square), draft.order));
     }
