@@ -129,13 +129,13 @@ impl Bdd {
         self.diagrams.run(|kernel| {
             let by_top = conditions.iter().map(|&node| (kernel.split(node).0, node));
             let by_top = by_top.sorted_unstable().collect_vec();
-            sieve(kernel, self.node, &by_top, &mut FxHashMap::default())
+            subtract(kernel, self.node, &by_top, &mut FxHashMap::default())
         })
     }
 }
 
 /// Takes out the deepest conditions first, so that the others find less to look at.
-fn sieve(
+fn subtract(
     kernel: &mut Kernel,
     set: Node,
     by_top: &[(Level, Node)],
@@ -150,7 +150,8 @@ fn sieve(
     }
     let level = kernel.split(set).0.min(next);
     let (here, below) = by_top.split_at(by_top.partition_point(|&(top, _)| top == level));
-    let [low, high] = kernel.branches(set, level).map(|branch| sieve(kernel, branch, below, known));
+    let [low, high] =
+        kernel.branches(set, level).map(|branch| subtract(kernel, branch, below, known));
     let mut rest = kernel.make(level, low, high);
     for &(_, condition) in here {
         rest = kernel.minus(rest, condition);

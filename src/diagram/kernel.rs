@@ -32,7 +32,7 @@ const STEPS_PER_POLL: u64 = 2048;
 const NOTABLE_TABLE: usize = 1 << 16;
 
 /// The number of steps at which some diagrams give up. Another thread may lower it.
-pub type Leash = Arc<AtomicU64>;
+pub type StepLimit = Arc<AtomicU64>;
 
 pub struct Kernel {
     store: Store,
@@ -43,7 +43,7 @@ pub struct Kernel {
     /// The step at which the running operator began.
     operator_began: u64,
     allowance: u64,
-    pub leash: Option<Leash>,
+    pub step_limit: Option<StepLimit>,
     /// The step from which closures return what they have found, and whether one has done so.
     pub pause_at: u64,
     pub has_paused: bool,
@@ -64,7 +64,7 @@ impl Kernel {
             poll_at: STEPS_PER_POLL,
             operator_began: 0,
             allowance: u64::MAX,
-            leash: None,
+            step_limit: None,
             pause_at: u64::MAX,
             has_paused: false,
             calls: 0,
@@ -88,8 +88,8 @@ impl Kernel {
     }
 
     fn is_spent(&self) -> bool {
-        let is_held_back = |leash: &Leash| self.steps >= leash.load(Relaxed);
-        self.steps >= self.allowance || self.leash.as_ref().is_some_and(is_held_back)
+        let is_held_back = |step_limit: &StepLimit| self.steps >= step_limit.load(Relaxed);
+        self.steps >= self.allowance || self.step_limit.as_ref().is_some_and(is_held_back)
     }
 
     /// Whether a closure is to return what it has found so far.

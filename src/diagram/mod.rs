@@ -28,7 +28,7 @@ use rustc_hash::FxHashMap;
 pub use code::Code;
 pub use cuts::Cut;
 use kernel::Kernel;
-pub use kernel::Leash;
+pub use kernel::StepLimit;
 pub use layout::Layout;
 pub use listing::{Listing, largest_cube};
 pub use multiway::{Change, Multiway};
@@ -179,8 +179,8 @@ impl Diagrams {
         self.0.kernel.borrow().steps
     }
 
-    pub fn set_leash(&self, leash: Option<Leash>) {
-        self.0.kernel.borrow_mut().leash = leash;
+    pub fn set_step_limit(&self, step_limit: Option<StepLimit>) {
+        self.0.kernel.borrow_mut().step_limit = step_limit;
     }
 
     /// The diagram of a listing from a family with the same levels.

@@ -41,3 +41,11 @@ fn a_held_diagram_outlives_growth_and_collections() {
     assert!(diagrams.0.kernel.borrow().collections > 0);
     assert!(held == halves_agree(&diagrams, half, 0));
 }
+
+#[test]
+fn a_loop_of_operators_that_take_no_step_is_cancelled_too() {
+    let limits = crate::limits::Limits::default();
+    let diagrams = Diagrams::new(2, &Budget::start(&limits));
+    limits.cancel.store(true, std::sync::atomic::Ordering::Relaxed);
+    assert!((0..10_000).any(|_| diagrams.cube([(0, true)]).is_err()));
+}

@@ -37,14 +37,14 @@ impl Space {
         if region.is_empty() {
             return Ok(region.clone());
         }
-        let mut search = Search {
+        let mut search = CycleSearch {
             space: self,
             steps: self.steps.clone(),
             frozen: BTreeSet::new(),
             one_way: FxHashSet::default(),
             starving: None,
         };
-        let mut left = Left { rest: region.clone(), possible: region.clone() };
+        let mut left = Remaining { rest: region.clone(), possible: region.clone() };
         let is_network = self.encoding.plan.method == Method::Binary;
         search.prune(region)?;
         // A model with too many transitions to list needs none of them unless it has a cycle here.
@@ -71,13 +71,13 @@ impl Space {
 }
 
 /// The markings that are not known to reach a cycle.
-struct Left {
+struct Remaining {
     rest: Bdd,
     /// Those of them that may lie on one.
     possible: Bdd,
 }
 
-impl Left {
+impl Remaining {
     /// Takes out what reaches these markings.
     fn free(&mut self, space: &Space, cycling: &Bdd) -> Result<()> {
         let escaping = space.backward(cycling, &self.rest)?;
@@ -86,7 +86,7 @@ impl Left {
     }
 }
 
-struct Search<'a> {
+struct CycleSearch<'a> {
     space: &'a Space,
     /// The steps that may lie on a cycle, restricted so that they leave the frozen slots as they are.
     steps: Vec<Step>,
@@ -96,7 +96,7 @@ struct Search<'a> {
     starving: Option<Starving<'a>>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> CycleSearch<'a> {
     fn backward(&self) -> Closure {
         Closure::new(&self.space.encoding, &self.steps, Direction::Backward)
     }
@@ -234,7 +234,7 @@ impl<'a> Search<'a> {
     /// Looks at components that change `slot`, one by one. A fair one frees all that reaches it,
     /// and an unfair one names the transition to guard against. Both are far cheaper than guarding
     /// against all. Returns the markings that may still lie on such a cycle.
-    fn sample(&mut self, slot: usize, left: &mut Left) -> Result<Bdd> {
+    fn sample(&mut self, slot: usize, left: &mut Remaining) -> Result<Bdd> {
         let (space, mut random) = (self.space, fastrand::Rng::with_seed(0));
         let mut set = left.possible.clone();
         for _ in 0..MOST_SAMPLES {

@@ -25,11 +25,11 @@ pub struct Encoding {
     pub(super) codes: Vec<Code>,
     /// For each slot that varies, how many such lie above it.
     ranks: Vec<Option<u32>>,
-    /// The slot whose bit each level is; `None` for a lane.
+    /// The slot whose bit each level is; `None` for a tag.
     pub(super) owner: Vec<Option<usize>>,
     /// For each level, the places whose being marked sets it.
     setters: Vec<PlaceMask>,
-    lanes: Vec<Level>,
+    tags: Vec<Level>,
     /// The number of places.
     width: usize,
 }
@@ -41,23 +41,23 @@ impl Encoding {
         let varying = plan.order.iter().filter(|&&slot| slots.varies(slot));
         varying.zip(0..).for_each(|(&slot, rank)| ranks[slot] = Some(rank));
         let mut codes = vec![Code::new(0, 1); slots.slots.len()];
-        let mut slot_lanes = vec![0; slots.slots.len()];
-        let mut lanes = vec![None; width];
+        let mut slot_tags = vec![0; slots.slots.len()];
+        let mut tags = vec![None; width];
         let mut owner = Vec::new();
         for &slot in plan.order.iter() {
             codes[slot] = Code::new(owner.len() as Level, slots.slots[slot].values.len());
             owner.extend(codes[slot].bits().map(|_| Some(slot)));
-            slot_lanes[slot] = owner.len() as Level;
+            slot_tags[slot] = owner.len() as Level;
             owner.push(None);
             for replica in &slots.replicas[slot] {
-                lanes[replica.index()] = Some(owner.len() as Level);
+                tags[replica.index()] = Some(owner.len() as Level);
                 owner.push(None);
             }
         }
-        let lanes = lanes
+        let tags = tags
             .iter()
             .zip(&slots.of_place)
-            .map(|(own, &(slot, _))| own.unwrap_or(slot_lanes[slot]))
+            .map(|(own, &(slot, _))| own.unwrap_or(slot_tags[slot]))
             .collect();
         let diagrams = Diagrams::new(owner.len() as Level, budget);
         let setters_of = |(level, slot): (Level, &Option<usize>)| {
@@ -69,7 +69,7 @@ impl Encoding {
             }))
         };
         let setters = (0..).zip(&owner).map(setters_of).collect();
-        Encoding { diagrams, plan: plan.clone(), slots, codes, ranks, owner, setters, lanes, width }
+        Encoding { diagrams, plan: plan.clone(), slots, codes, ranks, owner, setters, tags, width }
     }
 
     /// The codes of the slots that vary, from the root down.
@@ -123,8 +123,8 @@ impl Encoding {
         (0..).zip(&self.owner).map(moved).collect()
     }
 
-    pub fn lane(&self, place: PlaceId) -> Level {
-        self.lanes[place.index()]
+    pub fn tag(&self, place: PlaceId) -> Level {
+        self.tags[place.index()]
     }
 
     /// The markings that contain all these places.
@@ -156,7 +156,7 @@ impl Encoding {
         self.valued(self.values(marking).into_iter().enumerate())
     }
 
-    /// The bit that a marking has at a level; false on a lane.
+    /// The bit that a marking has at a level; false on a tag.
     pub fn bit(&self, marking: &Marking, level: Level) -> bool {
         self.setters[level as usize].meets(marking)
     }

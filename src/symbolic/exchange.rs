@@ -20,7 +20,7 @@ impl Encoding {
         let mut decisions = Decisions::default();
         let mut exported = Vec::from_iter(0..nodes.len() + 2);
         for n in (2..exported.len()).filter(|&n| is_entered[n]) {
-            let slot = slot_of(n as u32).expect("a set of markings has no lanes");
+            let slot = slot_of(n as u32).expect("a set of markings has no tags");
             let code = self.codes[slot];
             let target = |value: usize| {
                 let mut at = n;

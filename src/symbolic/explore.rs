@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use itertools::Itertools;
 
 use super::plan::{Method, Plan, Planner};
-use super::turn::{Contender, Entrant, Outcome, Turn, Yield};
+use super::turn::{Checkpoint, Outcome, Output, Strategy, Turn};
 use super::{Space, on_a_deep_stack};
 use crate::diagram::Listing;
 use crate::error::Result;
@@ -46,10 +46,10 @@ fn first_effort(system: &System) -> u64 {
 }
 
 /// A space with the work on it done.
-type Finished<T, const N: usize> = (Rc<Space>, Yield<T, N>);
+type Finished<T, const N: usize> = (Rc<Space>, Output<T, N>);
 
 /// A finished space and its work as plain data, which can change threads.
-struct Parcel<T, const N: usize> {
+struct Portable<T, const N: usize> {
     plan: Plan,
     reachable: Listing,
     sets: [Listing; N],
@@ -58,7 +58,7 @@ struct Parcel<T, const N: usize> {
     end: u64,
 }
 
-struct Contest<'a, Work> {
+struct PlanSearch<'a, Work> {
     planner: Planner<'a>,
     work: &'a Work,
     budget: &'a Budget,
@@ -71,15 +71,15 @@ impl Space {
         system: &System,
         rounds: usize,
         budget: &Budget,
-        work: impl Fn(&Rc<Space>) -> Result<Yield<T, N>> + Sync,
+        work: impl Fn(&Rc<Space>) -> Result<Output<T, N>> + Sync,
     ) -> Result<Finished<T, N>> {
         if rounds == 0 {
             return Err(Limit::Steps.into());
         }
         for planner in [Planner::new, Planner::without_units] {
-            let contest = Contest { planner: planner(system), work: &work, budget };
+            let plans = PlanSearch { planner: planner(system), work: &work, budget };
             if let Some(finished) =
-                on_a_deep_stack(system, || contest.hold(rounds, first_effort(system)))?
+                on_a_deep_stack(system, || plans.run(rounds, first_effort(system)))?
             {
                 return Ok(finished);
             }
@@ -94,57 +94,57 @@ impl Space {
 }
 
 /// The turns of a round, the leader's first.
-fn line_up(round: usize, leader: Option<&Contender>, effort: u64) -> Vec<Turn<'_>> {
-    let mut entrants = Vec::new();
+fn line_up(round: usize, leader: Option<&Checkpoint>, effort: u64) -> Vec<Turn<'_>> {
+    let mut strategies = Vec::new();
     let is_net = leader.is_some_and(|leader| leader.plan.method != Method::Binary);
-    let may_be_few = |leader: &&Contender| leader.markings <= (effort / STEPS_PER_MARKING).into();
+    let may_be_few = |leader: &&Checkpoint| leader.markings <= (effort / STEPS_PER_MARKING).into();
     if let Some(leader) = leader.filter(|leader| is_net && !leader.has_all).filter(may_be_few) {
-        entrants.push(Entrant::Enumerator(&leader.plan));
+        strategies.push(Strategy::Enumerator(&leader.plan));
     }
     // A head start helps most orders but hinders some, so one plan goes without. The markings of a
     // net hold no large cube.
     for i in 0..FRESH_PLANS {
         let number = 1 + (round - 1) * FRESH_PLANS + i;
-        entrants.push(Entrant::Fresh(number, leader.filter(|_| i > 0 && !is_net)));
+        strategies.push(Strategy::Fresh(number, leader.filter(|_| i > 0 && !is_net)));
     }
-    let turn = |(entrant, i)| Turn::new(entrant, effort, effort.saturating_mul(i));
+    let turn = |(strategy, i)| Turn::new(strategy, effort, effort.saturating_mul(i));
     let longer = effort.saturating_mul(FRESH_PLANS as u64);
-    let first = leader.map(|leader| Turn::new(Entrant::Leader(leader), longer, 0));
-    first.into_iter().chain(entrants.into_iter().zip(0..).map(turn)).collect()
+    let first = leader.map(|leader| Turn::new(Strategy::Leader(leader), longer, 0));
+    first.into_iter().chain(strategies.into_iter().zip(0..).map(turn)).collect()
 }
 
-impl<T, const N: usize, Work> Contest<'_, Work>
+impl<T, const N: usize, Work> PlanSearch<'_, Work>
 where
     T: Send,
-    Work: Fn(&Rc<Space>) -> Result<Yield<T, N>> + Sync,
+    Work: Fn(&Rc<Space>) -> Result<Output<T, N>> + Sync,
 {
     /// `None` if the planner's units are false.
-    fn hold(&self, rounds: usize, mut effort: u64) -> Result<Option<Finished<T, N>>> {
-        let first = Turn::new(Entrant::Fresh(0, None), effort, 0);
+    fn run(&self, rounds: usize, mut effort: u64) -> Result<Option<Finished<T, N>>> {
+        let first = Turn::new(Strategy::Fresh(0, None), effort, 0);
         let mut leader = match first.take(&self.planner, self.budget, self.work)? {
             Outcome::Done(finished) => return Ok(Some(finished)),
-            Outcome::Paused(contender) => Some(contender),
+            Outcome::Paused(checkpoint) => Some(checkpoint),
             Outcome::Lost => None,
             Outcome::FalseUnits => return Ok(None),
         };
         for round in 1..rounds {
             self.budget.report("variable orders tried", 1 + (round - 1) * FRESH_PLANS);
-            let (mut parcels, mut paused, mut failure) = (Vec::new(), Vec::new(), None);
+            let (mut winners, mut paused, mut failure) = (Vec::new(), Vec::new(), None);
             for outcome in self.take_turns(&line_up(round, leader.as_ref(), effort)) {
                 match outcome {
-                    Ok(Outcome::Done(parcel)) => parcels.push(parcel),
-                    Ok(Outcome::Paused(contender)) => paused.push(contender),
+                    Ok(Outcome::Done(winner)) => winners.push(winner),
+                    Ok(Outcome::Paused(checkpoint)) => paused.push(checkpoint),
                     Ok(Outcome::Lost) => {}
                     Ok(Outcome::FalseUnits) => return Ok(None),
                     Err(error) => failure = failure.or(Some(error)),
                 }
             }
-            if let Some(parcel) = parcels.into_iter().min_by_key(|parcel| parcel.end) {
-                return self.unpack(parcel).map(Some);
+            if let Some(winner) = winners.into_iter().min_by_key(|winner| winner.end) {
+                return self.unpack(winner).map(Some);
             }
             failure.map_or(Ok(()), Err)?;
             let standing =
-                |one: &Contender| (Reverse(one.markings.clone()), !one.has_all, one.found.0.len());
+                |one: &Checkpoint| (Reverse(one.markings.clone()), !one.has_all, one.found.0.len());
             leader = paused.into_iter().chain(leader).min_by_key(standing);
             effort = effort.saturating_add(effort.div_ceil(100).saturating_mul(GROWTH_PERCENT));
         }
@@ -152,7 +152,7 @@ where
     }
 
     /// Takes the turns on as many cores as there are to spare.
-    fn take_turns(&self, turns: &[Turn]) -> Vec<Result<Outcome<Parcel<T, N>>>> {
+    fn take_turns(&self, turns: &[Turn]) -> Vec<Result<Outcome<Portable<T, N>>>> {
         let next = AtomicUsize::new(0);
         let take_some = || {
             let numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
@@ -175,7 +175,7 @@ where
     }
 
     /// Takes a turn, and then holds back those of `all` that can no longer win.
-    fn compete(&self, turn: &Turn, all: &[Turn]) -> Result<Outcome<Parcel<T, N>>> {
+    fn compete(&self, turn: &Turn, all: &[Turn]) -> Result<Outcome<Portable<T, N>>> {
         self.budget.check()?;
         Ok(match turn.take(&self.planner, self.budget, self.work)? {
             Outcome::Done((space, (sets, rest))) => {
@@ -183,9 +183,9 @@ where
                 all.iter().for_each(|other| other.end_by(end + 1));
                 let (plan, reachable) = (space.encoding.plan.clone(), space.reachable.nodes());
                 let sets = sets.map(|set| set.nodes());
-                Outcome::Done(Parcel { plan, reachable, sets, rest, end })
+                Outcome::Done(Portable { plan, reachable, sets, rest, end })
             }
-            Outcome::Paused(contender) => Outcome::Paused(contender),
+            Outcome::Paused(checkpoint) => Outcome::Paused(checkpoint),
             Outcome::Lost => Outcome::Lost,
             Outcome::FalseUnits => {
                 all.iter().for_each(|other| other.end_by(0));
@@ -195,13 +195,13 @@ where
     }
 
     /// Rebuilds the winner's diagrams on this thread. No limit applies, as the work is done.
-    fn unpack(&self, parcel: Parcel<T, N>) -> Result<Finished<T, N>> {
-        let mut space = Space::at_start(self.planner.system, &parcel.plan, &Budget::unlimited())?;
-        space.reachable = space.diagrams.listed(&parcel.reachable)?;
+    fn unpack(&self, winner: Portable<T, N>) -> Result<Finished<T, N>> {
+        let mut space = Space::at_start(self.planner.system, &winner.plan, &Budget::unlimited())?;
+        space.reachable = space.diagrams.listed(&winner.reachable)?;
         let sets: Vec<_> =
-            parcel.sets.iter().map(|set| space.diagrams.listed(set)).try_collect()?;
+            winner.sets.iter().map(|set| space.diagrams.listed(set)).try_collect()?;
         let sets = sets.into_iter().collect_array().expect("there are as many as were packed");
         space.diagrams.set_budget(self.budget.clone());
-        Ok((Rc::new(space), (sets, parcel.rest)))
+        Ok((Rc::new(space), (sets, winner.rest)))
     }
 }

@@ -1,19 +1,19 @@
 //! Lower bounds on the length of a run that reaches a pair `(M, L)`.
 //!
 //! The `k`-th *layer* holds the pairs that a run of at most `k` steps reaches. Exact layers are
-//! large. Holding some lanes in every `L` makes them far smaller; they then hold more pairs, but
-//! are still exact for an `L` that has those lanes. With all lanes held they are the *spheres* of
+//! large. Holding some tags in every `L` makes them far smaller; they then hold more pairs, but
+//! are still exact for an `L` that has those tags. With all tags held they are the *spheres* of
 //! markings around the start. So there is a ladder of bounds, to be climbed as far as it pays.
 
 use itertools::Itertools;
 
 use super::Space;
-use super::pairs::{Move, freeing_lanes};
+use super::pairs::{PairStep, freeing_tags};
 use crate::diagram::{Bdd, Saturation};
 use crate::error::Result;
 
-/// How many lanes each rung holds. Holding more than a few is little better than the spheres.
-const HELD_LANES: [usize; 7] = [8, 5, 4, 3, 2, 1, 0];
+/// How many tags each rung holds. Holding more than a few is little better than the spheres.
+const HELD_TAGS: [usize; 7] = [8, 5, 4, 3, 2, 1, 0];
 
 pub struct Layers {
     within: Bdd,
@@ -42,12 +42,12 @@ impl Layers {
     }
 
     /// Climbs the ladder. If a limit stops that, the layers that were finished are kept.
-    pub fn tighten(&mut self, space: &Space, moves: &[Move]) -> Result<()> {
-        let lanes = freeing_lanes(moves, &space.budget())?;
-        let counts = HELD_LANES.into_iter().filter(|&count| count < lanes.len().max(1));
+    pub fn tighten(&mut self, space: &Space, moves: &[PairStep]) -> Result<()> {
+        let tags = freeing_tags(moves, &space.budget())?;
+        let counts = HELD_TAGS.into_iter().filter(|&count| count < tags.len().max(1));
         for (i, count) in counts.enumerate() {
             if i == self.rungs.len() {
-                let rules = moves.iter().map(|one| one.holding(&lanes[..count]));
+                let rules = moves.iter().map(|one| one.holding(&tags[..count]));
                 let rules: Vec<_> = rules.map(|one| one.rule(&space.diagrams)).try_collect()?;
                 let forward = Saturation::new(&space.diagrams, rules);
                 self.rungs.push(Rung { forward, layers: vec![self.spheres[0].clone()] });

@@ -6,21 +6,20 @@
 pub mod attractors;
 mod closure;
 mod components;
+mod crests;
 mod cycles;
+mod deepening;
 mod encoding;
 mod exchange;
 mod explore;
 mod funnel;
-mod lanes;
 mod layers;
 mod live;
-mod need;
 mod order;
 mod pairs;
 mod paths;
 mod peel;
 mod plan;
-mod retreat;
 mod safety;
 #[cfg(test)]
 pub mod samples;
@@ -28,6 +27,7 @@ mod slots;
 mod starts;
 mod starving;
 mod steps;
+mod tags;
 mod turn;
 
 use std::cell::{OnceCell, RefCell};
@@ -38,10 +38,10 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 use closure::{Closure, Direction};
+pub use crests::CrestRelation;
 pub use encoding::Encoding;
 pub use funnel::Funnel;
 pub use live::{live_net, without_diagrams as net_without_diagrams};
-pub use need::Need;
 use plan::Plan;
 pub use steps::Step;
 

@@ -1,9 +1,9 @@
 //! A model's state variables as the diagrams see them, without what is constant from the start.
 //!
-//! A slot is a variable of the model, a unit of a plain net, or one place that belongs to neither. It
-//! keeps only the values that a cheap over-approximation of reachability allows, so an input, and
-//! all that the inputs decide, costs no diagram level. With units, declared or inferred, a process
-//! is one variable, and its places need no relation to tie them together.
+//! A slot is a variable of the model, a unit of a plain net, or one place that belongs to neither.
+//! It keeps only the values that a cheap over-approximation of reachability allows, so an input,
+//! and all that the inputs decide, costs no diagram level. With units, declared or inferred, a
+//! process is one variable, and its places need no relation to tie them together.
 
 use std::collections::BTreeMap;
 

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 
 use super::plan::{Plan, Planner};
 use super::{Encoding, Space};
-use crate::diagram::{Bdd, Leash, Listing, largest_cube};
+use crate::diagram::{Bdd, Listing, StepLimit, largest_cube};
 use crate::error::{Error, Result};
 use crate::limits::{Budget, Limit};
 
@@ -17,10 +17,10 @@ use crate::limits::{Budget, Limit};
 const OVERTIME: u64 = 3;
 
 /// What some work leaves: sets of markings, and anything else.
-pub type Yield<T, const N: usize> = ([Bdd; N], T);
+pub type Output<T, const N: usize> = ([Bdd; N], T);
 
 /// A plan, and the markings that it has found.
-pub struct Contender {
+pub struct Checkpoint {
     pub plan: Plan,
     pub found: Listing,
     pub markings: BigUint,
@@ -28,58 +28,58 @@ pub struct Contender {
 }
 
 #[derive(Clone, Copy)]
-pub enum Entrant<'a> {
+pub enum Strategy<'a> {
     /// The plan with this number, which may begin with a part of what another has found.
-    Fresh(usize, Option<&'a Contender>),
+    Fresh(usize, Option<&'a Checkpoint>),
     /// Goes on from what it has found.
-    Leader(&'a Contender),
+    Leader(&'a Checkpoint),
     /// Visits the markings one by one, and gives them the order of this plan for a net.
     Enumerator(&'a Plan),
 }
 
 pub enum Outcome<Done> {
     Done(Done),
-    Paused(Contender),
+    Paused(Checkpoint),
     /// It ran out of steps, with nothing to show.
     Lost,
     FalseUnits,
 }
 
 pub struct Turn<'a> {
-    entrant: Entrant<'a>,
+    strategy: Strategy<'a>,
     effort: u64,
     /// The steps that come before it in its line.
     pub delay: u64,
-    leash: Leash,
+    step_limit: StepLimit,
 }
 
 impl<'a> Turn<'a> {
-    pub fn new(entrant: Entrant<'a>, effort: u64, delay: u64) -> Self {
-        let leash = Leash::new(AtomicU64::new(effort.saturating_mul(OVERTIME)));
-        Turn { entrant, effort, delay, leash }
+    pub fn new(strategy: Strategy<'a>, effort: u64, delay: u64) -> Self {
+        let step_limit = StepLimit::new(AtomicU64::new(effort.saturating_mul(OVERTIME)));
+        Turn { strategy, effort, delay, step_limit }
     }
 
     /// Stops the turn, from any thread, where it would pass this step of its line.
     pub fn end_by(&self, step: u64) {
-        self.leash.fetch_min(step.saturating_sub(self.delay), Relaxed);
+        self.step_limit.fetch_min(step.saturating_sub(self.delay), Relaxed);
     }
 
     pub fn take<T, const N: usize>(
         &self,
         planner: &Planner,
         budget: &Budget,
-        work: impl Fn(&Rc<Space>) -> Result<Yield<T, N>>,
-    ) -> Result<Outcome<(Rc<Space>, Yield<T, N>)>> {
-        if self.leash.load(Relaxed) == 0 {
+        work: impl Fn(&Rc<Space>) -> Result<Output<T, N>>,
+    ) -> Result<Outcome<(Rc<Space>, Output<T, N>)>> {
+        if self.step_limit.load(Relaxed) == 0 {
             return Ok(Outcome::Lost);
         }
-        let plan = match self.entrant {
-            Entrant::Fresh(number, _) => planner.plan(number, budget)?,
-            Entrant::Leader(leader) => leader.plan.clone(),
-            Entrant::Enumerator(plan) => plan.clone(),
+        let plan = match self.strategy {
+            Strategy::Fresh(number, _) => planner.plan(number, budget)?,
+            Strategy::Leader(leader) => leader.plan.clone(),
+            Strategy::Enumerator(plan) => plan.clone(),
         };
         let space = Space::at_start(planner.system, &plan, budget)?;
-        space.diagrams.set_leash(Some(self.leash.clone()));
+        space.diagrams.set_step_limit(Some(self.step_limit.clone()));
         let Some((reachable, has_all)) = unless_spent(self.search(&space))? else {
             return Ok(Outcome::Lost);
         };
@@ -89,26 +89,26 @@ impl<'a> Turn<'a> {
             false => Ok(Outcome::FalseUnits),
         };
         let finished = if has_all { unless_spent(finish())? } else { None };
-        space.diagrams.set_leash(None);
+        space.diagrams.set_step_limit(None);
         Ok(finished.unwrap_or_else(|| {
             let (found, markings) = (space.reachable.nodes(), space.count(&space.reachable));
-            Outcome::Paused(Contender { plan, found, markings, has_all })
+            Outcome::Paused(Checkpoint { plan, found, markings, has_all })
         }))
     }
 
     /// Some reachable markings, and whether they are all.
     fn search(&self, space: &Space) -> Result<(Bdd, bool)> {
         let Space { diagrams, encoding, reachable: start, .. } = space;
-        let known = match self.entrant {
-            Entrant::Leader(leader) if leader.has_all => {
+        let known = match self.strategy {
+            Strategy::Leader(leader) if leader.has_all => {
                 return Ok((diagrams.listed(&leader.found)?, true));
             }
-            Entrant::Leader(leader) => diagrams.listed(&leader.found)?,
-            Entrant::Fresh(_, Some(other)) if Arc::ptr_eq(&other.plan.slots, &encoding.slots) => {
+            Strategy::Leader(leader) => diagrams.listed(&leader.found)?,
+            Strategy::Fresh(_, Some(other)) if Arc::ptr_eq(&other.plan.slots, &encoding.slots) => {
                 start.or(&inherited(other, space)?)?
             }
-            Entrant::Fresh(..) => start.clone(),
-            Entrant::Enumerator(_) => {
+            Strategy::Fresh(..) => start.clone(),
+            Strategy::Enumerator(_) => {
                 let events = space.steps.iter().flat_map(|step| step.events.iter());
                 let bit = |level| encoding.bit(space.system.start(), level);
                 return Ok((diagrams.enumerate(&encoding.varying_codes(), events, bit)?, true));
@@ -119,7 +119,7 @@ impl<'a> Turn<'a> {
 }
 
 /// A part of what `other` has found. The whole may be huge in another order, but a cube never is.
-fn inherited(other: &Contender, space: &Space) -> Result<Bdd> {
+fn inherited(other: &Checkpoint, space: &Space) -> Result<Bdd> {
     let levels = Encoding::new(&other.plan, &space.budget()).levels_in(&space.encoding);
     let literals = largest_cube(&other.found).into_iter();
     space.diagrams.cube(literals.map(|(level, bit)| (levels[level as usize], bit)))

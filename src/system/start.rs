@@ -1,5 +1,6 @@
 //! Where a system starts. A logical model may leave variables *open*: it then starts at each
-//! combination of their levels.
+//! combination of their levels. Such a product can be said in a line, and a mutant's is one again.
+//! Only the diagrams take several starts, as the other engines follow runs from one marking.
 
 use super::Rules;
 use crate::net::{Marking, PlaceId, Role};

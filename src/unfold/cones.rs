@@ -23,8 +23,8 @@ impl Cones {
             let (mut past, mut rivals) =
                 (FixedBitSet::with_capacity(count), FixedBitSet::with_capacity(count));
             past.insert(e.index());
-            let contenders = prefix.pre(e).iter().flat_map(|c| &consumers[c.index()]);
-            rivals.extend(contenders.filter(|&&other| other != e).map(|other| other.index()));
+            let takers = prefix.pre(e).iter().flat_map(|c| &consumers[c.index()]);
+            rivals.extend(takers.filter(|&&other| other != e).map(|other| other.index()));
             for cause in prefix.causes(e) {
                 past.union_with(&cones.past[cause.index()]);
                 rivals.union_with(&cones.rivals[cause.index()]);

@@ -98,7 +98,7 @@ impl<'a> Unfolder<'a> {
         // The marking of each event, and for each marking an event that goes on from it.
         let mut marking_of: Vec<u32> = Vec::new();
         let mut holder: Vec<u32> = Vec::new();
-        let mut contenders: Vec<(u32, EventId)> = Vec::new();
+        let mut candidates: Vec<(u32, EventId)> = Vec::new();
         let mut extensible = Vec::new();
 
         while let Some((size, slice)) = extender.pending.by_size.pop_first() {
@@ -132,16 +132,16 @@ impl<'a> Unfolder<'a> {
                     (Flow::Prune, ..) => prefix.cut_off(e, None),
                     (_, Some(from), _) => prefix.cut_off(e, from),
                     (_, _, Some(_)) if self.cutoffs == Cutoffs::Erv => prefix.cut_off(e, earlier),
-                    _ => contenders.push((number, e)),
+                    _ => candidates.push((number, e)),
                 }
             }
             drop(slice);
 
-            contenders.sort_unstable();
+            candidates.sort_unstable();
             let ties = |a: &(u32, EventId), b: &(u32, EventId)| {
                 a.0 == b.0 && self.cutoffs != Cutoffs::Loops
             };
-            for tied in contenders.chunk_by(ties) {
+            for tied in candidates.chunk_by(ties) {
                 let events = tied.iter().map(|&(_, e)| e);
                 let winner = order.least(&prefix, events.clone()).expect("chunks are not empty");
                 events.filter(|&e| e != winner).for_each(|e| prefix.cut_off(e, Some(winner)));
@@ -151,7 +151,7 @@ impl<'a> Unfolder<'a> {
                     self.budget.check()?;
                 }
             }
-            contenders.clear();
+            candidates.clear();
 
             extensible.sort_unstable();
             for batch in extensible.chunks(BATCH) {

@@ -108,7 +108,14 @@ impl<'a, 'g> Search<'a, 'g> {
         Ok(())
     }
 
-    fn expand(&mut self, node: usize, marking: &Marking, height: usize, upper: usize, budget: &Budget) -> Result<()> {
+    fn expand(
+        &mut self,
+        node: usize,
+        marking: &Marking,
+        height: usize,
+        upper: usize,
+        budget: &Budget,
+    ) -> Result<()> {
         let (net, distances) =
             (self.gauge.net, self.gauge.distance.as_ref().expect("it comes first"));
         let enabled = net.enabled(marking).collect_vec();

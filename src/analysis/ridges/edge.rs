@@ -1,9 +1,10 @@
 //! Ridges and cliffs of the whole unfolding (paper, "Cliff-Edges and Ridges").
 //!
 //! A concurrent step χ at `M` is a ridge exactly if `M·χ` is doomed, each `M·(χ∖t)` is free, and
-//! some configuration reaches `M` with its whole crest under `•χ` ([`Need`]). Seen from the doomed
-//! marking, the first two say that each `t` of χ, undone alone, leads back to freedom. So steps
-//! are built one transition at a time, by intersecting the markings that each can tip into.
+//! some configuration reaches `M` with its whole crest under `•χ` ([`CrestRelation`]). Seen from
+//! the doomed marking, the first two say that each `t` of χ, undone alone, leads back to freedom.
+//! So steps are built one transition at a time, by intersecting the markings that each can tip
+//! into.
 //!
 //! With few tipping transitions, each step is first tried in its own backward cone, since few runs
 //! may lead to it, and the whole relation is then not needed.
@@ -15,7 +16,7 @@ use itertools::Itertools;
 use crate::diagram::{Bdd, Rule, with_stack};
 use crate::error::Result;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
-use crate::symbolic::{Need, Space};
+use crate::symbolic::{CrestRelation, Space};
 
 /// Each step has a cone of its own, so cones pay only while there are few steps.
 const MOST_TIPPING_FOR_CONES: usize = 8;
@@ -45,7 +46,7 @@ pub struct Edge<'a> {
     tipping: Vec<Tipping>,
     /// What each one, each two, each four and so on of `tipping` tip into.
     unions: Vec<Vec<Bdd>>,
-    need: Need,
+    crests: CrestRelation,
 }
 
 fn tokens<'n>(
@@ -64,44 +65,45 @@ fn approach(space: &Space, doomed: &Bdd) -> Result<Bdd> {
 impl<'a> Edge<'a> {
     /// The edge as seen from `start`, a free marking, in the variable order of `space`.
     pub fn at(space: &Rc<Space>, net: &'a Net, start: &Marking, doomed: &Bdd) -> Result<Self> {
-        let mut need =
-            Need::new(space, space.encoding.singleton(start)?, &approach(space, doomed)?)?;
-        need.saturate()?;
-        Edge::new(need, net, doomed)
+        let mut crests =
+            CrestRelation::new(space, space.encoding.singleton(start)?, &approach(space, doomed)?)?;
+        crests.saturate()?;
+        Edge::new(crests, net, doomed)
     }
 
     /// The edge as seen from the model's starts, in a variable order of its own.
     pub fn reordered(space: &Space, net: &'a Net, doomed: &Bdd) -> Result<Self> {
-        let need = space.with_need(&approach(space, doomed)?)?;
+        let crests = space.with_crest_relation(&approach(space, doomed)?)?;
         let doomed =
-            need.space.encoding.import(&space.export(doomed)?)?.and(&need.space.reachable)?;
-        let mut edge = Edge::new(need, net, &doomed)?;
-        edge.prepare_need()?;
+            crests.space.encoding.import(&space.export(doomed)?)?.and(&crests.space.reachable)?;
+        let mut edge = Edge::new(crests, net, &doomed)?;
+        edge.prepare_crests()?;
         Ok(edge)
     }
 
-    /// Builds `Need`, unless cones are enough. Which is quicker cannot be foreseen, so where cones
-    /// stand a chance the two take turns.
-    fn prepare_need(&mut self) -> Result<()> {
-        if self.need.is_built() {
+    /// Builds the crest relation, unless cones are enough. Which is quicker cannot be foreseen, so
+    /// where cones stand a chance the two take turns.
+    fn prepare_crests(&mut self) -> Result<()> {
+        if self.crests.is_built() {
             return Ok(());
         }
         if self.tipping.len() > MOST_TIPPING_FOR_CONES {
-            return self.need.peel();
+            return self.crests.peel();
         }
         let (diagrams, mut effort) = (self.space.diagrams.clone(), FIRST_TURN);
-        // `Need` keeps the cones that were finished, for the next turn and for the listing.
+        // The crest relation keeps the cones that were finished, for the next turn and for the
+        // listing.
         while diagrams.attempt(effort, || self.each_ridge(&mut |_| true))?.is_none() {
             effort = effort.saturating_mul(TURN_GROWTH);
-            if diagrams.attempt(effort, || self.need.peel())?.is_some() {
+            if diagrams.attempt(effort, || self.crests.peel())?.is_some() {
                 break;
             }
         }
         Ok(())
     }
 
-    fn new(need: Need, net: &'a Net, doomed: &Bdd) -> Result<Self> {
-        let space = need.space.clone();
+    fn new(crests: CrestRelation, net: &'a Net, doomed: &Bdd) -> Result<Self> {
+        let space = crests.space.clone();
         let free = space.reachable.minus(doomed)?;
         let threatened = space.predecessors(doomed)?.and(&free)?;
         let (may_tip, mut tipping) = (space.may_leave(net, &free)?, Vec::new());
@@ -124,7 +126,7 @@ impl<'a> Edge<'a> {
                     .try_collect()?,
             );
         }
-        Ok(Edge { space, net, free, tipping, unions, need })
+        Ok(Edge { space, net, free, tipping, unions, crests })
     }
 
     /// Passes each ridge to `each` until that returns false.
@@ -188,10 +190,10 @@ impl<'a> Edge<'a> {
     ) -> Result<Bdd> {
         let crest = parts.map(|part| part.transition).collect_vec();
         let leaves_no_token = crest.iter().any(|&t| self.net[t].post.is_empty());
-        if leaves_no_token || !self.need.is_built() {
+        if leaves_no_token || !self.crests.is_built() {
             return Ok(targets.clone());
         }
-        self.need.among(targets, &tokens(crest, |t| &self.net[t].post))
+        self.crests.among(targets, &tokens(crest, |t| &self.net[t].post))
     }
 
     /// Collects those of `tipping`, from `first` on and under one union, that tip into `targets`.
@@ -220,7 +222,7 @@ impl<'a> Edge<'a> {
     fn cliffs(&self, parts: &[&Tipping], targets: &Bdd) -> Result<Option<Cliffs>> {
         let step = parts.iter().map(|part| part.transition).collect_vec();
         let before = parts.iter().try_fold(targets.clone(), |set, part| part.undo.apply(&set))?;
-        let sources = self.need.among(&before, &tokens(step.clone(), |t| &self.net[t].pre))?;
+        let sources = self.crests.among(&before, &tokens(step.clone(), |t| &self.net[t].pre))?;
         let targets =
             parts.iter().try_fold(sources.clone(), |set, part| part.undo.reversed().apply(&set))?;
         Ok((!sources.is_empty()).then_some(Cliffs { step, sources, targets }))
@@ -247,7 +249,7 @@ impl<'a> Edge<'a> {
         let mut runs = Vec::new();
         for Cliffs { step, sources, .. } in variants {
             let before =
-                self.need.shortest_run(sources, &tokens(step.clone(), |t| &self.net[t].pre))?;
+                self.crests.shortest_run(sources, &tokens(step.clone(), |t| &self.net[t].pre))?;
             runs.push((self.start_of(&before, sources)?, [&before[..], step].concat()));
         }
         Ok(runs.into_iter().min_by_key(|(_, run)| run.len()).expect("a ridge has a variant"))

@@ -38,8 +38,8 @@ fn assert_holds(space: &Space, expected: &BTreeSet<Marking>, seed: u64) {
 }
 
 /// `None` if the units are false.
-fn finish(planner: &Planner, entrant: Entrant) -> Option<Rc<Space>> {
-    let turn = Turn::new(entrant, u64::MAX, 0);
+fn finish(planner: &Planner, strategy: Strategy) -> Option<Rc<Space>> {
+    let turn = Turn::new(strategy, u64::MAX, 0);
     match turn.take(planner, &Budget::unlimited(), |_| Ok(([], ()))).unwrap() {
         Outcome::Done((space, _)) => Some(space),
         Outcome::FalseUnits => None,
@@ -54,14 +54,14 @@ fn every_plan_finds_the_markings_and_goes_back_from_them() {
         let (planner, expected) = (Planner::new(&system), reachable(&system));
         let mut answers = Vec::new();
         for number in 0..PLANS {
-            let space = finish(&planner, Entrant::Fresh(number, None)).unwrap();
+            let space = finish(&planner, Strategy::Fresh(number, None)).unwrap();
             assert_holds(&space, &expected, seed);
             let home = space.encoding.singleton(system.start()).unwrap();
             let returning = space.backward(&home, &space.reachable).unwrap();
             let cycling = space.reaching_cycles(&space.reachable, true).unwrap();
             answers.push([space.count(&returning), space.count(&cycling)]);
             if space.encoding.plan.method != Method::Binary {
-                let listed = finish(&planner, Entrant::Enumerator(&space.encoding.plan));
+                let listed = finish(&planner, Strategy::Enumerator(&space.encoding.plan));
                 assert_holds(&listed.unwrap(), &expected, seed);
             }
         }
@@ -75,11 +75,11 @@ fn a_paused_turn_is_finished_by_its_own_plan_or_another() {
     for (seed, effort) in (0..90).cartesian_product([5, 20, 80]) {
         let system = sample(seed);
         let (planner, expected) = (Planner::new(&system), reachable(&system));
-        let turn = Turn::new(Entrant::Fresh(0, None), effort, 0);
+        let turn = Turn::new(Strategy::Fresh(0, None), effort, 0);
         let outcome = turn.take(&planner, &Budget::unlimited(), |_| Ok(([], ())));
         if let Outcome::Paused(leader) = outcome.unwrap() {
-            for entrant in [Entrant::Leader(&leader), Entrant::Fresh(1, Some(&leader))] {
-                assert_holds(&finish(&planner, entrant).unwrap(), &expected, seed);
+            for strategy in [Strategy::Leader(&leader), Strategy::Fresh(1, Some(&leader))] {
+                assert_holds(&finish(&planner, strategy).unwrap(), &expected, seed);
             }
             paused += 1;
         }
@@ -99,9 +99,9 @@ fn false_units_are_found_out_or_do_no_harm() {
         let system = samples::with_units(&system, units.map(<[_]>::to_vec).collect());
         let (planner, expected) = (Planner::new(&system), reachable(&system));
         let plan = planner.plan(0, &Budget::unlimited()).unwrap();
-        let enumerator = (plan.method != Method::Binary).then_some(Entrant::Enumerator(&plan));
-        for entrant in [Entrant::Fresh(0, None)].into_iter().chain(enumerator) {
-            match finish(&planner, entrant) {
+        let enumerator = (plan.method != Method::Binary).then_some(Strategy::Enumerator(&plan));
+        for strategy in [Strategy::Fresh(0, None)].into_iter().chain(enumerator) {
+            match finish(&planner, strategy) {
                 Some(space) => assert_holds(&space, &expected, seed),
                 None => refuted += 1,
             }
@@ -130,8 +130,8 @@ fn short_turns_end_alike_on_any_number_of_cores() {
         let orders = [1, 2, 5].map(|jobs| {
             let budget =
                 Budget::start(&Limits { jobs: NonZeroUsize::new(jobs), ..Limits::default() });
-            let contest = Contest { planner: Planner::new(&system), work: &work, budget: &budget };
-            let (space, ([image], ())) = contest.hold(usize::MAX, 1 + seed % 7).unwrap().unwrap();
+            let plans = PlanSearch { planner: Planner::new(&system), work: &work, budget: &budget };
+            let (space, ([image], ())) = plans.run(usize::MAX, 1 + seed % 7).unwrap().unwrap();
             assert_holds(&space, &expected, seed);
             assert!(image == space.image(&space.reachable).unwrap(), "seed {seed}");
             space.encoding.plan.order.clone()

@@ -61,7 +61,7 @@ impl<'a> Arrangement<'a> {
         for _ in 0..sweeps {
             for v in 0..self.order.len() {
                 budget.check()?;
-                let first = self.survey(v, reach, square);
+                let first = self.weigh_gaps(v, reach, square);
                 let own = self.position[v] - first;
                 let is_cheaper = |gap: usize, best: usize| self.costs[gap] < self.costs[best];
                 let gaps = 0..self.costs.len();
@@ -81,7 +81,7 @@ impl<'a> Arrangement<'a> {
     /// The chance falls by a factor of e where the cost rises by the part `temperature`.
     pub fn shake(&mut self, of_width: impl Fn(i64) -> f64, temperature: f64, random: &mut Rng) {
         for v in 0..self.order.len() {
-            self.survey(v, self.order.len(), &of_width);
+            self.weigh_gaps(v, self.order.len(), &of_width);
             let least = self.costs.iter().copied().fold(f64::INFINITY, f64::min);
             let scale = 1.0 / (8.0 * temperature * least);
             let mut total = 0.0;
@@ -97,7 +97,7 @@ impl<'a> Arrangement<'a> {
     }
 
     /// Fills `gaps` and `costs` for a variable, and returns the position of the first gap.
-    fn survey(&mut self, v: usize, reach: usize, of_width: impl Fn(i64) -> f64) -> usize {
+    fn weigh_gaps(&mut self, v: usize, reach: usize, of_width: impl Fn(i64) -> f64) -> usize {
         let own = self.position[v];
         let (first, last) = (own.saturating_sub(reach), (own + reach).min(self.order.len() - 1));
         let size = last - first + 1;
@@ -140,7 +140,7 @@ impl<'a> Arrangement<'a> {
         first
     }
 
-    /// Puts the variable that was surveyed last into a gap.
+    /// Puts the variable that was weighed last into a gap.
     fn put(&mut self, v: usize, first: usize, gap: usize) {
         let (from, to) = (self.position[v], first + gap);
         if to < from {

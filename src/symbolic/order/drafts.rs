@@ -17,7 +17,7 @@ const LARGEST_FOLLOWED_TIE: usize = 64;
 
 /// How a greedy draft picks its next variable.
 #[derive(Clone, Copy)]
-pub enum Greed {
+pub enum Heuristic {
     /// After Sloan: the one that begins the fewest ties and ends the most, on the way from one end
     /// of the graph to the other.
     Front,
@@ -94,21 +94,21 @@ impl Graph {
         (roots, distance.into_iter().flatten().collect())
     }
 
-    pub fn greedy(&self, greed: Greed, random: &mut Rng) -> Vec<usize> {
+    pub fn greedy(&self, heuristic: Heuristic, random: &mut Rng) -> Vec<usize> {
         let (rims, distance) = self.rims(random);
         let luck = (0..self.variables()).map(|_| random.u32(..)).collect_vec();
         // What a tie with some of its members placed adds to the score of each of the others.
-        let pull = |size: usize, placed: usize| match greed {
-            Greed::Front => UNIT * (i64::from(placed + 1 == size) - i64::from(placed == 0)),
-            Greed::Share if size > LARGEST_FOLLOWED_TIE => UNIT * i64::from(placed > 0) / 2,
-            Greed::Share => UNIT * placed as i64 / (size - 1) as i64,
+        let pull = |size: usize, placed: usize| match heuristic {
+            Heuristic::Front => UNIT * (i64::from(placed + 1 == size) - i64::from(placed == 0)),
+            Heuristic::Share if size > LARGEST_FOLLOWED_TIE => UNIT * i64::from(placed > 0) / 2,
+            Heuristic::Share => UNIT * placed as i64 / (size - 1) as i64,
         };
         let first_pull = |&tie: &usize| pull(self.ties[tie].members.len(), 0);
         let mut pulls: Vec<i64> =
             self.incident.iter().map(|ties| ties.iter().map(first_pull).sum()).collect();
-        let score = |v: usize, pulls: &[i64]| match greed {
-            Greed::Front => 2 * pulls[v] - UNIT * distance[v],
-            Greed::Share => pulls[v] / self.incident[v].len().max(1) as i64,
+        let score = |v: usize, pulls: &[i64]| match heuristic {
+            Heuristic::Front => 2 * pulls[v] - UNIT * distance[v],
+            Heuristic::Share => pulls[v] / self.incident[v].len().max(1) as i64,
         };
         let (mut placed, mut is_placed) = (vec![0; self.ties.len()], vec![false; luck.len()]);
         let mut order = Vec::new();

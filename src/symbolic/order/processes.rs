@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::arrangement::{Arrangement, square};
-use super::drafts::Greed;
+use super::drafts::Heuristic;
 use super::graph::{Dependency, Graph, Tie, positions};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -29,9 +29,9 @@ pub fn for_processes(
     // Generators mostly write what belongs together side by side.
     let mut drafts = vec![(0..count).collect_vec()];
     let seeds = if count <= FEW_VARIABLES { 0 } else { 1 + pair.min(2) };
-    for greed in std::iter::repeat_n([Greed::Front, Greed::Share], seeds).flatten() {
+    for heuristic in std::iter::repeat_n([Heuristic::Front, Heuristic::Share], seeds).flatten() {
         budget.check()?;
-        let draft = graph.greedy(greed, &mut random);
+        let draft = graph.greedy(heuristic, &mut random);
         drafts.extend([draft.clone(), graph.force(draft)]);
     }
     let sweeps = (SIFTING_WORK / graph.sweep_work(2 * REACH).max(1)).clamp(1, MOST_SWEEPS);

@@ -21,7 +21,7 @@ const FIRST_TEMPERATURE: f64 = 0.03;
 const LAST_TEMPERATURE: f64 = 0.0002;
 
 /// How one attempt reads the cost of an order. The figures did best on published gene networks.
-struct Taste {
+struct CostModel {
     /// What a variable adds to a cut if it is read from above.
     read_from_above: u32,
     /// What a step adds if it reads above the cut, and if it reads below.
@@ -33,8 +33,8 @@ struct Taste {
     work: usize,
 }
 
-impl Taste {
-    const FIRST: Taste = Taste {
+impl CostModel {
+    const FIRST: CostModel = CostModel {
         read_from_above: 5,
         reading: [5, 3],
         growth: 1.008,
@@ -43,7 +43,7 @@ impl Taste {
     };
 
     fn drawn(random: &mut Rng) -> Self {
-        Taste {
+        CostModel {
             read_from_above: random.u32(2..FULL_WEIGHT),
             reading: [random.u32(2..=5), random.u32(2..=5)],
             growth: 1.002 + 0.014 * random.f64(),
@@ -60,14 +60,14 @@ pub fn for_regulation(
     budget: &Budget,
 ) -> Result<Vec<usize>> {
     let random = &mut Rng::with_seed(attempt as u64);
-    let taste = if attempt == 0 { Taste::FIRST } else { Taste::drawn(random) };
+    let costs = if attempt == 0 { CostModel::FIRST } else { CostModel::drawn(random) };
     let mut ties = Vec::new();
     for (v, targets) in targets(count, dependencies).iter().enumerate() {
-        ties.push(Tie::around(v, targets, [taste.read_from_above, FULL_WEIGHT]));
+        ties.push(Tie::around(v, targets, [costs.read_from_above, FULL_WEIGHT]));
     }
     for Dependency { writes, reads } in dependencies {
         ties.push(Tie::among(writes.iter().copied(), FULL_WEIGHT));
-        ties.push(Tie::around(writes[0], reads, taste.reading));
+        ties.push(Tie::around(writes[0], reads, costs.reading));
     }
     let graph = Graph::new(count, ties);
     budget.check()?;
@@ -77,13 +77,13 @@ pub fn for_regulation(
 
     let widths = 0..=2 * one.widest().max(other.widest());
     let powers = widths.scan(1.0, |power: &mut f64, _| {
-        Some(std::mem::replace(power, (*power * taste.growth).min(HIGHEST_COST)))
+        Some(std::mem::replace(power, (*power * costs.growth).min(HIGHEST_COST)))
     });
     let powers: Vec<_> = powers.collect();
     let of_width = |width: i64| powers.get(width as usize).copied().unwrap_or(HIGHEST_COST);
     let mut best = if one.cost(of_width) < other.cost(of_width) { one } else { other };
 
-    let sweeps = (taste.work / graph.sweep_work(count).max(1)).min(taste.most_sweeps);
+    let sweeps = (costs.work / graph.sweep_work(count).max(1)).min(costs.most_sweeps);
     if sweeps == 0 {
         best.sift(NEAR, 1, budget)?;
     }

@@ -1,10 +1,10 @@
 //! The *crest relation*: which markings are reached by a configuration whose crest lies under
 //! given tokens.
 //!
-//! `Need(M, L)` says that some configuration reaches `M` and each of its maximal events produced
+//! `Crest(M, L)` says that some configuration reaches `M` and each of its maximal events produced
 //! a token in `L`. Then a concurrent step that consumes `L` is the whole crest afterwards.
 //! It holds of a start with any `L`, and steps by `u` from `(M, L)` to `(M·u, L')` when `L'`
-//! meets `u•` and `L ⊆ (L' ∖ u•) ∪ •u`. Tokens are named by *lanes*: one for each variable, since
+//! meets `u•` and `L ⊆ (L' ∖ u•) ∪ •u`. Tokens are named by *tags*: one for each variable, since
 //! the marking says which of its places holds the token.
 //!
 //! There are three ways to it: one closure from the start; [peeling](super::peel); or, for one
@@ -17,11 +17,11 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Space;
-use super::lanes::Lanes;
+use super::deepening::{BackwardSearch, TranspositionTable};
 use super::layers::Layers;
-use super::pairs::{Move, Pairs};
+use super::pairs::{PairStep, Pairs};
 use super::peel::Peeling;
-use super::retreat::{Memory, Retreat};
+use super::tags::Tags;
 use crate::diagram::{Bdd, Level, Rule, Saturation, with_stack};
 use crate::error::Result;
 use crate::net::{PlaceId, TransitionId};
@@ -40,35 +40,35 @@ const LONG_RUN: usize = 24;
 /// The markings that were asked about, and the part of the relation behind them.
 type Cone = (Bdd, Rc<Pairs>);
 
-pub struct Need {
+pub struct CrestRelation {
     pub space: Rc<Space>,
-    /// The lanes that matter.
-    lanes: Vec<Level>,
-    moves: Vec<Move>,
+    /// The tags that matter.
+    tags: Vec<Level>,
+    moves: Vec<PairStep>,
     forward: RefCell<Saturation>,
     backward: RefCell<Saturation>,
     origin: Bdd,
     within: Bdd,
     relation: Option<Rc<Pairs>>,
-    /// By the lanes that were asked about.
+    /// By the tags that were asked about.
     cones: RefCell<FxHashMap<Vec<Level>, Vec<Cone>>>,
     layers: Layers,
-    searches: Memory,
+    searches: TranspositionTable,
     /// How many failures the searches may record in this turn, and how many of those are left.
     turn: usize,
-    patience: usize,
+    failures_left: usize,
 }
 
-impl Need {
+impl CrestRelation {
     /// For the configurations from a marking of `origin` that stay `within`.
     pub fn new(space: &Rc<Space>, origin: Bdd, within: &Bdd) -> Result<Self> {
         let (encoding, diagrams) = (&space.encoding, &space.diagrams);
-        let Lanes { live, kept: lanes } = Lanes::of(space, within)?;
+        let Tags { live, kept: tags } = Tags::of(space, within)?;
         let kept = |places: &[PlaceId]| {
             places
                 .iter()
-                .map(|&p| encoding.lane(p))
-                .filter(|lane| lanes.binary_search(lane).is_ok())
+                .map(|&p| encoding.tag(p))
+                .filter(|tag| tags.binary_search(tag).is_ok())
                 .collect_vec()
         };
         let mut moves = Vec::new();
@@ -76,12 +76,12 @@ impl Need {
             let Some(effect) = encoding.rule_of(transition)? else { continue };
             let (pre, post) = (kept(&transition.pre), kept(&transition.post));
             let touched = pre.iter().chain(&post).copied().sorted().dedup().collect();
-            moves.push(Move { effect, touched, produced: Some(post) });
+            moves.push(PairStep { effect, touched, produced: Some(post) });
         }
         let rules: Vec<_> = moves.iter().map(|one| one.rule(diagrams)).try_collect()?;
-        Ok(Need {
+        Ok(CrestRelation {
             space: space.clone(),
-            lanes,
+            tags,
             moves,
             backward: Saturation::new(diagrams, rules.iter().map(Rule::reversed)).eager().into(),
             forward: Saturation::new(diagrams, rules).eager().into(),
@@ -90,9 +90,9 @@ impl Need {
             cones: RefCell::default(),
             layers: Layers::new(&origin, within),
             turn: FIRST_TURN,
-            patience: FIRST_TURN,
+            failures_left: FIRST_TURN,
             origin,
-            searches: Memory::default(),
+            searches: TranspositionTable::default(),
         })
     }
 
@@ -108,7 +108,7 @@ impl Need {
         Ok(())
     }
 
-    /// Builds the relation lane by lane, which is far quicker where it is hard.
+    /// Builds the relation tag by tag, which is far quicker where it is hard.
     pub fn peel(&mut self) -> Result<()> {
         self.peel_sifting_from(FIRST_SIFTING)
     }
@@ -116,7 +116,7 @@ impl Need {
     fn peel_sifting_from(&mut self, nodes: usize) -> Result<()> {
         let peeling = Peeling {
             diagrams: &self.space.diagrams,
-            lanes: &self.lanes,
+            tags: &self.tags,
             moves: &self.moves,
             origin: &self.origin,
             within: &self.within,
@@ -126,19 +126,19 @@ impl Need {
         Ok(())
     }
 
-    /// The relation, at least on the pairs that lead to `markings` with `lanes`.
-    fn relation_behind(&self, markings: &Bdd, lanes: &[Level]) -> Result<Rc<Pairs>> {
+    /// The relation, at least on the pairs that lead to `markings` with `tags`.
+    fn relation_behind(&self, markings: &Bdd, tags: &[Level]) -> Result<Rc<Pairs>> {
         if let Some(whole) = &self.relation {
             return Ok(whole.clone());
         }
         let mut cones = self.cones.borrow_mut();
-        let known = cones.entry(lanes.to_vec()).or_default();
+        let known = cones.entry(tags.to_vec()).or_default();
         for (asked, pairs) in known.iter() {
             if markings.minus(asked)?.is_empty() {
                 return Ok(pairs.clone());
             }
         }
-        let ends = markings.and(&self.only(lanes)?)?;
+        let ends = markings.and(&self.only(tags)?)?;
         let cone = self.backward.borrow_mut().close(&ends, &self.within)?;
         let set = self.forward.borrow_mut().close(&self.origin, &cone)?;
         let pairs = Rc::new(Pairs::plain(&self.space.diagrams, set));
@@ -161,20 +161,20 @@ impl Need {
         }
     }
 
-    fn lanes_of(&self, tokens: &[PlaceId]) -> Vec<Level> {
-        tokens.iter().map(|&p| self.space.encoding.lane(p)).sorted_unstable().dedup().collect()
+    fn tags_of(&self, tokens: &[PlaceId]) -> Vec<Level> {
+        tokens.iter().map(|&p| self.space.encoding.tag(p)).sorted_unstable().dedup().collect()
     }
 
-    fn only(&self, lanes: &[Level]) -> Result<Bdd> {
+    fn only(&self, tags: &[Level]) -> Result<Bdd> {
         self.space
             .diagrams
-            .cube(self.lanes.iter().map(|&lane| (lane, lanes.binary_search(&lane).is_ok())))
+            .cube(self.tags.iter().map(|&tag| (tag, tags.binary_search(&tag).is_ok())))
     }
 
-    /// Those `M` of `markings` with `Need(M, tokens)`.
+    /// Those `M` of `markings` with `Crest(M, tokens)`.
     pub fn among(&self, markings: &Bdd, tokens: &[PlaceId]) -> Result<Bdd> {
-        let lanes = self.lanes_of(tokens);
-        self.relation_behind(markings, &lanes)?.among(markings, &self.only(&lanes)?)
+        let tags = self.tags_of(tokens);
+        self.relation_behind(markings, &tags)?.among(markings, &self.only(&tags)?)
     }
 
     /// A shortest run to one of `markings`, if [`Space::narrow_run`] finds one and its crest
@@ -201,8 +201,8 @@ impl Need {
         markings: &Bdd,
         tokens: &[PlaceId],
     ) -> Result<Vec<TransitionId>> {
-        let (space, lanes) = (self.space.clone(), self.lanes_of(tokens));
-        let (net, relation) = (space.net()?, self.relation_behind(markings, &lanes)?);
+        let (space, tags) = (self.space.clone(), self.tags_of(tokens));
+        let (net, relation) = (space.net()?, self.relation_behind(markings, &tags)?);
         let mut length = 0;
         let mut has_tried_narrow = false;
         loop {
@@ -214,31 +214,31 @@ impl Need {
             }
             self.layers.extend(&space, length)?;
             let ends = match self.layers.tightest(length) {
-                Some(layer) => layer.given(&self.only(&lanes)?)?.and(markings)?,
+                Some(layer) => layer.given(&self.only(&tags)?)?.and(markings)?,
                 None => self.layers.sphere(length).and(markings)?,
             };
-            let mut search = Retreat {
+            let mut search = BackwardSearch {
                 space: &space,
                 net: &net,
                 memory: &mut self.searches,
                 relation: &relation,
                 layers: &self.layers,
-                patience: &mut self.patience,
+                failures_left: &mut self.failures_left,
             };
             let mut run = None;
             space.encoding.each_member(&ends, &mut |end| {
-                run = with_stack(length, || search.run_to(end, &lanes, length))?;
-                Ok(run.is_none() && *search.patience > 0)
+                run = with_stack(length, || search.run_to(end, &tags, length))?;
+                Ok(run.is_none() && *search.failures_left > 0)
             })?;
             if let Some(run) = run {
                 return Ok(run);
-            } else if self.patience > 0 {
+            } else if self.failures_left > 0 {
                 length += 1;
             } else {
                 let effort = STEPS_PER_FAILURE * self.turn as u64;
                 space.diagrams.attempt(effort, || self.layers.tighten(&space, &self.moves))?;
                 self.turn += self.turn / 2;
-                self.patience = self.turn;
+                self.failures_left = self.turn;
             }
         }
     }

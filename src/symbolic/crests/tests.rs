@@ -1,5 +1,5 @@
-//! Every way to `Need` and its runs, against exhaustive search. Small nets take only the first
-//! way by themselves.
+//! Every way to the crest relation and its runs, against exhaustive search. Small nets take only
+//! the first way by themselves.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -34,15 +34,15 @@ fn configurations(net: &Net, start: &Marking) -> BTreeMap<(Marking, Crest), usiz
 }
 
 /// Asks about the tokens of each transition, and of each two that follow in the list.
-fn check(seed: u64, prepare: fn(&mut Need) -> Result<()>) -> Result<()> {
+fn check(seed: u64, prepare: fn(&mut CrestRelation) -> Result<()>) -> Result<()> {
     let system = samples::machines(&mut Rng::with_seed(seed));
     let space = Space::of(&system, &Budget::start(&Limits::default()))?;
     let (net, encoding) = (space.net()?, &space.encoding);
     let expected = configurations(&net, system.start());
-    let mut need = Need::new(&space, space.starts.clone(), &space.reachable)?;
-    prepare(&mut need)?;
-    // So little patience has the bounds tightened at once.
-    (need.turn, need.patience) = (2, 2);
+    let mut crests = CrestRelation::new(&space, space.starts.clone(), &space.reachable)?;
+    prepare(&mut crests)?;
+    // So little failures_left has the bounds tightened at once.
+    (crests.turn, crests.failures_left) = (2, 2);
 
     for step in net.transitions().windows(1).chain(net.transitions().windows(2)) {
         let tokens = step.iter().flat_map(|t| t.pre.clone()).collect_vec();
@@ -54,11 +54,11 @@ fn check(seed: u64, prepare: fn(&mut Need) -> Result<()>) -> Result<()> {
             .map(|((marking, _), &length)| (marking, length))
             .into_grouping_map()
             .min();
-        let found = need.among(&space.reachable.and(&encoding.covering(&tokens)?)?, &tokens)?;
+        let found = crests.among(&space.reachable.and(&encoding.covering(&tokens)?)?, &tokens)?;
         assert_eq!(space.count(&found), shortest.len().into(), "seed {seed}");
         for (marking, length) in shortest.into_iter().sorted() {
             assert!(space.contains(&found, marking), "seed {seed}");
-            let run = need.shortest_run(&encoding.singleton(marking)?, &tokens)?;
+            let run = crests.shortest_run(&encoding.singleton(marking)?, &tokens)?;
             let (mut reached, mut crest) = (system.start().clone(), Crest::new());
             for &t in &run {
                 assert!(net.is_enabled(&reached, t), "seed {seed}");
@@ -72,14 +72,14 @@ fn check(seed: u64, prepare: fn(&mut Need) -> Result<()>) -> Result<()> {
     Ok(())
 }
 
-fn check_seeds(prepare: fn(&mut Need) -> Result<()>) {
+fn check_seeds(prepare: fn(&mut CrestRelation) -> Result<()>) {
     let factor = std::env::var("CLIFFEDGE_SEEDS").map_or(1, |factor| factor.parse().unwrap());
     (0..150 * factor).for_each(|seed| check(seed, prepare).unwrap());
 }
 
 #[test]
 fn one_closure_is_right() {
-    check_seeds(Need::saturate);
+    check_seeds(CrestRelation::saturate);
 }
 
 #[test]
@@ -89,10 +89,10 @@ fn cones_are_right() {
 
 #[test]
 fn peeling_is_right() {
-    check_seeds(Need::peel);
+    check_seeds(CrestRelation::peel);
 }
 
 #[test]
 fn peeling_is_right_when_small_stages_are_sifted() {
-    check_seeds(|need| need.peel_sifting_from(0));
+    check_seeds(|crests| crests.peel_sifting_from(0));
 }

@@ -1,7 +1,7 @@
 //! Iterative deepening backwards from a pair `(M, L)` for a short run whose crest lies under `L`.
 //!
 //! A step can be undone if it produced a token in `L`, and then all that it touched joins `L`.
-//! More lanes and more steps never hurt, so a failure also rules out the same marking with fewer
+//! More tags and more steps never hurt, so a failure also rules out the same marking with fewer
 //! of either. Failures say nothing of where the search began, so all searches share them.
 //!
 //! The caller deepens the search step by step, and in between tightens the bounds on length of
@@ -20,11 +20,11 @@ use crate::net::{Marking, Net, PlaceId, TransitionId};
 
 /// What earlier searches have learnt.
 #[derive(Default)]
-pub struct Memory {
+pub struct TranspositionTable {
     numbers: FxHashMap<Marking, usize>,
     visits: Vec<Visit>,
-    /// The lanes that a transition produces on, and those that it touches.
-    lanes: FxHashMap<TransitionId, [FixedBitSet; 2]>,
+    /// The tags that a transition produces on, and those that it touches.
+    tags: FxHashMap<TransitionId, [FixedBitSet; 2]>,
 }
 
 struct Visit {
@@ -34,41 +34,41 @@ struct Visit {
     is_distance_exact: bool,
     /// The transitions that can lead here, and the marking before each once that was needed.
     arrivals: Option<Vec<(TransitionId, Option<usize>)>>,
-    /// Lanes, and a number of steps that is too few for them.
+    /// Tags, and a number of steps that is too few for them.
     failures: Vec<(FixedBitSet, usize)>,
 }
 
 /// One depth-first search.
-pub struct Retreat<'a> {
+pub struct BackwardSearch<'a> {
     pub space: &'a Space,
     pub net: &'a Net,
-    pub memory: &'a mut Memory,
+    pub memory: &'a mut TranspositionTable,
     /// The pairs that some run reaches.
     pub relation: &'a Pairs,
     pub layers: &'a Layers,
     /// How many more failures it may record. At zero, finding no run proves nothing.
-    pub patience: &'a mut usize,
+    pub failures_left: &'a mut usize,
 }
 
-impl Retreat<'_> {
-    /// A run of at most `steps` to `end`, with its crest under `lanes`.
+impl BackwardSearch<'_> {
+    /// A run of at most `steps` to `end`, with its crest under `tags`.
     pub fn run_to(
         &mut self,
         end: Marking,
-        lanes: &[Level],
+        tags: &[Level],
         steps: usize,
     ) -> Result<Option<Vec<TransitionId>>> {
         let end = self.number(end, 0);
-        self.search(end, &lanes.iter().map(|&lane| lane as usize).collect(), steps)
+        self.search(end, &tags.iter().map(|&tag| tag as usize).collect(), steps)
     }
 
     fn search(
         &mut self,
         at: usize,
-        lanes: &FixedBitSet,
+        tags: &FixedBitSet,
         steps: usize,
     ) -> Result<Option<Vec<TransitionId>>> {
-        if !self.is_within(at, steps) || self.is_hopeless(at, lanes, steps) {
+        if !self.is_within(at, steps) || self.is_hopeless(at, tags, steps) {
             return Ok(None);
         }
         if self.memory.visits[at].distance == 0 {
@@ -76,28 +76,28 @@ impl Retreat<'_> {
         }
         for i in 0..self.arrivals(at).len() {
             let t = self.arrivals(at)[i].0;
-            if self.lanes_of(t)[0].is_disjoint(lanes) {
+            if self.tags_of(t)[0].is_disjoint(tags) {
                 continue;
             }
             let before = self.before(at, i);
             if !self.is_within(before, steps - 1) {
                 continue;
             }
-            let mut wider = lanes.clone();
-            wider.union_with(&self.lanes_of(t)[1]);
+            let mut wider = tags.clone();
+            wider.union_with(&self.tags_of(t)[1]);
             if let Some(mut run) = self.search(before, &wider, steps - 1)? {
                 run.push(t);
                 return Ok(Some(run));
             }
-            if *self.patience == 0 {
+            if *self.failures_left == 0 {
                 return Ok(None);
             }
         }
         self.space.budget().check()?;
         let failures = &mut self.memory.visits[at].failures;
-        failures.retain(|(fewer, most)| !(*most <= steps && fewer.is_subset(lanes)));
-        failures.push((lanes.clone(), steps));
-        *self.patience = self.patience.saturating_sub(1);
+        failures.retain(|(fewer, most)| !(*most <= steps && fewer.is_subset(tags)));
+        failures.push((tags.clone(), steps));
+        *self.failures_left = self.failures_left.saturating_sub(1);
         Ok(None)
     }
 
@@ -114,10 +114,10 @@ impl Retreat<'_> {
         visit.distance <= steps
     }
 
-    fn is_hopeless(&self, at: usize, lanes: &FixedBitSet, steps: usize) -> bool {
+    fn is_hopeless(&self, at: usize, tags: &FixedBitSet, steps: usize) -> bool {
         let Visit { marking, failures, .. } = &self.memory.visits[at];
-        let bit = |level| lanes.contains(level as usize) || self.space.encoding.bit(marking, level);
-        if failures.iter().any(|(more, most)| steps <= *most && lanes.is_subset(more)) {
+        let bit = |level| tags.contains(level as usize) || self.space.encoding.bit(marking, level);
+        if failures.iter().any(|(more, most)| steps <= *most && tags.is_subset(more)) {
             return true;
         }
         let is_too_far = self.layers.tightest(steps).is_some_and(|layer| !layer.contains(bit));
@@ -126,7 +126,7 @@ impl Retreat<'_> {
 
     /// The number of a marking that is known to lie at least `distance` steps from the start.
     fn number(&mut self, marking: Marking, distance: usize) -> usize {
-        let Memory { numbers, visits, .. } = self.memory;
+        let TranspositionTable { numbers, visits, .. } = self.memory;
         *numbers.entry(marking).or_insert_with_key(|marking| {
             visits.push(Visit {
                 marking: marking.clone(),
@@ -171,11 +171,11 @@ impl Retreat<'_> {
         })
     }
 
-    fn lanes_of(&mut self, t: TransitionId) -> &[FixedBitSet; 2] {
-        let lane = |&p: &PlaceId| self.space.encoding.lane(p) as usize;
+    fn tags_of(&mut self, t: TransitionId) -> &[FixedBitSet; 2] {
+        let tag = |&p: &PlaceId| self.space.encoding.tag(p) as usize;
         let (pre, post) = (&self.net[t].pre, &self.net[t].post);
-        self.memory.lanes.entry(t).or_insert_with(|| {
-            [post.iter().map(lane).collect(), pre.iter().chain(post).map(lane).collect()]
+        self.memory.tags.entry(t).or_insert_with(|| {
+            [post.iter().map(tag).collect(), pre.iter().chain(post).map(tag).collect()]
         })
     }
 }

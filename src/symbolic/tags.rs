@@ -1,13 +1,14 @@
-//! The lanes that [`Need`](super::Need) must track, and a variable order that suits it.
+//! The tags that the [crest relation](super::crests) tracks, and a variable order that suits it.
 //!
-//! An order for markings ignores constants, and what a transition reads together. Both tie lanes
-//! to each other, so such an order is often a thousand times worse for `Need` than one of its own.
+//! An order for markings ignores constants, and what a transition reads together. Both tie tags
+//! to each other, so such an order is often a thousand times worse for the crest relation than one
+//! of its own.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::{Need, Space};
+use super::{CrestRelation, Space};
 use crate::diagram::{Bdd, Level};
 use crate::error::Result;
 use crate::net::{PlaceId, Transition};
@@ -21,53 +22,53 @@ const QUICK_EFFORT: u64 = 2_000_000;
 const EFFORT_PER_PAIR: u64 = 4;
 
 impl Space {
-    /// `Need` from the start, for the configurations that stay `within`, in a space of its own.
-    /// If the first order is not quickly done, several compete on the first layers of the relation,
-    /// and the winner is returned without the relation built.
-    pub fn with_need(&self, within: &Bdd) -> Result<Need> {
-        let (uses, region) = (Lanes::of(self, within)?.essential(self), self.export(within)?);
+    /// The crest relation from the start, for the configurations that stay `within`, in a space of
+    /// its own. If the first order is not quickly done, several compete on the first layers of the
+    /// relation, and the winner is returned without the relation built.
+    pub fn with_crest_relation(&self, within: &Bdd) -> Result<CrestRelation> {
+        let (uses, region) = (Tags::of(self, within)?.essential(self), self.export(within)?);
         let quick = QUICK_EFFORT + EFFORT_PER_PAIR * (self.system.places.len() as u64).pow(2);
         let unsaturated = |attempt: usize, effort: u64| {
             let Some(space) = self.reordered(&uses, attempt, effort)? else {
                 return Ok(None);
             };
             space.diagrams.attempt(effort, || {
-                Need::new(
+                CrestRelation::new(
                     &space,
                     space.starts.clone(),
                     &space.encoding.import(&region)?.and(&space.reachable)?,
                 )
             })
         };
-        let (mut best, mut depth): (Option<(usize, Need)>, _) = (None, None);
+        let (mut best, mut depth): (Option<(usize, CrestRelation)>, _) = (None, None);
         for attempt in 0..ORDERS {
             self.budget().report("variable orders tried", attempt);
-            let Some(mut need) = unsaturated(attempt, 4 * quick)? else { continue };
-            let diagrams = need.space.diagrams.clone();
-            if attempt == 0 && diagrams.attempt(quick, || need.saturate())?.is_some() {
-                return Ok(need);
+            let Some(mut crests) = unsaturated(attempt, 4 * quick)? else { continue };
+            let diagrams = crests.space.diagrams.clone();
+            if attempt == 0 && diagrams.attempt(quick, || crests.saturate())?.is_some() {
+                return Ok(crests);
             }
             if let Some((layers, size)) =
-                diagrams.attempt(quick, || need.sample(depth, SAMPLE_NODES))?
+                diagrams.attempt(quick, || crests.sample(depth, SAMPLE_NODES))?
             {
                 depth = Some(layers);
-                best = best.into_iter().chain([(size, need)]).min_by_key(|&(size, _)| size);
+                best = best.into_iter().chain([(size, crests)]).min_by_key(|&(size, _)| size);
             }
         }
         match best {
-            Some((_, need)) => Ok(need),
+            Some((_, crests)) => Ok(crests),
             None => Ok(unsaturated(0, u64::MAX)?.expect("the effort is unbounded")),
         }
     }
 }
 
-/// The transitions that can fire, and the lanes that are not redundant.
-pub struct Lanes {
+/// The transitions that can fire, and the tags that are not redundant.
+pub struct Tags {
     pub live: Vec<Transition>,
     pub kept: Vec<Level>,
 }
 
-impl Lanes {
+impl Tags {
     /// A token that is only ever touched along with a certain other one adds no causal link.
     pub fn of(space: &Space, within: &Bdd) -> Result<Self> {
         let (net, encoding) = (space.net()?, &space.encoding);
@@ -75,34 +76,34 @@ impl Lanes {
         let is_live = within.meets_each(&guards)?;
         let live = net.transitions().iter().zip(is_live).filter(|&(_, is_live)| is_live);
         let live = live.map(|(transition, _)| transition.clone()).collect_vec();
-        // For each transition, the lanes that it both takes from and puts on; and for each lane,
+        // For each transition, the tags that it both takes from and puts on; and for each tag,
         // the transitions that touch it.
         let (mut returned, mut users) = (Vec::new(), BTreeMap::<Level, Vec<usize>>::new());
         for (t, transition) in live.iter().enumerate() {
             let [pre, post] = [&transition.pre, &transition.post]
-                .map(|places| BTreeSet::from_iter(places.iter().map(|&p| encoding.lane(p))));
-            pre.union(&post).for_each(|&lane| users.entry(lane).or_default().push(t));
+                .map(|places| BTreeSet::from_iter(places.iter().map(|&p| encoding.tag(p))));
+            pre.union(&post).for_each(|&tag| users.entry(tag).or_default().push(t));
             returned.push(&pre & &post);
         }
-        for lane in users.keys().copied().collect_vec() {
+        for tag in users.keys().copied().collect_vec() {
             space.budget().check()?;
-            let own = users.remove(&lane).expect("each lane comes up once");
+            let own = users.remove(&tag).expect("each tag comes up once");
             let is_companion = |other| {
                 users.contains_key(other) && own.iter().all(|&t| returned[t].contains(other))
             };
             if !returned[own[0]].iter().rev().any(is_companion) {
-                users.insert(lane, own);
+                users.insert(tag, own);
             }
         }
-        Ok(Lanes { live, kept: users.into_keys().collect() })
+        Ok(Tags { live, kept: users.into_keys().collect() })
     }
 
-    /// The transitions without their reads of constants whose lanes are redundant.
+    /// The transitions without their reads of constants whose tags are redundant.
     fn essential(mut self, space: &Space) -> Vec<Transition> {
         for transition in &mut self.live {
             let is_idle = |&p: &PlaceId| {
                 !space.encoding.slots.varies(space.encoding.slots.of_place[p.index()].0)
-                    && self.kept.binary_search(&space.encoding.lane(p)).is_err()
+                    && self.kept.binary_search(&space.encoding.tag(p)).is_err()
             };
             transition.pre.retain(|p| !is_idle(p));
             transition.post.retain(|p| !is_idle(p));
