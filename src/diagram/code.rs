@@ -1,8 +1,9 @@
 //! How a variable of several values is spread over consecutive diagram levels.
 //!
 //! Up to four values use a thermometer code, in which a step to a neighbouring value flips one
-//! bit. More use binary, with the highest bit on top: most steps between neighbouring values then
-//! write only deep bits, and saturation closes those first. One value needs no bit at all.
+//! bit. More use binary, and one value needs no bit at all. A *long* code has its highest bit on
+//! top. Most steps between neighbouring values then write only deep bits, which saturation closes
+//! first, so a chain of values takes no round at the root for each of its steps.
 
 use std::ops::Range;
 
@@ -16,6 +17,8 @@ pub struct Code {
 
 impl Code {
     const LONGEST_THERMOMETER: usize = 4;
+    /// A code of more values is long.
+    pub const LONGEST_SHORT: usize = 256;
 
     pub fn new(first: Level, values: usize) -> Self {
         Code { first, values }
@@ -37,9 +40,17 @@ impl Code {
     }
 
     pub fn bit(self, value: usize, level: Level) -> bool {
+        let position = (level - self.first) as usize;
         match self.values {
-            ..=Self::LONGEST_THERMOMETER => value > (level - self.first) as usize,
-            _ => value >> (self.bits().end - 1 - level) & 1 == 1,
+            ..=Self::LONGEST_THERMOMETER => value > position,
+            _ => self.mirrored_if_long(value) >> position & 1 == 1,
+        }
+    }
+
+    fn mirrored_if_long(self, bits: usize) -> usize {
+        match self.values {
+            ..=Self::LONGEST_SHORT => bits,
+            _ => bits.reverse_bits() >> (usize::BITS - Self::width(self.values)),
         }
     }
 
@@ -49,8 +60,7 @@ impl Code {
             ..=Self::LONGEST_THERMOMETER => {
                 (pattern + 1).is_power_of_two().then_some(pattern.count_ones() as usize)
             }
-            _ => Some(pattern.reverse_bits() >> (usize::BITS - Self::width(self.values)))
-                .filter(|&value| value < self.values),
+            _ => Some(self.mirrored_if_long(pattern)).filter(|&value| value < self.values),
         }
     }
 

@@ -50,10 +50,10 @@ impl Space {
 
     /// The marking from which a transition leads to `marking`, if the diagrams can hold one.
     pub(super) fn before(&self, transition: &Transition, marking: &Marking) -> Option<Marking> {
-        self.encoding.slots.effect(transition)?;
         if !marking.covers(&transition.post) || transition.removed().any(|p| marking.contains(p)) {
             return None;
         }
+        self.encoding.slots.effect(transition)?;
         let mut before = marking.clone();
         transition.added().for_each(|p| before.set(p, false));
         transition.removed().for_each(|p| before.set(p, true));

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use crate::diagram::Code;
 use crate::net::{Marking, Net, PlaceId, Transition};
 use crate::structure::units::{self, Unit};
 use crate::system::{Dynamics, System};
@@ -149,11 +150,10 @@ impl Slots {
 }
 
 /// The places of a slot. Where they are many, in the order in which its token can visit them: a
-/// step then mostly goes to the next value, which a binary [`Code`](crate::diagram::Code) favours.
+/// step then mostly goes to the next value, which a long [`Code`] favours.
 fn in_order_of_flow(system: &System, places: &[PlaceId]) -> Vec<PlaceId> {
-    const MANY_VALUES: usize = 256;
     let net = match &system.dynamics {
-        Dynamics::Net(net) if places.len() > MANY_VALUES && !system.is_logical() => net,
+        Dynamics::Net(net) if places.len() > Code::LONGEST_SHORT && !system.is_logical() => net,
         _ => return places.to_vec(),
     };
     let mut is_left = Marking::new(net.places.len(), places.iter().copied());
