@@ -25,6 +25,7 @@ mod paper;
 mod random_nets;
 mod released;
 mod resets;
+mod scaling;
 mod screen;
 mod search;
 mod semantics;
