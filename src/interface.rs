@@ -8,11 +8,12 @@ use crate::analysis::{
 };
 use crate::error::Result;
 use crate::fate::{Engine, Route};
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::message::Message;
 use crate::model::Model;
 use crate::model::bad::Bad;
 use crate::net::bad::Listed;
+use crate::portfolio::Budget;
 use crate::question::{Mutant, Options, Question, Selection};
 use crate::solve::Solver;
 use crate::tasks::draw::{self, Drawing, PictureFormat, Subject};

@@ -11,7 +11,6 @@ use bytesize::ByteSize;
 use serde::ser::SerializeStruct;
 
 use crate::memory::Room;
-pub(crate) use crate::portfolio::Budget;
 
 /// The limit that ended a computation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

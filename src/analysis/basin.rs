@@ -32,24 +32,29 @@ pub struct Basin {
 
 /// Counts the reachable, the bad and the doomed markings.
 pub fn basin(question: &Question, engines: &mut Engines, fairness: Fairness) -> Result<Basin> {
-    let landscape = engines.landscape()?;
-    let count = |set: &Bdd| Count(landscape.space.count(set));
-    // The sets are there, so what is left to do is not given up for a limit.
+    let sets = engines.fate_sets()?;
+    let count = |set: &Bdd| Count(sets.space.count(set));
+    // The sets are there, so the fate of the start gets a moment even after a limit.
     let budget = engines.budget().clone();
-    let status = |doomed: &Bdd| budget.in_overtime(WRAP_UP, || starts::status(&landscape, doomed));
+    let status = |doomed: &Bdd| {
+        let status = || starts::status(&sets, doomed);
+        until_limit(status().or_else(|_| budget.in_overtime(WRAP_UP, status)))
+    };
     let (doomed, initial, (starts, limit)) = match until_limit(engines.doomed_markings(fairness))? {
         Ok((_, doomed)) => {
-            let starts = starts::describe(question, &landscape, &doomed)?;
-            (Some(count(&doomed)), Some(status(&doomed)?), starts)
+            let (starts, limit) = starts::describe(question, &sets, &doomed)?;
+            let initial = status(&doomed)?;
+            (Some(count(&doomed)), initial.ok(), (starts, limit.or(initial.err())))
         }
         // The notions agree on what is bad, and on what is free under `situation`.
         Err(limit) => {
-            let strictest = status(&landscape.doomed(Fairness::Situation)?)?;
-            let initial = matches!(strictest, Status::Free | Status::Bad).then_some(strictest);
+            let strictest = status(&sets.doomed(Fairness::Situation)?)?;
+            let initial =
+                strictest.ok().filter(|status| matches!(status, Status::Free | Status::Bad));
             let starts = initial.and_then(|status| Starts::all(question, status));
             (None, initial, (starts.or_else(|| Starts::counted(question)), Some(limit)))
         }
     };
-    let (markings, bad) = (count(&landscape.space.reachable), count(&landscape.bad));
+    let (markings, bad) = (count(&sets.space.reachable), count(&sets.bad));
     Ok(Basin { markings, bad, doomed, initial, starts, limit })
 }

@@ -129,11 +129,11 @@ pub fn check(question: &Question, engines: &mut Engines, at: At) -> Result<Check
 }
 
 fn check_starts(question: &Question, engines: &mut Engines) -> Result<Check> {
-    let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-    let (space, any) = (&landscape.space, question.system().start());
-    let status = starts::status(&landscape, &doomed)?;
+    let (sets, doomed) = engines.doomed_markings(question.options().fairness)?;
+    let (space, any) = (&sets.space, question.system().start());
+    let status = starts::status(&sets, &doomed)?;
     let free = space.encoding.pick(&space.starts.minus(&doomed)?, any);
-    let (starts, limit) = starts::describe(question, &landscape, &doomed)?;
+    let (starts, limit) = starts::describe(question, &sets, &doomed)?;
     let example = check_marking(question, engines, free.unwrap_or_else(|| any.clone()))?;
     Ok(Check { status, starts, limit: limit.or(example.limit), ..example })
 }

@@ -92,8 +92,8 @@ fn on_a_prefix(
     let set = match problem {
         SolverProblem::Bad => engines.bad_set()?,
         SolverProblem::Doom => {
-            let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-            landscape.export(&doomed)?
+            let (sets, doomed) = engines.doomed_markings(question.options().fairness)?;
+            sets.export(&doomed)?
         }
         _ if !question.listed().has_only_lines() => {
             return Err(Error::input(message![

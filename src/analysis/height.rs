@@ -12,8 +12,8 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::portfolio::Budget;
 use crate::question::Counting;
 use crate::unfold::{ConditionId, EventId, Prefix};
 

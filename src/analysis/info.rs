@@ -4,8 +4,9 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::net::{Marking, PlaceId, Variable};
+use crate::portfolio::Budget;
 use crate::question::Question;
 
 /// The answer of [`Model::info`](crate::Model::info).

@@ -7,7 +7,7 @@ use super::Engines;
 use super::engines::Rivals;
 use crate::error::Result;
 use crate::fate::Status;
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 use crate::question::Question;
 use crate::unfold::{Configuration, Cutoffs, Prefix, Unfolder};
 

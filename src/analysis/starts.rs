@@ -9,7 +9,7 @@ use super::{Count, Engines, context};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
-use crate::fate::bdd::{Landscape, listed_markings};
+use crate::fate::bdd::{FateSets, listed_markings};
 use crate::limits::Limit;
 use crate::message::{Message, message};
 use crate::portfolio::timing::OFFER_OF_A_START;
@@ -111,14 +111,14 @@ impl Starts {
 }
 
 /// The fate of the start or starts.
-pub fn status(landscape: &Landscape, doomed: &Bdd) -> Result<Status> {
-    let starts = &landscape.space.starts;
+pub fn status(sets: &FateSets, doomed: &Bdd) -> Result<Status> {
+    let starts = &sets.space.starts;
     let holds_all = |set: &Bdd| starts.minus(set).map(|rest| rest.is_empty());
     Ok(if !starts.meets(doomed)? {
         Status::Free
-    } else if holds_all(&landscape.bad)? {
+    } else if holds_all(&sets.bad)? {
         Status::Bad
-    } else if holds_all(doomed)? && !starts.meets(&landscape.bad)? {
+    } else if holds_all(doomed)? && !starts.meets(&sets.bad)? {
         Status::Doomed
     } else {
         Status::Mixed
@@ -128,18 +128,18 @@ pub fn status(landscape: &Landscape, doomed: &Bdd) -> Result<Status> {
 /// The counts and the condition, or the limit that came before the condition.
 pub fn describe(
     question: &Question,
-    landscape: &Landscape,
+    sets: &FateSets,
     doomed: &Bdd,
 ) -> Result<(Option<Starts>, Option<Limit>)> {
     let Some(mut starts) = Starts::counted(question) else { return Ok((None, None)) };
-    let limit = until_limit(fill(&mut starts, landscape, doomed))?.err();
+    let limit = until_limit(fill(&mut starts, sets, doomed))?.err();
     Ok((Some(starts), limit))
 }
 
-fn fill(starts: &mut Starts, landscape: &Landscape, doomed: &Bdd) -> Result<()> {
-    let space = &landscape.space;
+fn fill(starts: &mut Starts, sets: &FateSets, doomed: &Bdd) -> Result<()> {
+    let space = &sets.space;
     let (doomed, free) = (space.starts.and(doomed)?, space.starts.minus(doomed)?);
-    let bad = space.starts.and(&landscape.bad)?;
+    let bad = space.starts.and(&sets.bad)?;
     [starts.free, starts.doomed, starts.bad] =
         [&free, &doomed, &bad].map(|set| Some(Count(space.count(set))));
     let (alternatives, covers_all) =
@@ -157,7 +157,7 @@ pub fn compute(
         return Ok((None, None));
     }
     match until_limit(engines.doomed_markings(question.options().fairness))? {
-        Ok((landscape, doomed)) => describe(question, &landscape, &doomed),
+        Ok((sets, doomed)) => describe(question, &sets, &doomed),
         Err(limit) => Ok((Starts::counted(question), Some(limit))),
     }
 }
@@ -165,8 +165,8 @@ pub fn compute(
 /// The options that choose a free start that can be doomed, in its own question too: it reaches a
 /// listed marking.
 pub fn on_the_edge(question: &Question, engines: &mut Engines) -> Result<Option<Message>> {
-    let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-    let space = &landscape.space;
+    let (sets, doomed) = engines.doomed_markings(question.options().fairness)?;
+    let space = &sets.space;
     let exposed =
         space.backward(&listed_markings(space, question.listed())?.0, &space.reachable)?;
     let starts = space.starts.and(&exposed)?.minus(&doomed)?;

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::AnalysisCache;
 use super::shared::LimitOptions;
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::message::Message;
+use crate::portfolio::Budget;
 use crate::{Format, Model, Result};
 
 /// A program that runs cliffedge's command line, and the arguments that come before the command.

@@ -9,8 +9,9 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::output;
 use super::terminal::Unfinished;
 use crate::api::Response;
-use crate::limits::{Budget, Limit, Limits};
+use crate::limits::{Limit, Limits};
 use crate::memory;
+use crate::portfolio::Budget;
 use crate::portfolio::timing::{WATCHDOG_GRACE_TICKS, WATCHDOG_TICK};
 
 /// How far a step may pass the memory limit between two polls: by a fifth, plus 32 MiB.

@@ -12,7 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::Level;
 use super::store::{self, Node, Store, ZERO};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::Budget;
 
 /// The operator and operands of a cached call.
 pub type Key = [u32; 3];

@@ -6,7 +6,6 @@
 
 mod code;
 mod cuts;
-mod enumeration;
 mod kernel;
 mod layout;
 mod listing;
@@ -36,7 +35,8 @@ pub use saturation::{Rule, Saturation};
 use store::{Node, ONE, ZERO};
 
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::Budget;
 
 pub type Level = u32;
 

@@ -3,7 +3,8 @@
 use fixedbitset::FixedBitSet;
 
 use super::Level;
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::Budget;
 
 pub type Node = u32;
 pub const ZERO: Node = 0;

@@ -13,8 +13,8 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::portfolio::Budget;
 
 /// In which order enabled transitions fire.
 #[derive(Clone, Copy)]

@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 use super::{Certificate, Fairness, Fate, Region, Status};
 use crate::diagram::Bdd;
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::bad::{Listed, Remarks};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::portfolio::Budget;
 use crate::solve::MarkingSet;
 use crate::structure::closed::Closed;
 use crate::structure::parts::Part;
@@ -21,7 +21,7 @@ use crate::symbolic::{Space, on_a_deep_stack};
 use crate::system::{Dynamics, System};
 
 /// The reachable markings of a model, and the bad ones among them.
-pub struct Landscape {
+pub struct FateSets {
     pub space: Rc<Space>,
     pub bad: Bdd,
     pub remarks: Remarks,
@@ -55,7 +55,7 @@ pub fn listed_markings(space: &Space, listed: &Listed) -> Result<(Bdd, Remarks)>
     Ok((space.diagrams.any(parts)?.and(reachable)?, remarks))
 }
 
-impl Landscape {
+impl FateSets {
     /// Gives up after this many `rounds` of plans.
     pub fn new(system: &System, listed: &Listed, rounds: usize, budget: &Budget) -> Result<Self> {
         let (space, ([bad, basin], remarks)) = Space::explore(system, rounds, budget, |space| {
@@ -68,7 +68,7 @@ impl Landscape {
             space.strong_basin(&bad).map(|basin| ([bad, basin], remarks))
         })?;
         let doomed = RefCell::new(FxHashMap::from_iter([(Fairness::Situation, basin)]));
-        Ok(Landscape { space, bad, remarks, listed: listed.clone(), doomed })
+        Ok(FateSets { space, bad, remarks, listed: listed.clone(), doomed })
     }
 
     /// The same for one part of a net, from its share of `start`.
@@ -79,7 +79,7 @@ impl Landscape {
         listed: &Listed,
         budget: &Budget,
     ) -> Result<Self> {
-        Landscape::new(&System::of_part(part, net, start), &part.listed(listed), usize::MAX, budget)
+        FateSets::new(&System::of_part(part, net, start), &part.listed(listed), usize::MAX, budget)
     }
 
     /// The doomed markings, the bad among them.
@@ -113,7 +113,7 @@ impl Landscape {
         let mut doomed = vec![self.bad.clone()];
         for part in parts {
             let own =
-                Landscape::of_part(&part, net, system.start(), &self.listed, &self.space.budget())?;
+                FateSets::of_part(&part, net, system.start(), &self.listed, &self.space.budget())?;
             let mut decisions = own.space.export(&own.doomed(fairness)?)?;
             decisions
                 .nodes
@@ -162,7 +162,7 @@ struct Outside {
 }
 
 pub struct BddEngine {
-    landscape: Rc<Landscape>,
+    sets: Rc<FateSets>,
     doomed: Bdd,
     exported: Option<Rc<MarkingSet>>,
     /// By region.
@@ -170,64 +170,64 @@ pub struct BddEngine {
 }
 
 impl BddEngine {
-    pub fn new(landscape: Rc<Landscape>, doomed: Bdd) -> Self {
-        BddEngine { landscape, doomed, exported: None, outside: [None, None] }
+    pub fn new(sets: Rc<FateSets>, doomed: Bdd) -> Self {
+        BddEngine { sets, doomed, exported: None, outside: [None, None] }
     }
 }
 
 impl Fate for BddEngine {
     fn remarks(&self) -> &Remarks {
-        &self.landscape.remarks
+        &self.sets.remarks
     }
 
     fn is_reachable(&mut self, marking: &Marking) -> Result<bool> {
-        let space = &self.landscape.space;
+        let space = &self.sets.space;
         space.reachable.meets(&space.encoding.singleton(marking)?)
     }
 
     fn can_cover(&mut self, places: &[PlaceId]) -> Result<bool> {
-        let space = &self.landscape.space;
+        let space = &self.sets.space;
         space.reachable.meets(&space.encoding.covering(places)?)
     }
 
     fn is_bad(&mut self, marking: &Marking) -> Result<bool> {
-        Ok(self.landscape.space.contains(&self.landscape.bad, marking))
+        Ok(self.sets.space.contains(&self.sets.bad, marking))
     }
 
     fn is_free(&mut self, marking: &Marking) -> Result<bool> {
-        Ok(!self.landscape.space.contains(&self.doomed, marking))
+        Ok(!self.sets.space.contains(&self.doomed, marking))
     }
 
     fn witness(&mut self, marking: &Marking) -> Result<Certificate> {
-        let space = &self.landscape.space;
+        let space = &self.sets.space;
         space.lasso(marking, &space.reachable.minus(&self.doomed)?).map(Certificate::from)
     }
 
     fn is_nothing_bad(&self) -> bool {
-        self.landscape.bad.is_empty()
+        self.sets.bad.is_empty()
     }
 
     fn bad_set(&self) -> Result<Option<Rc<MarkingSet>>> {
-        Ok(Some(Rc::new(self.landscape.export(&self.landscape.bad)?)))
+        Ok(Some(Rc::new(self.sets.export(&self.sets.bad)?)))
     }
 
     fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>> {
         if self.exported.is_none() {
-            self.exported = Some(Rc::new(self.landscape.export(&self.doomed)?));
+            self.exported = Some(Rc::new(self.sets.export(&self.doomed)?));
         }
         Ok(self.exported.clone())
     }
 
     fn doomed_diagram(&self) -> Option<(Rc<Space>, Bdd)> {
-        Some((self.landscape.space.clone(), self.doomed.clone()))
+        Some((self.sets.space.clone(), self.doomed.clone()))
     }
 
     fn may_enter(&mut self, net: &Net, t: TransitionId, region: Region) -> Result<bool> {
-        let space = &self.landscape.space;
+        let space = &self.sets.space;
         let outside = match &mut self.outside[region as usize] {
             Some(known) => known,
             unknown => {
-                let inside = if region == Region::Bad { &self.landscape.bad } else { &self.doomed };
+                let inside = if region == Region::Bad { &self.sets.bad } else { &self.doomed };
                 let markings = space.reachable.minus(inside)?;
                 unknown.insert(Outside { markings, is_exit: FxHashMap::default() })
             }

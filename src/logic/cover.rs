@@ -13,8 +13,8 @@ use super::formula::{Formula, Formulas, Node};
 use super::{Logic, Move};
 use crate::diagram::{Bdd, Code, Diagrams, with_stack};
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{MAX_TRANSITIONS, Marking, Net, PlaceId, TOO_MANY, Transition};
+use crate::portfolio::Budget;
 
 /// A cover that shares this little among its cubes has too many of them.
 const MOST_PARTS: usize = 10 * MAX_TRANSITIONS;

@@ -12,8 +12,8 @@ use super::cover::{self, Cube};
 use super::formula::{Formula, Truth};
 use super::{Logic, Move};
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{MAX_TRANSITIONS, Net, Place, PlaceId, Role, TOO_MANY, Transition};
+use crate::portfolio::Budget;
 
 pub fn net_of(logic: &Logic, budget: &Budget) -> Result<Net> {
     let mut places = logic.places.to_vec();

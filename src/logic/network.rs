@@ -12,8 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Logic, cover};
 use crate::diagram::{Bdd, Code, Diagrams, with_stack};
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Marking, PlaceId};
+use crate::portfolio::Budget;
 use crate::structure::influences::{Influence, without_negative_cycles};
 
 /// For each variable, the position of its level among those of the region.

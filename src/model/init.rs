@@ -7,10 +7,11 @@ use itertools::Itertools;
 use super::Model;
 use super::names::Item;
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::logic::network::Network;
 use crate::message::{Message, Opt, message};
 use crate::net::{Marking, PlaceId};
+use crate::portfolio::Budget;
 use crate::system::{Start, System};
 
 /// How many variables a message names.

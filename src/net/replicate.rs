@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Net, Place, PlaceId, Role, Transition};
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 
 /// The net with a copy of each place for each transition that only reads it.
 pub fn reads(net: &Net, budget: &Budget) -> Result<Net> {

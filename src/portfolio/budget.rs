@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use super::cores::Runner;
 use super::timing::{LOCK_POLL, MEMORY_POLL, Slice};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, until_limit};
 use crate::limits::{Limit, Limits};
 use crate::memory;
 
@@ -135,11 +135,17 @@ impl Budget {
             return Ok(());
         }
         state.next_memory_poll = now + MEMORY_POLL;
-        let runner = state.runner.clone();
+        let (runner, epoch) = (state.runner.clone(), state.epoch);
         drop(state);
         let may_go_on = runner.is_none_or(|runner| runner.wait_for_a_core());
         let outcome = if may_go_on { self.reserve(0) } else { Err(Limit::Overtaken) };
-        outcome.map_err(|limit| *self.state().stopped.get_or_insert(limit))
+        // A thread that was left behind may wake after its race, and must not stop what came next.
+        if let (Err(limit), mut state) = (outcome, self.state())
+            && state.epoch == epoch
+        {
+            state.stopped.get_or_insert(limit);
+        }
+        outcome
     }
 
     /// Sleeps for a moment, while waiting for another thread.
@@ -178,6 +184,11 @@ impl Budget {
             Err(Error::Limit(Limit::Slice)) => Ok(self.check().map(|()| None)?),
             other => other.map(Some),
         }
+    }
+
+    /// Runs `work` up to a limit. If that was on memory, which is now free, other work can follow.
+    pub fn until_limit<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<Result<T, Limit>> {
+        until_limit(self.scoped(|_| (), work))
     }
 
     /// Runs `work` with a slice as its timeout, for an answer that is to say that time ran out.
@@ -270,15 +281,10 @@ impl Budget {
         usize::try_from(ceiling / BYTES_OF_A_THREAD).unwrap_or(usize::MAX)
     }
 
-    /// How many threads can work at once.
-    pub fn threads(&self) -> usize {
-        self.jobs().min(self.spare_threads()).max(1)
-    }
-
     /// The cores that one engine may keep busy. In a race, the others are taken.
     pub fn cores(&self) -> usize {
         let is_racing = self.state().runner.is_some();
-        if is_racing { 1 } else { self.threads() }
+        if is_racing { 1 } else { self.jobs().min(self.spare_threads()).max(1) }
     }
 
     pub fn memory(&self) -> u64 {

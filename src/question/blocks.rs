@@ -7,10 +7,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result, until_limit};
-use crate::limits::Budget;
 use crate::logic::Logic;
 use crate::model::Model;
 use crate::net::{Net, PlaceId, RuleId, Transition};
+use crate::portfolio::Budget;
 use crate::system::{Block, Scope};
 
 /// The block of one of the unchanged model's transitions.

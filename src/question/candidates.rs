@@ -8,10 +8,11 @@ use strum::{EnumMessage, VariantArray};
 use super::blocks::{EcosystemNames, block_of, transitions_named};
 use super::{Mutant, Question};
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::message::Opt;
 use crate::model::split_line;
 use crate::net::{Net, Transition, Variable};
+use crate::portfolio::Budget;
 use crate::symbolic::live_net;
 use crate::system::{Block, Lock};
 

@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Given, blocks};
 use crate::error::{Error, Result};
-use crate::limits::Budget;
 use crate::message::{Opt, message};
 use crate::net::{PlaceId, Variable};
+use crate::portfolio::Budget;
 use crate::system::{Interventions, Lock};
 
 /// Locks and blocks by name, as in [`Options`](crate::Options). Start from `Mutant::default()`.

@@ -23,12 +23,13 @@ pub use options::{Counting, Options, Reads};
 pub use portable::Portable;
 
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::message::{Message, Opt, message};
 use crate::model::bad::Bad;
 use crate::model::{File, Model};
 use crate::net::bad::Listed;
 use crate::net::{Marking, Net, PlaceId, Variable};
+use crate::portfolio::Budget;
 use crate::solve::{Solver, Solvers, asp};
 use crate::structure::parts::Part;
 use crate::symbolic::{self, attractors};

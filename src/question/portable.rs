@@ -13,10 +13,11 @@ use crate::choice::Choice;
 use crate::error::Result;
 use crate::fate::{Engine, Fairness, Route};
 use crate::formats::Format;
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::model::Model;
 use crate::net::bad::Listed;
 use crate::net::{Marking, PlaceId};
+use crate::portfolio::Budget;
 use crate::solve::{Conflicts, Minimal, Solver};
 use crate::system::{Open, Start};
 

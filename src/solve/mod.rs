@@ -23,9 +23,9 @@ pub use configurations::Configurations;
 pub use nets::{Ending, Refuges, Region, Runs, Staying, Subspaces};
 
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::Decisions;
 use crate::net::{Marking, Net, PlaceId};
+use crate::portfolio::Budget;
 use crate::unfold::{ConditionId, EventId, Prefix};
 
 /// Which solver answers the questions about a prefix.
@@ -220,12 +220,6 @@ impl Solvers {
     /// The same solvers, whose reports of progress name this stage.
     pub fn in_stage(&self, stage: String) -> Self {
         Solvers { budget: self.budget.in_stage(stage), ..self.clone() }
-    }
-
-    /// What another thread calls to have the same solvers, with a tally of its own.
-    pub fn portable(&self) -> impl FnOnce() -> Solvers + Send + use<> {
-        let Solvers { solver, conflicts, minimal, directory, budget, .. } = self.clone();
-        move || Solvers { solver, conflicts, minimal, directory, budget, tally: Rc::default() }
     }
 
     pub fn ground(&self, problem: &Problem) -> Result<Instance> {

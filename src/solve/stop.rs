@@ -7,7 +7,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::Budget;
 
 /// A callback comes about every microsecond, and a poll costs a twentieth of that.
 const CALLBACKS_PER_POLL: usize = 16;

@@ -11,7 +11,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Influence {

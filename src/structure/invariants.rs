@@ -11,8 +11,8 @@ use itertools::Itertools;
 
 use super::closed::Closed;
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Marking, Net, PlaceId, TransitionId, Variable};
+use crate::portfolio::Budget;
 
 /// The table of pairs of this many places takes 50 MB.
 const MOST_PLACES_TO_PAIR: usize = 20_000;

@@ -7,8 +7,8 @@ use itertools::Itertools;
 
 use super::invariants;
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Marking, Net, PlaceId};
+use crate::portfolio::Budget;
 
 pub type Unit = Vec<PlaceId>;
 

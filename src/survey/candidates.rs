@@ -13,8 +13,8 @@ use super::preimage::Preimage;
 use super::simulation::{History, Simulation};
 use super::spaces::{Subspace, outside};
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::logic::network::{Literal, Network, State};
+use crate::portfolio::Budget;
 use crate::solve::{Atom, Problem, Solvers, Subspaces};
 
 /// How many walks are sampled to choose the levels that the feedback set moves towards.

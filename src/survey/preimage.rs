@@ -10,8 +10,8 @@ use itertools::Itertools;
 
 use super::simulation::Simulation;
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::logic::network::{Guard, Literal, Move, NEVER, Network, State};
+use crate::portfolio::Budget;
 
 pub struct Preimage<'a> {
     network: &'a Network,

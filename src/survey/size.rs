@@ -9,10 +9,11 @@ use itertools::Itertools;
 
 use super::simulation::Simulation;
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::logic::Logic;
 use crate::logic::network::Network;
 use crate::net::{Marking, PlaceId};
+use crate::portfolio::Budget;
 use crate::symbolic::Space;
 use crate::symbolic::attractors::Found;
 use crate::system::System;

@@ -1,7 +1,7 @@
 //! The walks that stand in for a diagram which is too costly. A small model never needs them.
 
 use super::*;
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 use crate::symbolic::attractors::find;
 use crate::symbolic::samples;
 

@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::Space;
 use crate::diagram::Bdd;
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::message::Opt;
 use crate::net::{Decisions, Marking, PlaceId};
+use crate::portfolio::Budget;
 use crate::system::System;
 
 /// More fixed points than this are counted, but not listed.
@@ -79,20 +80,12 @@ fn find_sorted(space: &Space, most: usize, found: &mut Vec<Found>) -> Result<Big
         budget.report("attractors", found.len());
     })?;
     let first = |one: &Found, places: &[PlaceId]| first_marking(space, one.set(space)?, places);
-    sort_within(&space.system, found, first, &budget)?;
+    sort(&space.system, found, first, &budget)?;
     Ok(space.count(&fixed_points) + (found.len() - listed))
 }
 
 /// Those of unknown size come last. `first` is [`first_marking`] of an attractor.
 pub fn sort(
-    system: &System,
-    found: &mut [Found],
-    first: impl Fn(&Found, &[PlaceId]) -> Result<Vec<bool>>,
-) -> Result<()> {
-    sort_within(system, found, first, &Budget::unlimited())
-}
-
-fn sort_within(
     system: &System,
     found: &mut [Found],
     first: impl Fn(&Found, &[PlaceId]) -> Result<Vec<bool>>,

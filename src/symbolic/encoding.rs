@@ -15,8 +15,8 @@ use super::plan::Plan;
 use super::slots::Slots;
 use crate::diagram::{Bdd, Change, Code, Diagrams, Level, Rule};
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Marking, PlaceId, PlaceMask, Transition};
+use crate::portfolio::Budget;
 
 pub struct Encoding {
     pub diagrams: Diagrams,

@@ -23,15 +23,14 @@ use super::turn::{Checkpoint, Outcome, Output, Strategy, Turn};
 use super::{Space, on_a_deep_stack};
 use crate::diagram::Listing;
 use crate::error::Result;
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::Budget;
 use crate::system::{Dynamics, System};
 
 /// With the leader, these keep two cores busy for the same time.
 const FRESH_PLANS: usize = 3;
 /// Turns grow slowly from round to round, as a luckier order gains more than a longer turn.
 const GROWTH_PERCENT: u64 = 40;
-/// About what it takes to visit a marking and to put it into a diagram.
-const STEPS_PER_MARKING: u64 = 8;
 
 /// The steps of the first turn. They suffice for most published models, and outweigh the making of
 /// a plan for a large one.
@@ -97,10 +96,6 @@ impl Space {
 fn line_up(round: usize, leader: Option<&Checkpoint>, effort: u64) -> Vec<Turn<'_>> {
     let mut strategies = Vec::new();
     let is_net = leader.is_some_and(|leader| leader.plan.method != Method::Binary);
-    let may_be_few = |leader: &&Checkpoint| leader.markings <= (effort / STEPS_PER_MARKING).into();
-    if let Some(leader) = leader.filter(|leader| is_net && !leader.has_all).filter(may_be_few) {
-        strategies.push(Strategy::Enumerator(&leader.plan));
-    }
     // A head start helps most orders but hinders some, so one plan goes without. The markings of a
     // net hold no large cube.
     for i in 0..FRESH_PLANS {

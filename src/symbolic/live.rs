@@ -9,9 +9,10 @@ use itertools::Itertools;
 use super::Space;
 use crate::diagram::Bdd;
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::logic::cover::{self, Wanted};
 use crate::net::{Net, PlaceId};
+use crate::portfolio::Budget;
 use crate::system::{Dynamics, System};
 
 /// A plain net with every transition of the model that can fire. The markings are explored only

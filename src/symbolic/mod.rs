@@ -4,6 +4,7 @@
 //! passed between its modules holds reachable markings only, unless its function says otherwise.
 
 pub mod attractors;
+mod bidirectional;
 mod closure;
 mod components;
 mod crests;
@@ -12,7 +13,6 @@ mod deepening;
 mod encoding;
 mod exchange;
 mod explore;
-mod funnel;
 mod layers;
 mod live;
 mod order;
@@ -37,18 +37,19 @@ use std::sync::Arc;
 use itertools::Itertools;
 use num_bigint::BigUint;
 
+pub use bidirectional::BidirectionalSearch;
 use closure::{Closure, Direction};
 pub use crests::CrestRelation;
 pub use encoding::Encoding;
-pub use funnel::Funnel;
 pub use live::{live_net, without_diagrams as net_without_diagrams};
 use plan::Plan;
 pub use steps::Step;
 
 use crate::diagram::{Bdd, Cut, Diagrams, with_stack};
 use crate::error::Result;
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::net::{Decisions, Marking, Net, Transition};
+use crate::portfolio::Budget;
 use crate::system::System;
 
 pub struct Space {
@@ -106,15 +107,6 @@ impl Space {
 
     pub fn budget(&self) -> Budget {
         self.diagrams.budget()
-    }
-
-    /// Runs `work` with another budget for the diagrams.
-    pub fn with_budget<T>(&self, budget: Budget, work: impl FnOnce() -> T) -> T {
-        let outer = self.budget();
-        self.diagrams.set_budget(budget);
-        let outcome = work();
-        self.diagrams.set_budget(outer);
-        outcome
     }
 
     /// The markings one changing step after `set`.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::diagram::{Bdd, Diagrams, Layout, Level, Rule};
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 
 /// A transition as a step between pairs.
 #[derive(Clone)]

@@ -142,7 +142,7 @@ impl Space {
 
     /// A run from `start` into `target`, if a random walk that stays `within` soon comes upon it.
     /// This builds no diagram, so it costs the same however hard they are.
-    pub fn stumble_into(
+    pub fn random_run_into(
         &self,
         start: &Marking,
         target: &Bdd,

@@ -8,9 +8,9 @@ use itertools::Itertools;
 use super::order::{self, Dependency};
 use super::slots::Slots;
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::logic::Move;
 use crate::net::{PlaceId, Transition};
+use crate::portfolio::Budget;
 use crate::structure::units;
 use crate::system::{Dynamics, System};
 

@@ -10,7 +10,8 @@ use super::plan::{Plan, Planner};
 use super::{Encoding, Space};
 use crate::diagram::{Bdd, Listing, StepLimit, largest_cube};
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::Budget;
 
 /// A turn that has found every marking may go on with the work on them, up to this many times its
 /// steps in all.
@@ -33,8 +34,6 @@ pub enum Strategy<'a> {
     Fresh(usize, Option<&'a Checkpoint>),
     /// Goes on from what it has found.
     Leader(&'a Checkpoint),
-    /// Visits the markings one by one, and gives them the order of this plan for a net.
-    Enumerator(&'a Plan),
 }
 
 pub enum Outcome<Done> {
@@ -76,7 +75,6 @@ impl<'a> Turn<'a> {
         let plan = match self.strategy {
             Strategy::Fresh(number, _) => planner.plan(number, budget)?,
             Strategy::Leader(leader) => leader.plan.clone(),
-            Strategy::Enumerator(plan) => plan.clone(),
         };
         let space = Space::at_start(planner.system, &plan, budget)?;
         space.diagrams.set_step_limit(Some(self.step_limit.clone()));
@@ -108,11 +106,6 @@ impl<'a> Turn<'a> {
                 start.or(&inherited(other, space)?)?
             }
             Strategy::Fresh(..) => start.clone(),
-            Strategy::Enumerator(_) => {
-                let events = space.steps.iter().flat_map(|step| step.events.iter());
-                let bit = |level| encoding.bit(space.system.start(), level);
-                return Ok((diagrams.enumerate(&encoding.varying_codes(), events, bit)?, true));
-            }
         };
         diagrams.advance(self.effort, || space.forward(&known))
     }

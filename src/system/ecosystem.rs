@@ -9,9 +9,10 @@ use itertools::Itertools;
 
 use super::{Block, Dynamics, Scope, Start, System};
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::logic::{Logic, Switch};
 use crate::net::{Net, PlaceId, RuleId};
+use crate::portfolio::Budget;
 
 /// The pre-places of each transition of a rule.
 fn cover(net: &Net, rule: RuleId) -> Vec<&[PlaceId]> {

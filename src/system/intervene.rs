@@ -1,50 +1,23 @@
-//! Mutants: a system with variables locked and transitions blocked. Only this file and
-//! `ecosystem.rs` apply either. Places and rules keep their numbers, so whatever was resolved
-//! against the unchanged model holds for every mutant.
+//! Mutants: a system with variables locked and transitions blocked. Places and rules keep their
+//! numbers, so whatever was resolved against the unchanged model holds for every mutant.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::blocks::Block;
 use super::ecosystem::Ecosystem;
 use super::{Dynamics, Start, System};
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::logic::perturbation::Perturbation;
-use crate::net::{Meaning, Net, PlaceId, RuleId, Transition, Variable};
+use crate::net::{Meaning, Net, PlaceId, Transition, Variable};
+use crate::portfolio::Budget;
 
 /// A variable that starts at one level and stays there.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Lock {
     pub variable: Variable,
     pub level: PlaceId,
-}
-
-/// A rule of the user's model that never fires, or not as one transition.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Block {
-    pub name: String,
-    pub rule: RuleId,
-    pub scope: Scope,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Scope {
-    Rule,
-    /// The transition of the unchanged model with these pre-places.
-    Transition(Vec<PlaceId>),
-    /// The states with these places, for a transition that only a mutant of an ecosystem has.
-    States(Vec<PlaceId>),
-}
-
-impl Block {
-    pub fn stops(&self, transition: &Transition) -> bool {
-        self.rule == transition.rule
-            && match &self.scope {
-                Scope::Rule => true,
-                Scope::Transition(cube) | Scope::States(cube) => *cube == transition.pre,
-            }
-    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -54,13 +27,6 @@ pub struct Interventions {
     pub blocks: Vec<Block>,
     /// The file's stored perturbations, but for their locks. A lock overrides them.
     pub stored: Vec<Perturbation>,
-}
-
-impl Net {
-    fn without(&self, is_dropped: impl Fn(&Transition) -> bool) -> Arc<Net> {
-        let kept = self.transitions().iter().filter(|transition| !is_dropped(transition));
-        Arc::new(Net::new(self.places.clone(), kept.cloned().collect()))
-    }
 }
 
 impl System {
@@ -121,16 +87,6 @@ impl System {
     pub fn frozen(&self, locks: &[Lock]) -> Vec<usize> {
         let variables = locks.iter().filter_map(|lock| self.declared.level_of(lock.level));
         variables.map(|(variable, _)| variable).sorted_unstable().collect()
-    }
-
-    pub(super) fn without_blocked(self, blocks: &[Block], budget: &Budget) -> Result<System> {
-        let is_blocked = |t: &Transition| blocks.iter().any(|block| block.stops(t));
-        let dynamics = match &self.dynamics {
-            _ if blocks.is_empty() => return Ok(self),
-            Dynamics::Resets(folded) => Dynamics::Resets(folded.without(is_blocked)),
-            _ => Dynamics::Net(self.net_from_start(budget)?.without(is_blocked)),
-        };
-        Ok(System::new(self.with_dynamics(dynamics), self.starts().clone()))
     }
 }
 

@@ -3,6 +3,7 @@
 //! A [`System`] never changes either. Another start or a mutant is another system, so what is
 //! computed from one is never taken for another's.
 
+mod blocks;
 mod ecosystem;
 mod intervene;
 mod rule;
@@ -11,14 +12,16 @@ mod start;
 
 use std::sync::{Arc, OnceLock};
 
-pub use intervene::{Block, Interventions, Lock, Scope};
+pub use blocks::{Block, Scope};
+pub use intervene::{Interventions, Lock};
 pub use rules::{Dynamics, Rules};
 pub use start::{Open, Start};
 
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::logic::{Logic, cover, idle, possible};
 use crate::net::{Marking, Net, PlaceId, Variable, replicate};
+use crate::portfolio::Budget;
 use crate::structure::closed::Closed;
 use crate::structure::groups;
 use crate::structure::parts::Part;

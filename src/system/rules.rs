@@ -10,9 +10,10 @@ use itertools::Either;
 
 use super::rule::Rule;
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::logic::{Logic, cover};
 use crate::net::{Declared, Marking, Meaning, Net, Place, PlaceId, Role, RuleId, TOO_MANY};
+use crate::portfolio::Budget;
 use crate::structure::units::Unit;
 
 /// The form in which the rules are given.

@@ -6,7 +6,8 @@ use super::draw::{self, PictureFormat};
 use crate::analysis::{Engines, PrefixOrder, PrefixSize, prefix};
 use crate::error::{Error, Result};
 use crate::formats::{mci, pep, pnml};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::Budget;
 use crate::question::Question;
 use crate::solve::standalone;
 

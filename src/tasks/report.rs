@@ -69,7 +69,7 @@ pub fn report(
     let (model, fairness) = (question.model(), question.options().fairness);
     let has_one_start = !model.system.has_several_starts();
 
-    let explored = part(engines, Engines::landscape)?;
+    let explored = part(engines, Engines::fate_sets)?;
     let notions = [fairness, Fairness::Situation, Fairness::Progress, Fairness::None];
     let mut basins = Vec::new();
     for notion in notions.into_iter().unique() {

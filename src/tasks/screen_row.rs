@@ -6,8 +6,9 @@ use serde_json::Value;
 use crate::analysis::{At, Count, Engines, Margin, Starts, basin, check, protectedness};
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::model::Labels;
+use crate::portfolio::Budget;
 use crate::question::{Mutant, Question};
 use crate::report::labelled::{Labelled, by_fields};
 

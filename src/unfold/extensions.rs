@@ -10,10 +10,10 @@ use std::ops::Range;
 
 use super::concurrency::{Concurrency, Mask};
 use super::markings::Markings;
-use super::{ConditionId, Configuration, EventId, Prefix, Sieve};
+use super::{ConditionId, Configuration, EventFilter, EventId, Prefix};
 use crate::error::{Error, Result};
-use crate::limits::Budget;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::portfolio::Budget;
 
 /// Extensions waiting for their slice, by size. Each is its transition, the number of its
 /// marking, and its pre-conditions.
@@ -37,7 +37,7 @@ pub struct Extender<'a> {
     net: &'a Net,
     budget: &'a Budget,
     allowed: Option<&'a [bool]>,
-    sieve: Option<&'a Sieve<'a>>,
+    filter: Option<&'a EventFilter<'a>>,
     pub concurrency: Concurrency,
     pub markings: Markings,
     pub pending: Pending,
@@ -63,7 +63,7 @@ impl<'a> Extender<'a> {
         net: &'a Net,
         prefix: &Prefix,
         allowed: Option<&'a [bool]>,
-        sieve: Option<&'a Sieve<'a>>,
+        filter: Option<&'a EventFilter<'a>>,
         budget: &'a Budget,
     ) -> Result<Self> {
         let start = prefix.start();
@@ -71,7 +71,7 @@ impl<'a> Extender<'a> {
             net,
             budget,
             allowed,
-            sieve,
+            filter,
             concurrency: Concurrency::new(net.places.len()),
             markings: Markings::new(start),
             pending: Pending::default(),
@@ -167,7 +167,7 @@ impl<'a> Extender<'a> {
     /// Whether the histories added so far leave room for one more event.
     fn has_room_after(&self, cause: Cause) -> bool {
         let size = cause.size as usize + self.added.len() + 1;
-        self.sieve.is_none_or(|sieve| sieve.has_room_for(size))
+        self.filter.is_none_or(|filter| filter.has_room_for(size))
     }
 
     /// Consumes `c` after all its history. Fails if that consumes some condition twice.
@@ -215,7 +215,7 @@ impl<'a> Extender<'a> {
             return Err(self.overflow(prefix, causes, Some(t)));
         }
         let size = size + self.added.len() as u32 + 1;
-        if self.sieve.is_some_and(|sieve| !sieve.admits(size as usize, &self.marking)) {
+        if self.filter.is_some_and(|filter| !filter.admits(size as usize, &self.marking)) {
             return Ok(());
         }
         let slice = self.pending.by_size.entry(size).or_default();

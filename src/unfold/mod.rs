@@ -7,17 +7,17 @@ mod concurrency;
 mod cones;
 mod configuration;
 mod extensions;
+mod filter;
 mod markings;
 mod order;
 mod runs;
-mod sieve;
 mod unfolder;
 
 use std::ops::Range;
 
 pub use cones::Cones;
 pub use configuration::Configuration;
-pub use sieve::{Refusal, Sieve};
+pub use filter::{EventFilter, Refusal};
 pub use unfolder::{Cutoffs, Flow, Unfolder};
 
 use crate::net::{Marking, Net, Place, PlaceId, RuleId, Transition, TransitionId, dense_id};

@@ -7,10 +7,10 @@
 use super::concurrency::BATCH;
 use super::extensions::{Cause, Extender};
 use super::order::Order;
-use super::{ConditionId, Configuration, EventId, NO_EVENT, Prefix, Sieve, event};
+use super::{ConditionId, Configuration, EventFilter, EventId, NO_EVENT, Prefix, event};
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Marking, Net, TransitionId};
+use crate::portfolio::Budget;
 
 /// When an event whose marking has been seen before is a cut-off.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,7 +35,7 @@ pub enum Flow {
 }
 
 /// A new event, as a visitor sees it.
-pub struct Sighting<'a> {
+pub struct NewEvent<'a> {
     pub prefix: &'a Prefix,
     pub event: EventId,
     /// The marking of its local configuration.
@@ -45,7 +45,7 @@ pub struct Sighting<'a> {
     pub loop_start: Option<Option<EventId>>,
 }
 
-impl Sighting<'_> {
+impl NewEvent<'_> {
     /// A firing sequence of the event's local configuration.
     pub fn run(&self) -> Vec<TransitionId> {
         Configuration::closure(self.prefix, [self.event]).run(self.prefix)
@@ -57,12 +57,12 @@ pub struct Unfolder<'a> {
     cutoffs: Cutoffs,
     budget: &'a Budget,
     allowed: Option<&'a [bool]>,
-    sieve: Option<&'a Sieve<'a>>,
+    filter: Option<&'a EventFilter<'a>>,
 }
 
 impl<'a> Unfolder<'a> {
     pub fn new(net: &'a Net, cutoffs: Cutoffs, budget: &'a Budget) -> Self {
-        Unfolder { net, cutoffs, budget, allowed: None, sieve: None }
+        Unfolder { net, cutoffs, budget, allowed: None, filter: None }
     }
 
     /// Unfolds only the transitions flagged here.
@@ -70,9 +70,9 @@ impl<'a> Unfolder<'a> {
         Unfolder { allowed: Some(allowed), ..self }
     }
 
-    /// Builds only the events that the sieve admits. That may overlook that the net is not safe.
-    pub fn through(self, sieve: &'a Sieve<'a>) -> Self {
-        Unfolder { sieve: Some(sieve), ..self }
+    /// Builds only the events that the filter admits. That may overlook that the net is not safe.
+    pub fn through(self, filter: &'a EventFilter<'a>) -> Self {
+        Unfolder { filter: Some(filter), ..self }
     }
 
     /// The whole prefix. Fails with a firing sequence if the net is not safe.
@@ -89,10 +89,11 @@ impl<'a> Unfolder<'a> {
     pub fn explore(
         &self,
         start: &Marking,
-        mut visit: impl FnMut(Sighting) -> Result<Flow>,
+        mut visit: impl FnMut(NewEvent) -> Result<Flow>,
     ) -> Result<Prefix> {
         let mut prefix = Prefix::new(start);
-        let mut extender = Extender::new(self.net, &prefix, self.allowed, self.sieve, self.budget)?;
+        let mut extender =
+            Extender::new(self.net, &prefix, self.allowed, self.filter, self.budget)?;
         let mut order = Order::new(self.net.transitions().len());
         let mut marking = start.clone();
         // The marking of each event, and for each marking an event that goes on from it.
@@ -126,7 +127,7 @@ impl<'a> Unfolder<'a> {
                 };
                 marking.copy_from_blocks(extender.markings.get(number));
                 let flow =
-                    visit(Sighting { prefix: &prefix, event: e, marking: &marking, loop_start })?;
+                    visit(NewEvent { prefix: &prefix, event: e, marking: &marking, loop_start })?;
                 match (flow, loop_start, earlier) {
                     (Flow::Stop, ..) => return Ok(prefix),
                     (Flow::Prune, ..) => prefix.cut_off(e, None),

@@ -13,7 +13,7 @@ use crate::analysis::{Count, Engines, context};
 use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::fate::Fairness;
-use crate::fate::bdd::Landscape;
+use crate::fate::bdd::FateSets;
 use crate::limits::Limit;
 use crate::net::{PlaceId, Variable};
 use crate::question::Question;
@@ -56,8 +56,8 @@ pub fn environments(
     engines: &mut Engines,
     attractors: Option<&Attractors>,
 ) -> Result<Option<Environments>> {
-    let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-    let (space, slots) = (&landscape.space, &landscape.space.encoding.slots);
+    let (sets, doomed) = engines.doomed_markings(question.options().fairness)?;
+    let (space, slots) = (&sets.space, &sets.space.encoding.slots);
     let written = space.steps.iter().flat_map(|step| &step.effect).map(|&(slot, _)| slot);
     let written = written.sorted_unstable().dedup().collect_vec();
     let inputs =
@@ -75,7 +75,7 @@ pub fn environments(
     {
         return Ok(Some(table));
     }
-    let coarse = table(space, by_badness(&landscape, &inputs)?, &doomed)?;
+    let coarse = table(space, by_badness(&sets, &inputs)?, &doomed)?;
     Ok(Some(coarse.ok_or(Limit::Listing(MOST_ROWS))?))
 }
 
@@ -111,17 +111,17 @@ fn by_phenotype(
 }
 
 /// The same for just two fates, which takes no list of the attractors.
-fn by_badness(landscape: &Landscape, inputs: &[PlaceId]) -> Result<BTreeMap<Ending, Bdd>> {
-    let (space, slots) = (&landscape.space, &landscape.space.encoding.slots);
+fn by_badness(sets: &FateSets, inputs: &[PlaceId]) -> Result<BTreeMap<Ending, Bdd>> {
+    let (space, slots) = (&sets.space, &sets.space.encoding.slots);
     let mut is_other = vec![true; slots.slots.len()];
     inputs.iter().for_each(|p| is_other[slots.of_place[p.index()].0] = false);
     let others =
         space.encoding.valued(is_other.iter().positions(|&is| is).map(|slot| (slot, 0)))?;
-    let hopeful = space.reachable.minus(&landscape.doomed(Fairness::Situation)?)?;
+    let hopeful = space.reachable.minus(&sets.doomed(Fairness::Situation)?)?;
     let fate = |(is_bad, set): (bool, &Bdd)| {
         Ok((Ending { is_bad, levels: Vec::new() }, set.exists(&others)?))
     };
-    [(false, &hopeful), (true, &landscape.bad)].into_iter().map(fate).collect()
+    [(false, &hopeful), (true, &sets.bad)].into_iter().map(fate).collect()
 }
 
 /// `None` if it has too many rows.

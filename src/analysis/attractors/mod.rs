@@ -93,11 +93,11 @@ pub fn attractors(question: &Question, engines: &mut Engines, basins: usize) -> 
     };
     let mut attractors = describe(question, &findings);
     let mut limit = findings.limit;
-    if let Some(landscape) = &findings.landscape {
-        let (space, fairness) = (&landscape.space, question.options().fairness);
+    if let Some(sets) = &findings.sets {
+        let (space, fairness) = (&sets.space, question.options().fairness);
         for (i, (one, found)) in attractors.iter_mut().zip(&findings.found).enumerate() {
-            let is_bad = space.contains(&landscape.bad, &found.member);
-            one.bad = (!landscape.bad.is_empty()).then_some(is_bad);
+            let is_bad = space.contains(&sets.bad, &found.member);
+            one.bad = (!sets.bad.is_empty()).then_some(is_bad);
             if i < basins && limit.is_none() {
                 match until_limit(
                     found.set(space).and_then(|set| doomed_by(space, &set, fairness)),

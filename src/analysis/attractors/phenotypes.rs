@@ -59,7 +59,7 @@ pub fn of(
         return Ok((None, None));
     }
     let is_cut = findings.count.as_ref().is_some_and(|count| *count != attractors.len().into());
-    let counted = findings.landscape.as_ref().filter(|_| is_cut);
+    let counted = findings.sets.as_ref().filter(|_| is_cut);
     let counted =
         counted.map(|all| until_limit(fixed_points(&all.space, read_outs))).transpose()?;
     let limit = counted.as_ref().and_then(|counts| counts.as_ref().err().copied());

@@ -11,8 +11,9 @@ use num_bigint::BigUint;
 
 use crate::analysis::{Engines, Starts};
 use crate::error::{Result, until_limit};
-use crate::fate::bdd::Landscape;
+use crate::fate::bdd::FateSets;
 use crate::limits::Limit;
+use crate::portfolio::Budget;
 use crate::portfolio::timing::DIAGRAMS_BEFORE_SURVEY;
 use crate::question::Question;
 use crate::survey::{Survey, has_closed_starts};
@@ -30,7 +31,7 @@ pub struct Findings {
     pub count: Option<BigUint>,
     pub markings: Option<BigUint>,
     /// The diagrams, if those found the attractors.
-    pub landscape: Option<Rc<Landscape>>,
+    pub sets: Option<Rc<FateSets>>,
     pub limit: Option<Limit>,
 }
 
@@ -43,14 +44,14 @@ fn most_listed(question: &Question) -> usize {
 }
 
 pub fn by_diagrams(question: &Question, engines: &mut Engines) -> Result<Findings> {
-    let (landscape, most, mut found) = (engines.landscape()?, most_listed(question), Vec::new());
-    let (count, limit) = match until_limit(find(&landscape.space, most, &mut found))? {
+    let (sets, most, mut found) = (engines.fate_sets()?, most_listed(question), Vec::new());
+    let (count, limit) = match until_limit(find(&sets.space, most, &mut found))? {
         Ok(count) if count == found.len().into() => (Some(count), None),
         Ok(count) => (Some(count), Some(Limit::Listing(most))),
         Err(limit) => (None, Some(limit)),
     };
-    let markings = Some(landscape.space.count(&landscape.space.reachable));
-    Ok(Findings { found, count, markings, landscape: Some(landscape), limit })
+    let markings = Some(sets.space.count(&sets.space.reachable));
+    Ok(Findings { found, count, markings, sets: Some(sets), limit })
 }
 
 /// For a logical model.
@@ -74,7 +75,7 @@ pub fn by_any(question: &Question, engines: &mut Engines) -> Result<Findings> {
     }
     if best.count.is_none() {
         let survey = survey.map_or_else(|| Survey::new(question.system(), &solvers), Ok);
-        best.improve(survey.and_then(|survey| by_survey(question, survey)))?;
+        best.improve(survey.and_then(|survey| by_survey(question, survey, &solvers.budget)))?;
     }
     if best.count.is_none() && best.limit == Some(Limit::Effort) {
         best.improve(by_diagrams(question, engines))?;
@@ -92,8 +93,7 @@ impl Findings {
         let mut later = until_limit(outcome)?.unwrap_or_else(stopped);
         later.markings = later.markings.or(self.markings.take());
         if later.count.is_none() && later.found.len() < self.found.len() {
-            (later.found, later.landscape) =
-                (std::mem::take(&mut self.found), self.landscape.take());
+            (later.found, later.sets) = (std::mem::take(&mut self.found), self.sets.take());
         }
         *self = later;
         Ok(())
@@ -112,7 +112,7 @@ fn fixed_starts(question: &Question, survey: &Survey, limit: Limit) -> Findings 
     Findings { found, limit: Some(limit), ..unsurveyed(question) }
 }
 
-fn by_survey(question: &Question, mut survey: Survey) -> Result<Findings> {
+fn by_survey(question: &Question, mut survey: Survey, budget: &Budget) -> Result<Findings> {
     let most = most_listed(question);
     match until_limit(survey.find_spaces(most + 1))? {
         Ok(true) => {}
@@ -124,10 +124,11 @@ fn by_survey(question: &Question, mut survey: Survey) -> Result<Findings> {
         let is_decided = survey.add_attractors(&mut findings.found)?;
         findings.count = is_decided.then(|| findings.found.len().into());
         survey.measure(&mut findings.found)?;
-        sort(question.system(), &mut findings.found, |one, places| {
+        let first = |one: &Found, places: &[_]| {
             let space = survey.diagram(one)?;
             first_marking(&space, space.reachable.clone(), places)
-        })?;
+        };
+        sort(question.system(), &mut findings.found, first, budget)?;
         if is_decided { Ok(()) } else { Err(Limit::Effort.into()) }
     };
     findings.limit = until_limit(finish())?.err();

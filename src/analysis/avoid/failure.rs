@@ -38,8 +38,8 @@ pub fn plainly_avoids_bad(mutant: &Question) -> bool {
 pub fn failure(mutant: &Question, engines: &mut Engines, goal: Goal) -> Result<Option<Failure>> {
     let start = mutant.system().start();
     if goal == Goal::Free && mutant.system().has_several_starts() {
-        let (landscape, doomed) = engines.doomed_markings(mutant.options().fairness)?;
-        return Ok(landscape.space.starts.meets(&doomed)?.then_some(Failure::Doomed));
+        let (sets, doomed) = engines.doomed_markings(mutant.options().fairness)?;
+        return Ok(sets.space.starts.meets(&doomed)?.then_some(Failure::Doomed));
     }
     if goal == Goal::Free {
         let is_free = engines.with_fate(|_, fate| fate.is_free(start))?;

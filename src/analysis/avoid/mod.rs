@@ -14,7 +14,7 @@ use strum::{EnumMessage, VariantArray};
 use super::engines::Rivals;
 use super::engines::UNPROVED_SAFETY;
 use super::{Engines, Starts, starts};
-use crate::error::{Error, Result, until_limit};
+use crate::error::{Error, Result};
 use crate::limits::Limit;
 use crate::net::PlaceId;
 use crate::portfolio::race::Entry;
@@ -84,7 +84,7 @@ pub fn avoid(
     let answer = Avoidance { goal, max_size, candidates: candidates.len(), ..Avoidance::default() };
     let (originals, working) = (question.originals(), Vec::new());
     let mut proposer = Proposer { question, engines, candidates, originals, answer, working };
-    let limit = until_limit(proposer.run())?.err();
+    let limit = proposer.engines.budget().clone().until_limit(|| proposer.run())?.err();
     let (starts, later_limit) = starts::compute(question, proposer.engines)?;
 
     let working = proposer.working.into_iter().sorted_by_key(|(set, _)| (set.len(), set.clone()));
@@ -182,10 +182,12 @@ impl Proposer<'_> {
             engines.provenance.engine.or(self.engines.provenance.engine);
         if set.is_empty() {
             self.engines.provenance.warnings = engines.provenance.warnings.clone();
+            self.engines.provenance.is_safety_proved = engines.provenance.is_safety_proved;
         }
 
         Ok(match trial {
             Trial::Works { freezes } => {
+                self.engines.provenance.is_safety_proved &= engines.provenance.is_safety_proved;
                 if !(engines.provenance.is_safety_proved || set.is_empty()) {
                     let names = lock.iter().chain(&block).join(" and ");
                     self.engines

@@ -10,10 +10,11 @@ use crate::analysis::engines::SOLVABLE_EVENTS;
 use crate::analysis::mindoo::{Checker, MinDoo};
 use crate::error::{Error, Result, until_limit};
 use crate::fate::Status;
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::net::Marking;
+use crate::portfolio::Budget;
 use crate::portfolio::timing::{LISTING_TURN, QUICK_PREFIX, Slice};
-use crate::symbolic::Funnel;
+use crate::symbolic::BidirectionalSearch;
 use crate::unfold::Prefix;
 
 /// A prefix of this size is built in a few milliseconds, so it costs nothing to try.
@@ -62,6 +63,13 @@ impl<'a> Lister<'a> {
         step: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<Option<T>> {
         self.budget().attempt(slice, || step(self))
+    }
+
+    pub fn until_limit(
+        &mut self,
+        step: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Result<(), Limit>> {
+        self.budget().until_limit(|| step(self))
     }
 
     pub fn is_whole(&self) -> bool {
@@ -150,8 +158,10 @@ impl<'a> Lister<'a> {
         if let Some((space, doomed)) =
             self.checker.fate.doomed_diagram().filter(|_| !self.is_whole())
         {
-            self.distances =
-                Some(DistancesToDoom { funnel: Funnel::new(&space, &doomed)?, doomed });
+            self.distances = Some(DistancesToDoom {
+                search: BidirectionalSearch::new(&space, &doomed)?,
+                doomed,
+            });
         }
         Ok(())
     }
@@ -161,7 +171,7 @@ impl<'a> Lister<'a> {
     pub fn drop_slow_distances(&mut self) {
         let is_small = |prefix: &Rc<Prefix>| prefix.event_count() <= SMALL_PREFIX;
         if self.engines.prefix_if_built().is_some_and(is_small) {
-            self.distances.take_if(|distances| !distances.funnel.has_met());
+            self.distances.take_if(|distances| !distances.search.has_met());
         }
     }
 
@@ -214,10 +224,12 @@ impl<'a> Lister<'a> {
         if !self.is_fruitless() || self.wants_a_run() {
             return Ok(());
         }
-        if let Some(DistancesToDoom { funnel: Funnel { space, exposed, .. }, doomed }) =
-            &self.distances
+        if let Some(DistancesToDoom {
+            search: BidirectionalSearch { space, exposed, .. },
+            doomed,
+        }) = &self.distances
         {
-            let run = match space.stumble_into(self.start, doomed, exposed)? {
+            let run = match space.random_run_into(self.start, doomed, exposed)? {
                 Some(run) => run,
                 None => space.run_to(self.start, doomed, exposed)?,
             };

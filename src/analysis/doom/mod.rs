@@ -154,7 +154,7 @@ pub fn exact(question: &Question, engines: &mut Engines, extent: Extent) -> Resu
     let doom = match parts::list(question, engines)? {
         Some(listing) => {
             // The parts' prefixes are small, and the whole one gives the events their numbers.
-            until_limit(engines.prefix()).map(drop)?;
+            engines.budget().clone().until_limit(|| engines.prefix()).map(drop)?;
             answer(question, engines, &listing, extent, None)?
         }
         None => engines.race(Rivals::Both, |engines| {

@@ -53,6 +53,7 @@ pub fn list(question: &Question, engines: &mut Engines) -> Result<Option<Listing
         seeds += engines.solvers.tally.seeds.take();
         statuses.extend(listing.initial);
         engines.provenance.engine = own.provenance.engine;
+        engines.provenance.is_safety_proved &= own.provenance.is_safety_proved;
         warnings.extend(own.provenance.warnings.messages());
     }
     engines.solvers.tally.seeds.set(seeds);

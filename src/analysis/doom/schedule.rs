@@ -42,8 +42,8 @@ fn list_all(lister: &mut Lister) -> Result<()> {
     if lister.is_whole() {
         return lister.add_quick_figures();
     }
-    find_a_first(lister, FALLBACK)?;
-    let prefix = until_limit(lister.build_the_prefix())?;
+    lister.until_limit(|lister| find_a_first(lister, FALLBACK)).map(drop)?;
+    let prefix = lister.until_limit(Lister::build_the_prefix)?;
     if prefix.is_ok() {
         lister.attempt(LISTING_TURN, Lister::by_completion)?;
     }

@@ -17,10 +17,11 @@ use crate::analysis::mindoo::{Checker, Completion, MinDoo};
 use crate::diagram::Bdd;
 use crate::error::{Error, Result};
 use crate::fate::Region;
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::net::Marking;
-use crate::symbolic::Funnel;
-use crate::unfold::{Configuration, Cutoffs, Flow, Prefix, Refusal, Sieve, Unfolder};
+use crate::portfolio::Budget;
+use crate::symbolic::BidirectionalSearch;
+use crate::unfold::{Configuration, Cutoffs, EventFilter, Flow, Prefix, Refusal, Unfolder};
 
 /// A round takes on several sizes at once only if its prefix stays this small, since only then
 /// does building and grounding it cost more than searching it.
@@ -34,7 +35,7 @@ const MOST_SHORTEST_RUNS: usize = 1_000;
 
 /// The doomed markings, and the ways into them.
 pub struct DistancesToDoom {
-    pub funnel: Funnel,
+    pub search: BidirectionalSearch,
     pub doomed: Bdd,
 }
 
@@ -66,21 +67,21 @@ impl Smallest<'_> {
             && listing.count_up_to(first) == 0
         {
             let most = self.extent.limit.unwrap_or(usize::MAX).min(MOST_SHORTEST_RUNS);
-            listing.reserve = distances.funnel.shortest_runs(first, most)?;
+            listing.reserve = distances.search.shortest_runs(first, most)?;
         }
         outcome
     }
 
     /// A shortest run into doom is a minimal doomed configuration, and none is smaller.
     fn skip_to_the_nearest(&mut self, listing: &mut Listing) -> Result<()> {
-        let Some(DistancesToDoom { funnel, .. }) = &mut self.distances else { return Ok(()) };
+        let Some(DistancesToDoom { search, .. }) = &mut self.distances else { return Ok(()) };
         let max_size = self.extent.max_size.unwrap_or(usize::MAX);
-        let distance = funnel.distance(max_size);
-        listing.whole_up_to = listing.whole_up_to.max(funnel.too_few_steps().min(max_size));
+        let distance = search.distance(max_size);
+        listing.whole_up_to = listing.whole_up_to.max(search.too_few_steps().min(max_size));
         if let Some(distance) = distance?
             && listing.count_up_to(distance) == 0
         {
-            listing.reserve = funnel.shortest_runs(distance, 1)?;
+            listing.reserve = search.shortest_runs(distance, 1)?;
         }
         Ok(())
     }
@@ -129,13 +130,13 @@ impl Smallest<'_> {
 
     fn unfold(&mut self, checker: &mut Checker, size: usize, budget: &Budget) -> Result<Part> {
         let rings =
-            self.distances.as_mut().map(|distances| distances.funnel.rings(size)).transpose()?;
+            self.distances.as_mut().map(|distances| distances.search.rings(size)).transpose()?;
         let distances = self.distances.as_deref().zip(rings);
         let refusal = |events: usize, marking: &Marking| {
-            let (DistancesToDoom { funnel, .. }, rings) = distances.as_ref()?;
-            if funnel.space.contains(&rings[events], marking) {
+            let (DistancesToDoom { search, .. }, rings) = distances.as_ref()?;
+            if search.space.contains(&rings[events], marking) {
                 None
-            } else if funnel.space.contains(&funnel.exposed, marking) {
+            } else if search.space.contains(&search.exposed, marking) {
                 Some(Refusal::TooLarge)
             } else {
                 Some(Refusal::Useless)
@@ -143,11 +144,11 @@ impl Smallest<'_> {
         };
         let is_doomed = |marking: &Marking| {
             distances.as_ref().is_some_and(|(distances, _)| {
-                distances.funnel.space.contains(&distances.doomed, marking)
+                distances.search.space.contains(&distances.doomed, marking)
             })
         };
-        let sieve = Sieve::new(size, &refusal);
-        let unfolder = Unfolder::new(checker.net, Cutoffs::Erv, budget).through(&sieve);
+        let filter = EventFilter::new(size, &refusal);
+        let unfolder = Unfolder::new(checker.net, Cutoffs::Erv, budget).through(&filter);
         let prefix = unfolder.explore(self.start, |seen| {
             Ok(if is_doomed(seen.marking) { Flow::Prune } else { Flow::Continue })
         })?;
@@ -157,7 +158,7 @@ impl Smallest<'_> {
             prefix: Rc::new(
                 prefix.restricted(checker.net, &prefix.past_of(|e| may_crest[e.index()])),
             ),
-            is_last: !sieve.has_held_back(),
+            is_last: !filter.has_held_back(),
         })
     }
 

@@ -10,7 +10,8 @@ use itertools::Itertools;
 use super::{Engines, Provenance};
 use crate::error::{Error, Result};
 use crate::fate::{Engine, Status};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::Budget;
 use crate::portfolio::race::{self, Entry, HeadStart, Rival, Standing};
 use crate::solve::{MarkingSet, Tally};
 use crate::unfold::Prefix;
@@ -72,7 +73,7 @@ impl Engines {
 
     fn has_diagrams_of_doom(&self) -> bool {
         let fairness = self.question.options().fairness;
-        self.landscape.as_ref().is_some_and(|landscape| landscape.knows_doomed(fairness))
+        self.sets.as_ref().is_some_and(|sets| sets.knows_doomed(fairness))
     }
 
     fn is_worth_a_race(&self) -> bool {
@@ -85,7 +86,7 @@ impl Engines {
 
     /// Ends the race if this runner has the doomed set, with which it cannot be beaten.
     pub fn claim_the_race(&self) {
-        if self.has_diagrams_of_doom() {
+        if self.may_build_diagrams() && self.has_diagrams_of_doom() {
             self.budget().dismiss_rivals();
         }
     }
@@ -139,7 +140,7 @@ impl Engines {
         };
         let entered = race::race(&budget, head_start, favourite, &rivals);
         self.racing_as = None;
-        self.landscape.take_if(|_| has_panicked);
+        self.sets.take_if(|_| has_panicked);
         let Entered { answer, rival } = entered?;
         if let Some((provenance, prefix, tally)) = rival {
             self.prefix = self.prefix.take().or(prefix.map(Rc::new));

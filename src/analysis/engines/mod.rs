@@ -14,14 +14,15 @@ pub use auto::Rivals;
 use super::mindoo::{Checker, MinDoo};
 use crate::diagram::Bdd;
 use crate::error::{Error, Result};
-use crate::fate::bdd::{BddEngine, Landscape};
+use crate::fate::bdd::{BddEngine, FateSets};
 use crate::fate::prefix::{BadSource, PrefixEngine};
 use crate::fate::search::{Routes, SearchEngine};
 use crate::fate::{Engine, Fairness, Fate, Proof};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::message::Warnings;
 use crate::net::Net;
 use crate::net::bad::Remarks;
+use crate::portfolio::Budget;
 use crate::question::Question;
 use crate::solve::{MarkingSet, Solvers};
 use crate::symbolic::net_without_diagrams;
@@ -56,7 +57,7 @@ pub struct Engines {
     racing_as: Option<Engine>,
     pub solvers: Solvers,
     prefix: Option<Rc<Prefix>>,
-    landscape: Option<Rc<Landscape>>,
+    sets: Option<Rc<FateSets>>,
     /// With the [epoch](Budget::epoch) of the budget under which it can go on.
     fate: Option<(u64, Box<dyn Fate>)>,
     pub provenance: Provenance,
@@ -77,13 +78,13 @@ impl Engines {
     pub fn new(question: &Question, solvers: Solvers) -> Self {
         let warnings = standing_warnings(question).into_iter().collect();
         let provenance = Provenance { engine: None, proof: None, is_safety_proved: true, warnings };
-        let (racing_as, prefix, landscape, fate, are_remarks_settled) = Default::default();
+        let (racing_as, prefix, sets, fate, are_remarks_settled) = Default::default();
         Engines {
             question: question.clone(),
             racing_as,
             solvers,
             prefix,
-            landscape,
+            sets,
             fate,
             provenance,
             are_remarks_settled,
@@ -147,18 +148,18 @@ impl Engines {
         self.prefix.as_ref()
     }
 
-    pub fn landscape(&mut self) -> Result<Rc<Landscape>> {
-        self.landscape_within(usize::MAX)
+    pub fn fate_sets(&mut self) -> Result<Rc<FateSets>> {
+        self.fate_sets_within(usize::MAX)
     }
 
-    fn landscape_within(&mut self, rounds: usize) -> Result<Rc<Landscape>> {
+    fn fate_sets_within(&mut self, rounds: usize) -> Result<Rc<FateSets>> {
         let (system, listed) = (self.question.system(), self.question.listed());
-        let landscape = match &self.landscape {
+        let sets = match &self.sets {
             Some(built) => built.clone(),
-            None => Rc::new(Landscape::new(system, listed, rounds, self.budget())?),
+            None => Rc::new(FateSets::new(system, listed, rounds, self.budget())?),
         };
-        self.settle_remarks(&landscape.remarks);
-        Ok(self.landscape.insert(landscape).clone())
+        self.settle_remarks(&sets.remarks);
+        Ok(self.sets.insert(sets).clone())
     }
 
     /// Runs `work` with the engine that decides doom. The engine is kept for later work, unless it
@@ -188,9 +189,9 @@ impl Engines {
             Engine::Prefix => Box::new(self.prefix_engine(fairness)?),
             Engine::Search => Box::new(self.search_engine()?),
             Engine::Auto | Engine::Bdd => {
-                let landscape = self.landscape()?;
-                let doomed = landscape.doomed(fairness)?;
-                Box::new(BddEngine::new(landscape, doomed))
+                let sets = self.fate_sets()?;
+                let doomed = sets.doomed(fairness)?;
+                Box::new(BddEngine::new(sets, doomed))
             }
         })
     }
@@ -204,10 +205,10 @@ impl Engines {
     }
 
     /// The diagrams if they are there, or come at once.
-    fn quick_landscape(&mut self) -> Result<Option<Rc<Landscape>>> {
+    fn quick_fate_sets(&mut self) -> Result<Option<Rc<FateSets>>> {
         let is_small = self.question.system().places.len() <= PLACES_OF_QUICK_DIAGRAMS;
         let rounds = if is_small { QUICK_ROUNDS } else { 0 };
-        match self.landscape_within(self.question.options().auto_attempts.unwrap_or(rounds)) {
+        match self.fate_sets_within(self.question.options().auto_attempts.unwrap_or(rounds)) {
             Err(Error::Limit(Limit::Steps)) => Ok(None),
             other => other.map(Some),
         }
@@ -218,12 +219,12 @@ impl Engines {
     pub fn prefix_engine(&mut self, fairness: Fairness) -> Result<PrefixEngine> {
         let (net, prefix, question) =
             (self.net()?, self.prefix_for_verdicts()?, self.question.clone());
-        let landscape = match question.listed() {
-            listed if listed.attractors.is_some() => Some(self.landscape()?),
-            listed if !listed.phenotypes.is_empty() => self.quick_landscape()?,
+        let sets = match question.listed() {
+            listed if listed.attractors.is_some() => Some(self.fate_sets()?),
+            listed if !listed.phenotypes.is_empty() => self.quick_fate_sets()?,
             _ => None,
         };
-        let bad = match landscape {
+        let bad = match sets {
             Some(all) => BadSource::Closed(Rc::new(all.export(&all.bad)?), all.remarks.clone()),
             None => BadSource::Listed(question.listed()),
         };
@@ -234,18 +235,18 @@ impl Engines {
     pub fn bad_set(&mut self) -> Result<MarkingSet> {
         self.race(Rivals::Prefix, |engines| match engines.with_fate(|_, fate| fate.bad_set())? {
             Some(set) => Ok(Rc::unwrap_or_clone(set)),
-            None => engines.landscape().and_then(|all| all.export(&all.bad)),
+            None => engines.fate_sets().and_then(|all| all.export(&all.bad)),
         })
     }
 
     /// The doomed markings as a diagram. With the prefix engine, they are what the minimal doomed
     /// configurations lead to, since a complete prefix has a configuration for each marking.
-    pub fn doomed_markings(&mut self, fairness: Fairness) -> Result<(Rc<Landscape>, Bdd)> {
-        let landscape = self.landscape()?;
+    pub fn doomed_markings(&mut self, fairness: Fairness) -> Result<(Rc<FateSets>, Bdd)> {
+        let sets = self.fate_sets()?;
         self.provenance.proof = None;
         if self.engine() != Engine::Prefix {
             self.provenance.engine = Some(Engine::Bdd);
-            return landscape.doomed(fairness).map(|doomed| (landscape, doomed));
+            return sets.doomed(fairness).map(|doomed| (sets, doomed));
         }
         self.provenance.engine = Some(Engine::Prefix);
         let (net, prefix) = (self.net()?, self.prefix()?);
@@ -253,10 +254,10 @@ impl Engines {
         let checker = Checker::new(&net, &mut engine, fairness, &self.solvers);
         let mut search = MinDoo::new(checker, prefix.clone(), []);
         search.run()?;
-        let space = &landscape.space;
+        let space = &sets.space;
         let edge = search.found().iter().map(|one| space.encoding.singleton(&one.marking(&prefix)));
         let doomed = space.forward(&space.diagrams.any(edge.collect::<Result<Vec<_>>>()?)?)?;
-        Ok((landscape, doomed))
+        Ok((sets, doomed))
     }
 
     /// Whether the engine has runs into bad markings as its own way to them.

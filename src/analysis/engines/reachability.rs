@@ -73,7 +73,7 @@ impl Engines {
         if let Some(prefix) = &self.prefix {
             return Ok(prefix.events().map(|e| prefix.transition(e)).unique().collect());
         }
-        let space = &self.landscape()?.space;
+        let space = &self.fate_sets()?.space;
         let enabling = net.transitions().iter().map(|t| space.encoding.covering(&t.pre));
         let is_live = space.reachable.meets_each(&enabling.collect::<Result<Vec<_>>>()?)?;
         Ok(net.transition_ids().filter(|t| is_live[t.index()]).collect())

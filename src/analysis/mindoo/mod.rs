@@ -52,9 +52,6 @@ impl<'a> MinDoo<'a> {
 
     /// The whole algorithm.
     pub fn run(&mut self) -> Result<()> {
-        if self.finish_while_counting_seeds()? {
-            return Ok(());
-        }
         let worklist = self.seed(usize::MAX)?;
         self.descend(worklist)?;
         self.finish()

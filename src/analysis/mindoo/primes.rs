@@ -36,9 +36,14 @@ impl MinDoo<'_> {
         let mut free = vec![prefix.start().clone()];
         let are_checks_costly = self.checker.fate.doomed_diagram().is_none();
         let ways_back = are_checks_costly.then(|| WaysBack::new(self.checker.net, &prefix));
+        let may_tip = self.checker.may_crest(&prefix, Region::Doomed)?;
         for e in prefix.events() {
             if prefix.causes(e).any(|cause| is_doomed[cause.index()]) {
                 is_doomed[e.index()] = true;
+                continue;
+            }
+            // A step that cannot tip leaves the free local configuration of its one cause free.
+            if !are_checks_costly && !may_tip[e.index()] && prefix.causes(e).all_equal() {
                 continue;
             }
             let prime = Configuration::closure(&prefix, [e]);
@@ -55,7 +60,6 @@ impl MinDoo<'_> {
                 free.push(prime.marking(&prefix));
             }
         }
-        let may_tip = self.checker.may_crest(&prefix, Region::Doomed)?;
         let may_crest =
             may_tip.into_iter().zip(is_doomed).map(|(may, is_doomed)| may && !is_doomed);
         Ok(Primes { free, may_crest: may_crest.collect(), ways_back })

@@ -4,8 +4,9 @@ use super::{Margin, Protectedness};
 use crate::analysis::height::Height;
 use crate::error::Result;
 use crate::fate::Status;
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
 use crate::net::{Marking, Net, TransitionId};
+use crate::portfolio::Budget;
 use crate::question::Counting;
 use crate::unfold::Prefix;
 

@@ -19,7 +19,7 @@ use super::{At, Engines};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
-use crate::fate::bdd::Landscape;
+use crate::fate::bdd::FateSets;
 use crate::limits::Limit;
 use crate::message::Opt;
 use crate::net::{Marking, Net, TransitionId};
@@ -28,7 +28,7 @@ use crate::portfolio::timing::VERDICTS_BEFORE_DIAGRAMS;
 use crate::question::{Counting, Question};
 use bounds::Bounds;
 use distance::Distance;
-use search::Search;
+use search::AStar;
 
 /// How much work the search may do, before and after the ridges are consulted.
 const FIRST_SEARCH: usize = 100_000;
@@ -110,8 +110,8 @@ impl Entry for Protectedness {
     }
 }
 
-struct Gauge<'a> {
-    landscape: &'a Landscape,
+struct Context<'a> {
+    sets: &'a FateSets,
     net: &'a Net,
     doomed: &'a Bdd,
     counting: Counting,
@@ -168,25 +168,25 @@ fn by_diagrams(
     let run = net
         .run(&marking, run, &question.model().file.labels)
         .map_err(|error| error.in_option(Opt::Along))?;
-    let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-    let mut gauge = Gauge {
-        landscape: &landscape,
+    let (sets, doomed) = engines.doomed_markings(question.options().fairness)?;
+    let mut context = Context {
+        sets: &sets,
         net: &net,
         doomed: &doomed,
         counting: question.options().counting,
         distance: None,
     };
-    let mut answers = vec![(None, gauge.measure(&marking)?)];
+    let mut answers = vec![(None, context.measure(&marking)?)];
     for t in run {
         net.fire(&mut marking, t);
-        answers.push((Some(net[t].name.clone()), gauge.measure(&marking)?));
+        answers.push((Some(net[t].name.clone()), context.measure(&marking)?));
     }
     Ok(answers)
 }
 
-impl Gauge<'_> {
+impl Context<'_> {
     fn measure(&mut self, marking: &Marking) -> Result<Protectedness> {
-        let status = self.landscape.status(self.doomed, marking);
+        let status = self.sets.status(self.doomed, marking);
         let mut bounds = Bounds::of(status);
         let outcome = until_limit(self.tighten(marking, &mut bounds))?;
         Ok(bounds.answer(status, outcome, self.net))
@@ -197,7 +197,7 @@ impl Gauge<'_> {
         if bounds.is_tight() {
             return Ok(true);
         }
-        let space = &self.landscape.space;
+        let space = &self.sets.space;
         let exposed = space.backward(self.doomed, &space.reachable)?;
         if !space.contains(&exposed, marking) {
             return Ok(false);
@@ -214,7 +214,7 @@ impl Gauge<'_> {
         let run = distance.nearest_doom(marking, bounds.upper(), &mut bounds.lower)?;
         run.map(|run| self.offer(marking, &run, bounds)).transpose()?;
 
-        let mut search = Search::new(self, marking);
+        let mut search = AStar::new(self, marking);
         search.advance(FIRST_SEARCH, bounds)?;
         if !bounds.is_tight() {
             let by_ridges = space
@@ -227,7 +227,7 @@ impl Gauge<'_> {
     }
 
     fn offer(&self, start: &Marking, run: &[TransitionId], bounds: &mut Bounds) -> Result<()> {
-        let space = &self.landscape.space;
+        let space = &self.sets.space;
         let is_doomed = &mut |marking: &Marking| Ok(space.contains(self.doomed, marking));
         bounds.offer(self.net, start, run, is_doomed, self.counting, &space.budget())
     }
@@ -237,8 +237,7 @@ impl Gauge<'_> {
     /// top of the distance to the marking before the ridge. This sees the decisions that a path
     /// can dodge one at a time, as each of the dining philosophers can.
     fn bound_by_ridges(&self, start: &Marking, upper: usize) -> Result<usize> {
-        let (space, distance) =
-            (&self.landscape.space, self.distance.as_ref().expect("it comes first"));
+        let (space, distance) = (&self.sets.space, self.distance.as_ref().expect("it comes first"));
         let mut ridges = Vec::new();
         Edge::at(space, self.net, start, self.doomed)?.each_ridge(&mut |cliffs| {
             ridges.push(cliffs);

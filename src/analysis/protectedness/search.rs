@@ -10,11 +10,11 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bounds, Gauge};
+use super::{Bounds, Context};
 use crate::analysis::height::Height;
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Marking, TransitionId};
+use crate::portfolio::Budget;
 use crate::question::Counting;
 use crate::unfold::Prefix;
 
@@ -38,8 +38,8 @@ struct Open {
     is_measured: bool,
 }
 
-pub struct Search<'a, 'g> {
-    gauge: &'a Gauge<'g>,
+pub struct AStar<'a, 'g> {
+    context: &'a Context<'g>,
     start: &'a Marking,
     /// Each configuration but the empty one, as an earlier one and a further step.
     nodes: Vec<Option<(usize, TransitionId)>>,
@@ -51,8 +51,8 @@ pub struct Search<'a, 'g> {
     work: usize,
 }
 
-impl<'a, 'g> Search<'a, 'g> {
-    pub fn new(gauge: &'a Gauge<'g>, start: &'a Marking) -> Self {
+impl<'a, 'g> AStar<'a, 'g> {
+    pub fn new(context: &'a Context<'g>, start: &'a Marking) -> Self {
         let root = Open {
             estimate: Reverse(0),
             distance: Reverse(0),
@@ -60,8 +60,8 @@ impl<'a, 'g> Search<'a, 'g> {
             is_measured: true,
         };
         let (events, seen) = Default::default();
-        Search {
-            gauge,
+        AStar {
+            context,
             start,
             nodes: vec![None],
             open: BinaryHeap::from([root]),
@@ -73,8 +73,8 @@ impl<'a, 'g> Search<'a, 'g> {
 
     /// Goes on until the bounds meet, or `most` work has been done in all.
     pub fn advance(&mut self, most: usize, bounds: &mut Bounds) -> Result<()> {
-        let Gauge { landscape, net, doomed, counting, .. } = *self.gauge;
-        let budget = landscape.space.budget();
+        let Context { sets, net, doomed, counting, .. } = *self.context;
+        let budget = sets.space.budget();
         while !bounds.is_tight() && self.work < most {
             budget.check()?;
             let Some(top) = self.open.pop() else {
@@ -99,8 +99,8 @@ impl<'a, 'g> Search<'a, 'g> {
                 continue;
             }
             let marking = net.after(self.start, &run);
-            if landscape.space.contains(doomed, &marking) {
-                self.gauge.offer(self.start, &run, bounds)?;
+            if sets.space.contains(doomed, &marking) {
+                self.context.offer(self.start, &run, bounds)?;
             } else {
                 self.expand(node, &marking, estimate - distance, bounds.upper(), &budget)?;
             }
@@ -117,7 +117,7 @@ impl<'a, 'g> Search<'a, 'g> {
         budget: &Budget,
     ) -> Result<()> {
         let (net, distances) =
-            (self.gauge.net, self.gauge.distance.as_ref().expect("it comes first"));
+            (self.context.net, self.context.distance.as_ref().expect("it comes first"));
         let enabled = net.enabled(marking).collect_vec();
         for (i, &t) in enabled.iter().enumerate() {
             if i % 64 == 63 {
@@ -125,7 +125,7 @@ impl<'a, 'g> Search<'a, 'g> {
             }
             let rivals = enabled.iter().filter(|&&u| u != t && net[u].disturbs(&net[t]));
             let cost = rivals
-                .take(if self.gauge.counting == Counting::Rivals { usize::MAX } else { 1 })
+                .take(if self.context.counting == Counting::Rivals { usize::MAX } else { 1 })
                 .count();
             if let Some(distance) = distances
                 .at_least(&net.after(marking, &[t]))
@@ -154,7 +154,7 @@ impl<'a, 'g> Search<'a, 'g> {
 
     /// Whether no other order of the same events has come up.
     fn is_new(&mut self, run: &[TransitionId]) -> bool {
-        let process = Prefix::of_run(self.gauge.net, self.start, run);
+        let process = Prefix::of_run(self.context.net, self.start, run);
         let mut numbers: Vec<usize> = Vec::new();
         for e in process.events() {
             let causes = process.causes(e).map(|cause| numbers[cause.index()]).collect();

@@ -19,12 +19,12 @@ use super::{Count, Engines, Starts, starts};
 use crate::diagram::Bdd;
 use crate::error::{Result, until_limit};
 use crate::fate::Status;
-use crate::fate::bdd::{BddEngine, Landscape};
+use crate::fate::bdd::{BddEngine, FateSets};
 use crate::limits::Limit;
 use crate::portfolio::timing::{CONTEXTS_BEFORE_RIDGES, PROVEN_RIDGES};
 use crate::question::Question;
 use crate::symbolic::Space;
-use tipping::Brink;
+use tipping::TippingSets;
 
 /// Beyond this many, larger configurations mostly repeat the crests of the smaller.
 const PROOFS: Extent = Extent { max_size: None, limit: Some(5_000) };
@@ -107,10 +107,10 @@ impl Ridge {
 /// The ridges of the whole unfolding, or the first `most` that are found, and the tipping
 /// transitions. Needs no complete prefix.
 pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -> Result<Ridges> {
-    let (landscape, doomed) = engines.doomed_markings(question.options().fairness)?;
-    let (space, budget) = (&landscape.space, engines.budget().clone());
-    let initial = starts::status(&landscape, &doomed)?;
-    let (starts, limit) = starts::describe(question, &landscape, &doomed)?;
+    let (sets, doomed) = engines.doomed_markings(question.options().fairness)?;
+    let (space, budget) = (&sets.space, engines.budget().clone());
+    let initial = starts::status(&sets, &doomed)?;
+    let (starts, limit) = starts::describe(question, &sets, &doomed)?;
     let (ridges, proven_ridges) = (Vec::new(), Vec::new());
     let mut answer = Ridges { initial, starts, ridges, tipping: None, proven_ridges, limit };
     if limit.is_some() {
@@ -137,8 +137,8 @@ pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -
         && !question.system().has_several_starts()
         && !matches!(answer.limit, None | Some(Limit::Listing(_) | Limit::Transitions(_)))
     {
-        let proofs = budget
-            .in_overtime(time_for_proofs, || prove_ridges(question, engines, &landscape, &doomed));
+        let proofs =
+            budget.in_overtime(time_for_proofs, || prove_ridges(question, engines, &sets, &doomed));
         answer.proven_ridges = until_limit(proofs)?.unwrap_or_default();
     }
     Ok(answer)
@@ -146,23 +146,23 @@ pub fn ridges(question: &Question, engines: &mut Engines, most: Option<usize>) -
 
 /// Fills in the answer, the cheapest parts first.
 fn map_edge(space: &Rc<Space>, doomed: &Bdd, most: usize, answer: &mut Ridges) -> Result<()> {
-    let (brink, budget) = (Brink::new(space, doomed)?, space.budget());
-    let tipping = answer.tipping.insert(brink.list());
-    budget.attempt(CONTEXTS_BEFORE_RIDGES, || brink.add_contexts(tipping))?;
+    let (sets, budget) = (TippingSets::new(space, doomed)?, space.budget());
+    let tipping = answer.tipping.insert(sets.list());
+    budget.attempt(CONTEXTS_BEFORE_RIDGES, || sets.add_contexts(tipping))?;
 
-    let exact = until_limit(exact::map_edge(space, doomed, most, &mut answer.ridges))?;
-    brink.add_contexts(tipping)?;
+    let exact = budget.until_limit(|| exact::map_edge(space, doomed, most, &mut answer.ridges))?;
+    sets.add_contexts(tipping)?;
     Ok(exact?)
 }
 
 fn prove_ridges(
     question: &Question,
     engines: &mut Engines,
-    landscape: &Rc<Landscape>,
+    sets: &Rc<FateSets>,
     doomed: &Bdd,
 ) -> Result<Vec<ProvenRidge>> {
-    let (net, start) = (landscape.space.net()?, question.system().start());
-    let mut engine = BddEngine::new(landscape.clone(), doomed.clone());
+    let (net, start) = (sets.space.net()?, question.system().start());
+    let mut engine = BddEngine::new(sets.clone(), doomed.clone());
     let solvers = &engines.solvers.clone();
     let checker = Checker::new(&net, &mut engine, question.options().fairness, solvers);
     let mut listing = Listing::default();
@@ -170,7 +170,7 @@ fn prove_ridges(
     until_limit(lister.prepare_distances().and_then(|()| lister.by_size(PROOFS))).map(drop)?;
 
     let mut by_crest = BTreeMap::new();
-    for run in listing.select(&landscape.space.system, PROOFS, &solvers.budget)?.runs {
+    for run in listing.select(&sets.space.system, PROOFS, &solvers.budget)?.runs {
         let crest = crest_names(&net, start, &run);
         by_crest.entry((crest.len(), crest)).or_insert(run);
     }

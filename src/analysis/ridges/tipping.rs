@@ -33,7 +33,7 @@ struct Outcomes {
 }
 
 /// Where the free markings border on the doomed ones.
-pub struct Brink {
+pub struct TippingSets {
     space: Rc<Space>,
     net: Arc<Net>,
     /// The transitions of one rule are many, and share their effect.
@@ -42,9 +42,9 @@ pub struct Brink {
     tipping: BTreeMap<String, Vec<(TransitionId, usize)>>,
 }
 
-impl Brink {
+impl TippingSets {
     pub fn new(space: &Rc<Space>, doomed: &Bdd) -> Result<Self> {
-        space.diagrams.on_a_deep_stack(|| Brink::find(space, doomed))
+        space.diagrams.on_a_deep_stack(|| TippingSets::find(space, doomed))
     }
 
     fn find(space: &Rc<Space>, doomed: &Bdd) -> Result<Self> {
@@ -69,7 +69,7 @@ impl Brink {
             by_effect.push(Outcomes { harmless: sources.minus(&fatal)?, fatal });
         }
         tipping.retain(|name, _| tips.contains(name));
-        Ok(Brink { space: space.clone(), net: net.clone(), by_effect, tipping })
+        Ok(TippingSets { space: space.clone(), net: net.clone(), by_effect, tipping })
     }
 
     /// The tipping transitions, without their contexts.

@@ -13,9 +13,9 @@ use super::badness::{Badness, matching};
 use super::game::causes_of;
 use crate::error::Result;
 use crate::fate::listed::ListedBounds;
-use crate::limits::Budget;
 use crate::net::bad::{Listed, Remarks};
 use crate::net::{Marking, Net, PlaceId};
+use crate::portfolio::Budget;
 use crate::solve::{Atom, Configurations, MarkingSet, Solvers};
 use crate::unfold::{Cutoffs, Flow, Unfolder};
 

@@ -12,11 +12,11 @@ use itertools::Itertools;
 
 use crate::diagram::Bdd;
 use crate::error::{Error, Result};
-use crate::fate::bdd::Landscape;
+use crate::fate::bdd::FateSets;
 use crate::fate::listed::ListedBounds;
-use crate::limits::Budget;
 use crate::net::bad::{Listed, Remarks};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::portfolio::Budget;
 use crate::solve::{MarkingSet, Region};
 use crate::structure::closed::Closed;
 use crate::structure::invariants::Invariants;
@@ -167,8 +167,8 @@ impl BadBounds {
             if inside.is_empty() {
                 continue;
             }
-            let Landscape { space, bad, .. } =
-                Landscape::of_part(&part, &net, system.start(), listed, budget)?;
+            let FateSets { space, bad, .. } =
+                FateSets::of_part(&part, &net, system.start(), listed, budget)?;
             let closure =
                 Rc::new(Closure { space, markings: bad, part: Some(part), is_exact: true });
             inside.into_iter().for_each(|line| line.closure = Some(closure.clone()));

@@ -103,7 +103,7 @@ impl SearchEngine {
                 _ => {}
             }
             let by_diagrams = self.turn(round, |engine| {
-                let space = &engine.whole_diagrams()?.landscape.space;
+                let space = &engine.whole_diagrams()?.sets.space;
                 let wanted = exactly.map_or_else(
                     || space.encoding.covering(places),
                     |marking| space.encoding.singleton(marking),

@@ -12,8 +12,8 @@ use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::portfolio::Budget;
 
 /// Among steps that look equally good, the cost of a transition varies at random up to this.
 const COSTS: std::ops::Range<u32> = 8..12;

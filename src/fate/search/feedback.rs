@@ -6,9 +6,9 @@
 
 use itertools::Itertools;
 
-use crate::limits::Budget;
 use crate::logic::network::Network;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::portfolio::Budget;
 use crate::structure::closed::Closed;
 use crate::system::System;
 

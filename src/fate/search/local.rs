@@ -10,28 +10,28 @@ use super::context::{Context, Finding};
 use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::fate::Certificate;
-use crate::fate::bdd::{Landscape, listed_markings};
+use crate::fate::bdd::{FateSets, listed_markings};
 use crate::net::bad::Listed;
 use crate::net::{Lasso, Marking, TransitionId};
 use crate::structure::parts::Part;
 
 /// The fates of all that one marking reaches.
 pub struct LocalDiagrams {
-    pub landscape: Rc<Landscape>,
+    pub sets: Rc<FateSets>,
     doomed: Bdd,
 }
 
 impl LocalDiagrams {
     pub fn dooms(&self, marking: &Marking) -> bool {
-        self.landscape.space.contains_foreign(&self.doomed, marking)
+        self.sets.space.contains_foreign(&self.doomed, marking)
     }
 
     pub fn calls_bad(&self, marking: &Marking) -> bool {
-        self.landscape.space.contains_foreign(&self.landscape.bad, marking)
+        self.sets.space.contains_foreign(&self.sets.bad, marking)
     }
 
     pub fn reaches(&self, marking: &Marking) -> bool {
-        self.landscape.space.contains_foreign(&self.landscape.space.reachable, marking)
+        self.sets.space.contains_foreign(&self.sets.space.reachable, marking)
     }
 
     /// A run from a marking that it reaches to a bad one, if there is any. It ends at a listed
@@ -41,7 +41,7 @@ impl LocalDiagrams {
         from: &Marking,
         listed: &Listed,
     ) -> Result<Option<Vec<TransitionId>>> {
-        let Landscape { space, bad, .. } = &*self.landscape;
+        let FateSets { space, bad, .. } = &*self.sets;
         for target in [&listed_markings(space, listed)?.0, bad] {
             let exposed = space.backward(target, &space.reachable)?;
             if space.contains(&exposed, from) {
@@ -53,7 +53,7 @@ impl LocalDiagrams {
 
     /// From a marking that it reaches and does not doom.
     pub fn lasso(&self, marking: &Marking) -> Result<Lasso> {
-        let space = &self.landscape.space;
+        let space = &self.sets.space;
         space.lasso(marking, &space.reachable.minus(&self.doomed)?)
     }
 }
@@ -61,8 +61,8 @@ impl LocalDiagrams {
 impl Context {
     pub fn diagrams_from(&self, marking: &Marking) -> Result<LocalDiagrams> {
         let system = self.system.continuing_from(marking.clone());
-        let landscape = Rc::new(Landscape::new(&system, &self.listed, usize::MAX, &self.budget)?);
-        Ok(LocalDiagrams { doomed: landscape.doomed(self.fairness)?, landscape })
+        let sets = Rc::new(FateSets::new(&system, &self.listed, usize::MAX, &self.budget)?);
+        Ok(LocalDiagrams { doomed: sets.doomed(self.fairness)?, sets })
     }
 
     /// A witness for a marking that the diagrams reach and do not doom.
@@ -119,9 +119,8 @@ impl Context {
         };
         parts.sort_by_cached_key(|part| (!has_moved(part), part.places().len()));
         for part in parts {
-            let landscape =
-                Landscape::of_part(&part, &self.net, start, &self.listed, &self.budget)?;
-            if landscape.space.starts.meets(&landscape.doomed(self.fairness)?)? {
+            let sets = FateSets::of_part(&part, &self.net, start, &self.listed, &self.budget)?;
+            if sets.space.starts.meets(&sets.doomed(self.fairness)?)? {
                 return Ok(Finding::Doomed);
             }
         }

@@ -137,7 +137,7 @@ impl SearchEngine {
 
 impl Fate for SearchEngine {
     fn remarks(&self) -> &Remarks {
-        self.whole.as_ref().map_or(&self.context.bad.remarks, |whole| &whole.landscape.remarks)
+        self.whole.as_ref().map_or(&self.context.bad.remarks, |whole| &whole.sets.remarks)
     }
 
     fn proof(&self) -> Option<Proof> {
@@ -195,7 +195,7 @@ impl Fate for SearchEngine {
 
     fn is_nothing_bad(&self) -> bool {
         self.context.bad.listed.is_empty()
-            || self.whole.as_ref().is_some_and(|whole| whole.landscape.bad.is_empty())
+            || self.whole.as_ref().is_some_and(|whole| whole.sets.bad.is_empty())
     }
 
     fn bad_set(&self) -> Result<Option<Rc<MarkingSet>>> {

@@ -11,7 +11,7 @@ use clingo::{
     Warning, WeightedLiteral, defaults,
 };
 
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 use crate::solve::stop::Stop;
 
 pub struct Record {

@@ -13,7 +13,8 @@ use std::sync::{Once, mpsc};
 
 use super::Control;
 use crate::error::{Error, Result};
-use crate::limits::{Budget, Limit};
+use crate::limits::Limit;
+use crate::portfolio::Budget;
 use crate::solve::stop::Stop;
 
 /// With fewer facts or rules, clingo is never without a callback for over a tenth of a second.

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use varisat::{CnfFormula, ExtendFormula, Lit};
 
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::PlaceId;
+use crate::portfolio::Budget;
 use crate::solve::tiers::tiers;
 use crate::solve::{Atom, Choice, Conflicts, Literal, MarkingSet, Problem};
 use crate::unfold::Prefix;

@@ -6,8 +6,8 @@ use varisat::{ExtendFormula, Lit};
 
 use super::cnf::Cnf;
 use crate::error::Result;
-use crate::limits::Budget;
 use crate::net::{Net, PlaceId, Transition, TransitionId};
+use crate::portfolio::Budget;
 use crate::solve::{Ending, Refuges, Runs, Staying, Subspaces};
 
 /// For each place, the literals of the transitions that have it among their `places`.

@@ -6,8 +6,9 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use fastrand::Rng;
 
 use super::*;
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::net::{Marking, Net};
+use crate::portfolio::Budget;
 use crate::symbolic::samples;
 
 type Crest = BTreeSet<TransitionId>;

@@ -60,10 +60,6 @@ fn every_plan_finds_the_markings_and_goes_back_from_them() {
             let returning = space.backward(&home, &space.reachable).unwrap();
             let cycling = space.reaching_cycles(&space.reachable, true).unwrap();
             answers.push([space.count(&returning), space.count(&cycling)]);
-            if space.encoding.plan.method != Method::Binary {
-                let listed = finish(&planner, Strategy::Enumerator(&space.encoding.plan));
-                assert_holds(&listed.unwrap(), &expected, seed);
-            }
         }
         assert!(answers.iter().all_equal(), "seed {seed}");
     }
@@ -98,17 +94,13 @@ fn false_units_are_found_out_or_do_no_harm() {
         let units = places.chunks(random.usize(2..=3)).take(random.usize(1..=5));
         let system = samples::with_units(&system, units.map(<[_]>::to_vec).collect());
         let (planner, expected) = (Planner::new(&system), reachable(&system));
-        let plan = planner.plan(0, &Budget::unlimited()).unwrap();
-        let enumerator = (plan.method != Method::Binary).then_some(Strategy::Enumerator(&plan));
-        for strategy in [Strategy::Fresh(0, None)].into_iter().chain(enumerator) {
-            match finish(&planner, strategy) {
-                Some(space) => assert_holds(&space, &expected, seed),
-                None => refuted += 1,
-            }
+        match finish(&planner, Strategy::Fresh(0, None)) {
+            Some(space) => assert_holds(&space, &expected, seed),
+            None => refuted += 1,
         }
         assert_holds(&Space::of(&system, &Budget::unlimited()).unwrap(), &expected, seed);
     }
-    assert!(refuted > 20, "{refuted}");
+    assert!(refuted > 10, "{refuted}");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::graph::{Graph, positions};
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 
 /// A sweep that gains less than this part of the cost ends the sifting.
 const LEAST_GAIN: f64 = 0.002;

@@ -6,7 +6,7 @@ use super::arrangement::{Arrangement, square};
 use super::drafts::Heuristic;
 use super::graph::{Dependency, Graph, Tie, positions};
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 
 /// How far sifting moves a variable at once. A bound keeps a sweep linear in the net.
 const REACH: usize = 48;

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use super::arrangement::Arrangement;
 use super::graph::{Dependency, Graph, Tie, targets};
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 
 /// What a variable adds to the width of a cut if it is read from below.
 const FULL_WEIGHT: u32 = 10;

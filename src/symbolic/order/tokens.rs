@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::arrangement::{Arrangement, square};
 use super::graph::{Dependency, Graph, Tie, positions, targets};
 use crate::error::Result;
-use crate::limits::Budget;
+use crate::portfolio::Budget;
 
 const DRAFTS: usize = 8;
 /// Bounds the sifting of all drafts, as [`Graph::sweep_work`] counts it.

@@ -1,7 +1,7 @@
 //! A bound on the events that the unfolder builds.
 //!
-//! An event that the sieve refuses is never added, so it causes nothing and cuts nothing off. The
-//! result is part of the complete prefix, with the same cut-offs, provided that the sieve admits
+//! An event that the filter refuses is never added, so it causes nothing and cuts nothing off. The
+//! result is part of the complete prefix, with the same cut-offs, provided that the filter admits
 //! the causes of each event that it admits, and every event with its marking that is no larger.
 
 use std::cell::Cell;
@@ -20,16 +20,16 @@ pub enum Refusal {
 /// Judges an event by the size and the marking of its local configuration.
 type Judge<'a> = &'a dyn Fn(usize, &Marking) -> Option<Refusal>;
 
-pub struct Sieve<'a> {
+pub struct EventFilter<'a> {
     largest: usize,
     judge: Judge<'a>,
     has_held_back: Cell<bool>,
 }
 
-impl<'a> Sieve<'a> {
+impl<'a> EventFilter<'a> {
     /// Admits the local configurations of at most `largest` events that `judge` does not refuse.
     pub fn new(largest: usize, judge: Judge<'a>) -> Self {
-        Sieve { largest, judge, has_held_back: Cell::new(false) }
+        EventFilter { largest, judge, has_held_back: Cell::new(false) }
     }
 
     /// Whether a larger bound might have given a larger prefix.

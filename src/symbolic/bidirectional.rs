@@ -40,7 +40,7 @@ impl Side {
     }
 }
 
-pub struct Funnel {
+pub struct BidirectionalSearch {
     pub space: Rc<Space>,
     /// The markings that can reach the target at all.
     pub exposed: Bdd,
@@ -51,10 +51,10 @@ pub struct Funnel {
     too_few_steps: usize,
 }
 
-impl Funnel {
+impl BidirectionalSearch {
     /// From the model's start, which must be able to reach `target`.
     pub fn new(space: &Rc<Space>, target: &Bdd) -> Result<Self> {
-        Ok(Funnel {
+        Ok(BidirectionalSearch {
             exposed: space.backward(target, &space.reachable)?,
             outward: Side::around(space.encoding.singleton(space.system.start())?),
             inward: Side::around(target.clone()),
