@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use crate::harness::{Folder, Outcome, finish, hopeless_network};
 
-fn limited(folder: &Folder, ulimit: &str, arguments: &str) -> Outcome {
+pub fn limited(folder: &Folder, ulimit: &str, arguments: &str) -> Outcome {
     let mut shell = Command::new("sh");
     shell.args(["-c", &format!("ulimit {ulimit} && exec \"$0\" {arguments}")]);
     shell.arg(env!("CARGO_BIN_EXE_cliffedge")).current_dir(folder.path(""));

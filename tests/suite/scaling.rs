@@ -1,10 +1,15 @@
 //! Long chains, many independent parts and wide rules. No test here measures time: each asks for
 //! the right answer at a size where work that grows much faster than the model would not end.
 
+use std::time::Duration;
+
+use cliffedge::{
+    Analysis, At, Bad, Engine, Error, Fairness, Limit, Limits, Model, Question, Solver, Status,
+};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::harness::{Folder, strings};
+use crate::harness::{Folder, method, strings};
 
 /// A transition's name, its pre-places and its post-places.
 type Step = (String, Vec<String>, Vec<String>);
@@ -125,4 +130,52 @@ fn a_timeout_leaves_no_more_attractors_than_are_quickly_printed() {
     let outcome = Folder::new().pipe("attractors - --timeout 1 --json", voters(500));
     let listed = outcome.expect(3).json()["attractors"].as_array().map_or(0, Vec::len);
     assert!(listed < 1000, "{listed}");
+}
+
+#[test]
+fn every_lock_along_a_cascade_is_found() {
+    let n = 400;
+    let genes = (1..n).map(|i| format!("x{}, x{i}\n", i + 1)).join("");
+    let model = format!("x0, x0\nx1, !x0\n{genes}bad, bad | x{n} & !ok\nok, ok | x{n} & !bad\n");
+    let sets = answer(&model, "avoid --bad-phenotype bad=1 --max-size 1")["interventions"].clone();
+    let locks = sets.as_array().unwrap().iter().flat_map(|set| strings(&set["lock"])).collect_vec();
+    let along = (1..=n).map(|i| format!("x{i}=0"));
+    assert_eq!(
+        locks,
+        ["x0=1".into()].into_iter().chain(along).chain(["ok=1".into()]).collect_vec()
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_long_chain_fits_a_tight_address_space() {
+    let link = |i| step(format!("t{i}"), &format!("p{i}"), &format!("p{}", i + 1));
+    let folder = Folder::new();
+    folder.write(
+        "m.ll",
+        net(&["p0".into()], &(0..3000).map(link).chain(choice("p3000")).collect_vec()),
+    );
+    let doom = crate::hosts::limited(&folder, "-v 204800", "doom m.ll --bad-marking bad --json");
+    assert_eq!(doom.expect(0).json()["minimal_doomed"][0]["crest"], json!(["fall"]));
+}
+
+/// The prefix is large enough for clingo to ground it on a thread of its own.
+#[test]
+fn a_grounding_that_is_left_behind_does_not_spoil_the_next_call() {
+    let model = Model::parse(voters(4000), None).unwrap();
+    let options = method(Fairness::Progress, (Engine::Prefix, Solver::Asp));
+    let question = Question::new(&model, &Bad::new().marking("no1"), &options).unwrap();
+    let mut analysis = Analysis::of(&question, &Limits::default());
+    let (mut limits, mut stops) = (Limits::default(), 0);
+    // Each call gets a little further, until one has the time to finish.
+    let status = loop {
+        limits.timeout = Some(Duration::from_secs_f64(0.005 * 1.6f64.powi(stops)));
+        analysis.set_limits(&limits);
+        match analysis.check(At::After("start,say_no1")) {
+            Err(Error::Limit(Limit::Time)) => stops += 1,
+            other => break other.unwrap().status,
+        }
+    };
+    assert_eq!(status, Status::Bad);
+    assert!(stops > 0);
 }
