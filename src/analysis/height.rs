@@ -12,10 +12,14 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use crate::error::Result;
+use crate::memory::NOTABLE_BYTES;
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 use crate::portfolio::Budget;
 use crate::question::Counting;
 use crate::unfold::{ConditionId, EventId, Prefix};
+
+/// The work for one event takes about as long as a poll.
+const EVENTS_PER_POLL: usize = 64;
 
 /// The configuration of one run.
 pub struct Height<'a> {
@@ -30,19 +34,32 @@ pub struct Height<'a> {
 }
 
 impl<'a> Height<'a> {
-    pub fn new(net: &'a Net, start: &Marking, run: &[TransitionId], budget: &'a Budget) -> Self {
+    pub fn new(
+        net: &'a Net,
+        start: &Marking,
+        run: &[TransitionId],
+        budget: &'a Budget,
+    ) -> Result<Self> {
+        // The table of causes is a triangle of bits.
+        let bytes = run.len().saturating_pow(2) / 16;
+        if bytes as u64 > NOTABLE_BYTES {
+            budget.reserve(bytes)?;
+        }
         let process = Prefix::of_run(net, start, run);
         let mut past: Vec<FixedBitSet> = Vec::new();
         let mut consumer = vec![None; process.condition_count()];
         for e in process.events() {
-            let mut own = FixedBitSet::with_capacity(run.len());
+            if e.index().is_multiple_of(EVENTS_PER_POLL) {
+                budget.check()?;
+            }
+            let mut own = FixedBitSet::with_capacity(e.index() + 1);
             own.insert(e.index());
             process.causes(e).for_each(|cause| own.union_with(&past[cause.index()]));
             past.push(own);
             process.pre(e).iter().for_each(|c| consumer[c.index()] = Some(e));
         }
         let by_place = process.conditions().sorted_by_key(|&c| process.place(c)).collect();
-        Height { net, budget, process, past, consumer, by_place }
+        Ok(Height { net, budget, process, past, consumer, by_place })
     }
 
     fn on_place(&self, place: PlaceId) -> &[ConditionId] {
@@ -62,7 +79,7 @@ impl<'a> Height<'a> {
     pub fn decisions(&self) -> Result<Vec<usize>> {
         let (mut marking, mut decisions) = (self.process.start().clone(), Vec::new());
         for e in self.process.events() {
-            if e.index().is_multiple_of(64) {
+            if e.index().is_multiple_of(EVENTS_PER_POLL) {
                 self.budget.check()?;
             }
             let t = self.process.transition(e);

@@ -9,7 +9,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::output;
 use super::terminal::Unfinished;
 use crate::api::Response;
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::memory;
 use crate::portfolio::Budget;
 use crate::portfolio::timing::{WATCHDOG_GRACE_TICKS, WATCHDOG_TICK};
@@ -54,7 +54,8 @@ fn run(budget: &Budget, json_keys: Option<&str>) {
         };
         ticks_over += 1;
         let (share, bytes) = MEMORY_SLACK;
-        let is_far_over = matches!(limit, Limit::Memory(most) if memory::resident() > most + most / share + bytes);
+        let most = budget.memory();
+        let is_far_over = memory::resident() > most.saturating_add(most / share + bytes);
         if ticks_over > WATCHDOG_GRACE_TICKS || is_far_over {
             unfinished.clear();
             let response = Response::unanswered(json_keys.unwrap_or_default(), limit);

@@ -13,7 +13,7 @@ use crate::structure::closed::Closed;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Route {
-    /// The marking is listed as bad.
+    /// The marking is listed as bad, or is known to follow one that is.
     Listed,
     /// A random run found a witness.
     Walk,

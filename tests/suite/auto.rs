@@ -36,6 +36,16 @@ fn a_small_part_decides_beside_a_hard_one() {
     );
 }
 
+#[test]
+fn a_marking_past_a_line_is_bad_beside_a_hard_part() {
+    // One of `a` and `b` comes on first. Only after `a` does the token of `c` pass on to `d`.
+    let small = "a, a | !b\nb, b | !a\nc, a & !b & !d\nd, d | c\n";
+    let folder = Folder::new();
+    folder.write("m.bnet", hopeless_network() + small);
+    let question = "--bad-marking c=1,d=0 --after 'a 0->1,c 0->1,d 0->1,c 1->0' --timeout 100";
+    assert_eq!(folder.json(&format!("check m.bnet {question}"))["status"], "bad");
+}
+
 /// A binary counter of `bits` that puts a second token on a place when it is full, beside a loop.
 fn late_overflow(bits: usize) -> String {
     let places = (0..bits).map(|i| format!("\"z{i}\"M1\n\"o{i}\"\n")).join("")

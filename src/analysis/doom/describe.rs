@@ -95,7 +95,7 @@ pub fn runs(
             transitions: net.names(&run),
             crest: crest_names(&net, start, &run),
             marking: question.system().marking_names(&net.after(start, &run)),
-            height: Height::new(&net, start, &run, budget).count(question.options().counting)?,
+            height: Height::new(&net, start, &run, budget)?.count(question.options().counting)?,
             run,
         })
     };

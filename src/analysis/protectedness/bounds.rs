@@ -33,7 +33,7 @@ impl Bounds {
         budget: &Budget,
     ) -> Result<()> {
         let run = Prefix::shrunk_run(net, start, run, is_doomed)?;
-        let measured = Height::new(net, start, &run, budget);
+        let measured = Height::new(net, start, &run, budget)?;
         let height = measured.count(counting)?;
         if height < self.upper() {
             self.best = Some((run, height, measured.decisions()?));

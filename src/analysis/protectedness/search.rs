@@ -89,7 +89,7 @@ impl<'a, 'g> AStar<'a, 'g> {
             if !top.is_measured {
                 if self.is_new(&run) {
                     let estimate =
-                        Height::new(net, self.start, &run, &budget).count(counting)? + distance;
+                        Height::new(net, self.start, &run, &budget)?.count(counting)? + distance;
                     self.open.extend((estimate < bounds.upper()).then_some(Open {
                         estimate: Reverse(estimate),
                         is_measured: true,

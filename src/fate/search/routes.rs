@@ -55,10 +55,6 @@ impl SearchEngine {
 
     /// Finds the marking free or doomed.
     pub(super) fn prove(&mut self, marking: &Marking, needs_witness: bool) -> Result<Finding> {
-        if self.context.bad.surely_has(marking) {
-            self.proof = Some(Proof { route: Route::Listed, solver: None });
-            return Ok(Finding::Doomed);
-        }
         let is_useful = |&route: &Route| match route {
             Route::Parts => !needs_witness,
             // The diagram of what the start reaches is the route `Whole`.
@@ -72,6 +68,10 @@ impl SearchEngine {
             self.solvers.budget.report("rounds of the search", round);
             if round > 0 {
                 self.turn(round, Self::tighten_bounds)?;
+            }
+            if self.context.bad.surely_has(marking) {
+                self.proof = Some(Proof { route: Route::Listed, solver: None });
+                return Ok(Finding::Doomed);
             }
             for route in open.clone() {
                 match self.turn(round, |engine| engine.follow(route, marking, round))? {
