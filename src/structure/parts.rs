@@ -86,7 +86,7 @@ impl Part {
     }
 
     pub fn has_places(&self, places: &[PlaceId]) -> bool {
-        places.iter().all(|p| self.places.binary_search(p).is_ok())
+        self.own(places).is_some()
     }
 
     fn own(&self, places: &[PlaceId]) -> Option<Vec<PlaceId>> {
@@ -112,8 +112,7 @@ impl Part {
     /// The lines and phenotypes that lie in the part.
     pub fn listed(&self, listed: &Listed) -> Listed {
         let own = |line: &Line| {
-            let places = self.has_places(&line.places).then(|| self.own(&line.places))??;
-            Some(Line { places, position: line.position.clone() })
+            Some(Line { places: self.own(&line.places)?, position: line.position.clone() })
         };
         Listed {
             lines: listed.lines.iter().filter_map(own).collect(),

@@ -155,18 +155,20 @@ impl Proposer<'_> {
             (self.question, self.candidates, &self.originals, self.answer.goal);
         // The unchanged model goes to an engine anyway, for its warnings.
         let is_plain = !set.is_empty() && failure::plainly_avoids_bad(&mutant);
-        let trial = engines.race(Rivals::Both, |engines| {
-            let failure = if is_plain { None } else { failure::failure(&mutant, engines, goal)? };
-            let net = engines.net()?;
-            let Some(failure) = failure else {
-                let (_, at_a_start) = mutant.system().starts().bounds(mutant.system());
-                return Ok(Trial::Works {
-                    freezes: !set.is_empty() && net.is_deadlock(&at_a_start),
-                });
+        let works = |engines: &Engines| {
+            let (net, system) = (engines.net()?, mutant.system());
+            let (_, at_a_start) = system.starts().bounds(system);
+            Ok(Trial::Works { freezes: !set.is_empty() && net.is_deadlock(&at_a_start) })
+        };
+        let analyse = |engines: &mut Engines| {
+            let Some(failure) = failure::failure(&mutant, engines, goal)? else {
+                return works(engines);
             };
+            let net = engines.net()?;
             let support = Support::of(failure, question, originals, &mutant, engines)?;
             Ok(Trial::Fails(support.map(|support| support.clause(candidates, set, &net))))
-        });
+        };
+        let trial = if is_plain { works(&engines) } else { engines.race(Rivals::Both, analyse) };
         let trial = match trial {
             Err(error @ Error::Unsafe { .. }) if !set.is_empty() => {
                 let names = lock.iter().chain(&block).join(" and ");

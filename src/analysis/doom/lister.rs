@@ -80,10 +80,14 @@ impl<'a> Lister<'a> {
         self.listing.runs.len()
     }
 
+    /// The complete prefix, if it is built at once within the events that `budget` allows.
+    fn quick_prefix(&mut self, budget: Budget) -> Result<Option<Rc<Prefix>>> {
+        budget.attempt(QUICK_PREFIX, || self.engines.prefix_within(&budget))
+    }
+
     /// Whether the complete prefix is small, in which case it is now built.
     pub fn has_a_small_prefix(&mut self) -> Result<bool> {
-        let budget = self.budget().also_max_events(SMALL_PREFIX);
-        let built = budget.attempt(QUICK_PREFIX, || self.engines.prefix_within(&budget));
+        let built = self.quick_prefix(self.budget().also_max_events(SMALL_PREFIX));
         Ok(matches!(until_limit(built)?, Ok(Some(_))))
     }
 
@@ -125,8 +129,7 @@ impl<'a> Lister<'a> {
     /// Adds the size of the prefix and the count of its minimal bad configurations to a whole list,
     /// if those come at once.
     pub fn add_quick_figures(&mut self) -> Result<()> {
-        let budget = self.budget().or_max_events(SOLVABLE_EVENTS);
-        let prefix = budget.attempt(QUICK_PREFIX, || self.engines.prefix_within(&budget))?;
+        let prefix = self.quick_prefix(self.budget().or_max_events(SOLVABLE_EVENTS))?;
         if let Some(events) =
             prefix.map(|prefix| prefix.event_count()).filter(|&events| events <= SMALL_PREFIX)
         {

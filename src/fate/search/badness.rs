@@ -1,5 +1,5 @@
-//! Whether a marking is bad, and whether it is reachable: by the bounds on the bad markings, then by runs that
-//! prove it, and last by diagrams.
+//! Whether a marking is bad, and whether it is reachable: by the bounds on the bad markings, then
+//! by runs that prove it, and last by diagrams.
 
 use itertools::Itertools;
 

@@ -26,6 +26,7 @@ impl Counterexamples for SearchEngine {
 impl SearchEngine {
     /// `None` if there surely is no such run.
     fn seek_bad(&mut self, start: &Marking) -> Result<Option<Vec<TransitionId>>> {
+        let mut misses_the_lines = None;
         loop {
             let (round, number) =
                 (self.attempts / ATTEMPTS_PER_ROUND, self.attempts % ATTEMPTS_PER_ROUND);
@@ -39,7 +40,8 @@ impl SearchEngine {
             if let Some(whole) = &self.whole {
                 return whole.run_into_bad(start, &context.listed);
             }
-            if !context.bad.listed.deadlocks && context.bad.misses(&context.future_of(start)) {
+            let misses = || context.bad.misses(&context.future_of(start));
+            if !context.bad.listed.deadlocks && *misses_the_lines.get_or_insert_with(misses) {
                 return Ok(None);
             }
             // The first attempt is a directed one, whose run is short.
