@@ -67,6 +67,11 @@ def linked_crates() -> dict[tuple[str, str], Path]:
     }
 
 
+def of_cadical(crates: dict[tuple[str, str], Path]) -> Notice:
+    (source,) = (path for (name, _), path in crates.items() if name == "cadical")
+    return Notice("CaDiCaL, in the sources of cadical", read(source / "cadical/LICENSE"))
+
+
 def of_crates(crates: dict[tuple[str, str], Path]) -> Iterator[Notice]:
     bundle = json.loads(output_of("cargo bundle-licenses --format json"))["third_party_libraries"]
     entries = {(entry["package_name"], entry["package_version"]): entry for entry in bundle}
@@ -141,7 +146,8 @@ def main() -> None:
     is_native = parser.parse_args().native
 
     crates, documents = linked_crates(), rust_documents()
-    notices = [*of_clingo(crates), *of_crates(crates), *of_standard_library(documents)]
+    solvers = [*of_clingo(crates), of_cadical(crates)]
+    notices = [*solvers, *of_crates(crates), *of_standard_library(documents)]
     if not is_native:
         notices += of_zig()
     (HERE.parent / "LICENSE-THIRD-PARTY.txt").write_text(page(notices), encoding="utf-8")

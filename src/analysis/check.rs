@@ -120,7 +120,7 @@ fn in_words(trap: &Closed, system: &System) -> Vec<String> {
 
 impl Entry for Check {
     fn standing(&self) -> Standing {
-        if self.limit.is_none() { Standing::Final } else { Standing::Partial(0) }
+        if self.limit.is_none() { Standing::Final } else { Standing::Partial(Default::default()) }
     }
 
     fn limit(&mut self) -> Option<&mut Limit> {

@@ -87,10 +87,6 @@ impl<'a> DirectedSearch<'a> {
         stretches.concat()
     }
 
-    fn can_fire(&self, marking: &Marking, t: TransitionId) -> bool {
-        self.net.is_enabled(marking, t) && !self.net[t].added().any(|p| marking.contains(p))
-    }
-
     fn next_pending(&mut self, turn: usize) -> Option<Node> {
         let queue = usize::from(turn.is_multiple_of(PLANNED_PER_OTHER + 1));
         let (_, _, parent, t) =
@@ -104,7 +100,7 @@ impl<'a> DirectedSearch<'a> {
         let plan = self.relaxed_plan(&node.marking)?;
         let (parent, planned) = (self.nodes.len(), FxHashSet::from_iter(plan.iter().copied()));
         for t in self.net.transition_ids() {
-            if self.can_fire(&node.marking, t) {
+            if self.net.can_fire_safely(&node.marking, t) {
                 let entry = (Reverse(plan.len()), self.random.u32(..), parent, t);
                 self.pending[usize::from(!planned.contains(&t))].push(entry);
             }
@@ -121,7 +117,7 @@ impl<'a> DirectedSearch<'a> {
         loop {
             let fired = steps.len();
             plan.retain(|&t| {
-                let fires = self.can_fire(&marking, t);
+                let fires = self.net.can_fire_safely(&marking, t);
                 if fires {
                     self.net.fire(&mut marking, t);
                     steps.push(t);

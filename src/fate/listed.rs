@@ -5,10 +5,14 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use crate::error::Result;
 use crate::net::bad::{Line, Listed};
-use crate::net::{Marking, Net, PlaceId, TransitionId};
-use crate::solve::MarkingSet;
+use crate::net::{Cube, Marking, Net, PlaceId, TransitionId};
+use crate::portfolio::Budget;
+use crate::solve::{Goal, MarkingSet};
 use crate::structure::closed::Closed;
+use crate::structure::invariants::Invariants;
+use crate::system::System;
 
 pub struct ListedBounds {
     pub net: Arc<Net>,
@@ -52,6 +56,24 @@ impl ListedBounds {
         if self.deadlocks { set.or_deadlocks(&self.net) } else { set }
     }
 
+    /// The markings that [`ListedBounds::surely_has`], for a solver. Knowing the places that are never
+    /// marked beside a line spares that much of its search.
+    pub fn goals(&self, system: &System, budget: &Budget) -> Result<Vec<Goal>> {
+        let mut goals = self.phenotypes.iter().cloned().map(Goal::Keeping).collect_vec();
+        goals.extend(self.deadlocks.then_some(Goal::Deadlock));
+        if !self.lines.is_empty() {
+            let (net, start) = (&self.net, system.start());
+            let invariants =
+                Invariants::new(net, start, system.variables(), system.is_logical(), budget)?;
+            goals.extend(self.lines.iter().filter_map(|line| {
+                let beside = invariants.beside(line)?;
+                let empty = net.place_ids().filter(|&p| !beside.contains(p)).collect();
+                Some(Goal::In(Cube { marked: line.clone(), empty }))
+            }));
+        }
+        Ok(goals)
+    }
+
     pub fn is_bad_deadlock(&self, marking: &Marking) -> bool {
         self.deadlocks && self.net.is_deadlock(marking)
     }
@@ -72,7 +94,11 @@ impl ListedBounds {
     pub fn surely_has(&self, marking: &Marking) -> bool {
         self.lines.iter().any(|line| marking.covers(line))
             || self.is_bad_deadlock(marking)
-            || self.lasting_phenotype(marking).is_some()
+            || self.has_a_lasting_phenotype(marking)
+    }
+
+    pub fn has_a_lasting_phenotype(&self, marking: &Marking) -> bool {
+        self.lasting_phenotype(marking).is_some()
     }
 
     /// The bound from above: whether a marking, given a `run` from it, is surely neither a bad

@@ -23,7 +23,7 @@ pub(crate) use proofs::{Certificate, Proof};
 use crate::diagram::Bdd;
 use crate::error::Result;
 use crate::net::bad::Remarks;
-use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::net::{Cube, Marking, Net, PlaceId, TransitionId};
 use crate::solve::MarkingSet;
 use crate::symbolic::Space;
 
@@ -103,7 +103,7 @@ pub(crate) trait Counterexamples {
     fn next_from(&mut self, marking: &Marking) -> Result<Option<Counterexample>>;
 }
 
-/// Every marking passed in must be reachable, except to [`Fate::is_reachable`].
+/// Every marking passed in must be reachable, except to [`Fate::is_reachable`] and [`Fate::generalise`].
 pub(crate) trait Fate {
     fn remarks(&self) -> &Remarks;
 
@@ -142,6 +142,17 @@ pub(crate) trait Fate {
     /// Its source of runs into bad markings, if those are cheaper for it than sets of markings.
     fn counterexamples(&mut self) -> Option<&mut dyn Counterexamples> {
         None
+    }
+
+    /// Cubes in which every reachable marking is free. The list only grows.
+    fn free_cubes(&self) -> &[Cube] {
+        &[]
+    }
+
+    /// Sees to it that one of the [`Fate::free_cubes`] holds the marking, and returns false if that
+    /// does not come quickly. The marking need not be reachable.
+    fn generalise(&mut self, _: &Marking) -> Result<bool> {
+        Ok(false)
     }
 
     /// The doomed markings as a diagram, if the engine has that.

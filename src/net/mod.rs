@@ -5,6 +5,7 @@
 
 pub mod bad;
 pub mod condition;
+mod cube;
 mod decisions;
 mod marking;
 pub mod replicate;
@@ -13,6 +14,7 @@ mod variable;
 
 use std::sync::Arc;
 
+pub(crate) use cube::Cube;
 pub(crate) use decisions::Decisions;
 pub use marking::Marking;
 pub(crate) use marking::PlaceMask;
@@ -286,6 +288,11 @@ impl Net {
         marking.covers(&self[t].pre)
     }
 
+    /// Whether a transition is enabled, and doubles no token.
+    pub fn can_fire_safely(&self, marking: &Marking, t: TransitionId) -> bool {
+        self.is_enabled(marking, t) && !self[t].added().any(|p| marking.contains(p))
+    }
+
     pub fn enabled(&self, marking: &Marking) -> impl Iterator<Item = TransitionId> {
         self.transition_ids().filter(|&t| self.is_enabled(marking, t))
     }
@@ -331,6 +338,22 @@ impl Net {
             if let Some(place) = self[t].added().find(|&p| marking.contains(p)) {
                 let place = self.places[self.meaning(place).place().index()].name.clone();
                 return Err(Error::Unsafe { place, run: self.names(&run[..=step]) });
+            }
+            self.fire(&mut marking, t);
+        }
+        Ok(marking)
+    }
+
+    /// The end of a run that a solver proposes. That may come from a user's encoding, and so is checked
+    /// step by step.
+    pub fn replay(&self, start: &Marking, run: &[TransitionId]) -> Result<Marking> {
+        let mut marking = start.clone();
+        for &t in run {
+            if !self.is_enabled(&marking, t) {
+                return Err(Error::Solver("the encoding has a model that is not a run".into()));
+            }
+            if self[t].added().any(|p| marking.contains(p)) {
+                return self.after_safely(start, run);
             }
             self.fire(&mut marking, t);
         }

@@ -13,23 +13,28 @@ use super::timing::{HEAD_START, PATIENCE, PATIENCE_FOR_SAFETY};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 
-/// How good an answer is. Of two numbers, the greater is the better answer.
+/// The first figure in which two answers differ is greater in the better one.
+pub type Merit = [usize; 3];
+
+const GREATEST: Merit = [usize::MAX; 3];
+
+/// How good an answer is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Standing {
-    Partial(usize),
+    Partial(Merit),
     /// Another runner may do better, but is not worth a long wait.
-    Sufficient(usize),
+    Sufficient(Merit),
     /// Whole, if the net is safe. Given time, another runner proves that or refuses the net.
     IfSafe,
     Final,
 }
 
 impl Standing {
-    fn rank(self) -> (bool, usize) {
+    fn rank(self) -> (bool, Merit) {
         match self {
             Standing::Partial(merit) | Standing::Sufficient(merit) => (false, merit),
-            Standing::IfSafe => (false, usize::MAX),
-            Standing::Final => (true, 0),
+            Standing::IfSafe => (false, GREATEST),
+            Standing::Final => (true, GREATEST),
         }
     }
 }
@@ -68,7 +73,7 @@ impl<T: Entry> Finish<T> {
         let standing = match &outcome {
             Ok(Ok(entry)) => Some(match entry.standing() {
                 // Told to give way, it may have skipped a count or a check that another will have.
-                Standing::Final if runner.is_stopped() => Standing::Partial(usize::MAX),
+                Standing::Final if runner.is_stopped() => Standing::Partial(GREATEST),
                 other => other,
             }),
             // These are findings about the input, which every runner would make.
@@ -78,7 +83,7 @@ impl<T: Entry> Finish<T> {
         Finish { outcome, standing }
     }
 
-    fn rank(&self) -> Option<(bool, usize)> {
+    fn rank(&self) -> Option<(bool, Merit)> {
         self.standing.map(Standing::rank)
     }
 

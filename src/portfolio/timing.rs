@@ -88,17 +88,23 @@ pub const LISTING_TURN: Slice = Fixed(seconds(3));
 pub const ONE_MORE: Slice = Fixed(seconds(1));
 /// If one independent part takes longer, the net is searched as a whole, smallest first.
 pub const PART_OF_A_NET: Slice = Fixed(seconds(1));
+/// What the search by size keeps back, for other ways to fill a list that it leaves short.
+pub const FILLING_UP: Slice = Capped(seconds(2), 0.1);
+/// Those ways, once the prefix has grown too large. They need not end by themselves.
+pub const WITHOUT_THE_PREFIX: Slice = Share(0.95, seconds(5));
 
-/// The turns of runs into bad markings and of the search by size, while neither has found anything.
-/// A run is far likelier to succeed where the first search by size has failed.
-pub fn seeding_turns(round: usize) -> [Slice; 2] {
-    [millis(500), millis(125)].map(|first| grown(first, 1.5, round))
+/// The turn of each way to close in on the smallest size. The search by size begins its size anew in
+/// each, so they grow.
+pub fn closing_in(round: usize) -> Slice {
+    grown(millis(200), 1.5, round)
 }
 
 // The other analyses.
 
 /// The diagrams of a logical model, before the survey of its trap spaces takes over.
 pub const DIAGRAMS_BEFORE_SURVEY: Slice = Capped(seconds(10), 0.5);
+/// Their first turn, on a model that has many trap spaces.
+pub const GLANCE_AT_DIAGRAMS: Slice = Capped(seconds(1), 0.1);
 /// Bounds on protectedness from single verdicts, before the diagrams are tried.
 pub const VERDICTS_BEFORE_DIAGRAMS: Slice = Fixed(seconds(2));
 /// The contexts of the tipping transitions, before the exact ridges have had their turn.

@@ -166,11 +166,18 @@ pub fn prefix(size: PrefixSize) -> String {
 /// How far an incomplete list of configurations can be relied on.
 pub fn reach(doom: &Doom) -> String {
     let largest = doom.minimal_doomed.iter().map(DoomedConfiguration::size).max();
+    let least = doom.minimal_doomed.iter().map(DoomedConfiguration::size).min();
     match (doom.complete_up_to, largest) {
         (None, _) => String::new(),
         (Some(size), None) => format!("There is none up to size {size}."),
         (Some(size), Some(largest)) if largest <= size + 1 => {
             format!("The list is whole up to size {size}, and none left out is smaller than these.")
+        }
+        (Some(size), Some(_)) if least <= Some(size + 1) => {
+            let beyond = size + 1;
+            format!(
+                "The list is whole up to size {size}. Past size {beyond}, smaller ones may be left out."
+            )
         }
         (Some(size), Some(_)) => {
             format!("There is none up to size {size}, but these need not be the smallest.")

@@ -1,16 +1,19 @@
-//! The questions asked of a solver. `asp` (clingo) and `sat` (varisat) answer the same ones.
+//! The questions asked of a solver. `asp` (clingo) and `sat` (varisat, CaDiCaL) answer the same ones.
 //!
 //! A [`Problem`] is grounded once into an [`Instance`], which is then queried under assumptions
 //! and refined by clauses. Both are written in [`Atom`]s, the vocabulary that the two share.
 
 pub mod asp;
 mod configurations;
+mod fewest;
 mod narrowing;
 mod nets;
 mod sat;
+mod short_runs;
 pub mod standalone;
 mod stop;
 mod tiers;
+mod totalizer;
 
 use std::cell::Cell;
 use std::path::PathBuf;
@@ -20,12 +23,14 @@ use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, VariantArray};
 
 pub use configurations::Configurations;
-pub use nets::{Ending, Refuges, Region, Runs, Staying, Subspaces};
+pub use fewest::Fewest;
+pub use nets::{Counts, Ending, Goal, Refuges, Runs, Staying, Subspaces};
 pub use sat::TokenSets;
+pub use short_runs::ShortRuns;
 
 use crate::error::Result;
 use crate::net::Decisions;
-use crate::net::{Marking, Net, PlaceId};
+use crate::net::{Cube, Marking, Net, PlaceId};
 use crate::portfolio::Budget;
 use crate::unfold::{ConditionId, EventId, Prefix};
 
@@ -39,7 +44,7 @@ use crate::unfold::{ConditionId, EventId, Prefix};
 pub enum Solver {
     /// Answer-set programming, by clingo
     Asp,
-    /// Boolean satisfiability, by varisat
+    /// Boolean satisfiability, by varisat, and by CaDiCaL on the net itself
     #[default]
     Sat,
 }
@@ -121,12 +126,25 @@ pub enum Problem<'a> {
         largest: usize,
     },
     Runs(&'a Runs<'a>),
+    Counts(&'a Counts<'a>),
     /// `Resting` says that the marking is a deadlock.
     Refuges(&'a Refuges<'a>),
     Subspaces(&'a Subspaces<'a>),
 }
 
 impl Problem<'_> {
+    /// Whether the SAT solver is CaDiCaL. varisat has no limit on conflicts, and its cores may lack
+    /// assumptions that they need. It also goes over all its clauses whenever it learns a unit, which
+    /// is slow outside thousands of trap spaces.
+    fn needs_cadical(&self) -> bool {
+        matches!(
+            self,
+            Problem::Counts(_)
+                | Problem::Runs(Runs { ending: Ending::Goals(_), .. })
+                | Problem::Subspaces(Subspaces { still: Some(_), .. })
+        )
+    }
+
     /// The predicate whose atoms make up a [`Choice`], and how many there are.
     fn choices(&self) -> (&'static str, usize) {
         match self {
@@ -135,13 +153,14 @@ impl Problem<'_> {
             }
             Problem::Interventions { groups, .. } => ("pick", groups.len()),
             Problem::Runs(runs) => ("fired", runs.steps * runs.live.len()),
+            Problem::Counts(counts) => ("pick", counts.firings() + counts.net.places.len()),
             Problem::Refuges(refuges) => ("marked", refuges.net.places.len()),
             Problem::Subspaces(subspaces) => ("marked", subspaces.network.level_count()),
         }
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Atom {
     In(EventId),
     Cut(ConditionId),
@@ -149,6 +168,7 @@ pub enum Atom {
     Inside(usize),
     Asked(PlaceId),
     Pick(usize),
+    Fired(usize),
     AtMost(usize),
     Resting,
     /// A switch for clauses that only some queries want.
@@ -168,13 +188,32 @@ pub fn not_all(literals: impl IntoIterator<Item = Literal>) -> Vec<Literal> {
     literals.into_iter().map(|(atom, value)| (atom, !value)).collect()
 }
 
+/// The clause that says that the marking lies outside a cube.
+pub fn outside(Cube { marked, empty }: &Cube) -> Vec<Literal> {
+    let lacks = marked.iter().map(|&p| (Atom::Marked(p), false));
+    lacks.chain(empty.iter().map(|&p| (Atom::Marked(p), true))).collect()
+}
+
 /// The events, candidates, firings or places that a model chooses.
 pub type Choice = Vec<usize>;
+
+/// How a search of bounded effort ended.
+pub enum Outcome {
+    Model(Choice),
+    /// Some of the assumptions, which cannot all hold.
+    Core(Vec<Literal>),
+    Unknown,
+}
 
 trait Backend {
     fn new_guard(&mut self) -> Result<Atom>;
     fn add_clause(&mut self, clause: &[Literal]) -> Result<()>;
     fn solve(&mut self, assumptions: &[Literal]) -> Result<Option<Choice>>;
+    /// A backend without cores or limits searches to the end, and blames every assumption.
+    fn try_for(&mut self, _conflicts: usize, assumptions: &[Literal]) -> Result<Outcome> {
+        let core = || Outcome::Core(assumptions.to_vec());
+        Ok(self.solve(assumptions)?.map_or_else(core, Outcome::Model))
+    }
     /// Passes each subset-minimal choice to `each` until it returns false. `None` if the backend
     /// leaves that to its caller.
     fn minimal(
@@ -218,15 +257,27 @@ pub struct Solvers {
 }
 
 impl Solvers {
+    #[cfg(test)]
+    pub fn plain(budget: &Budget) -> Self {
+        let (solver, conflicts, minimal, directory, tally) = Default::default();
+        Solvers { solver, conflicts, minimal, directory, budget: budget.clone(), tally }
+    }
+
     /// The same solvers, whose reports of progress name this stage.
     pub fn in_stage(&self, stage: String) -> Self {
         Solvers { budget: self.budget.in_stage(stage), ..self.clone() }
+    }
+
+    /// The same solvers, for instances that are needed beyond the time slice in which they are made.
+    pub fn pinned(&self) -> Self {
+        Solvers { budget: self.budget.pinned(), ..self.clone() }
     }
 
     pub fn ground(&self, problem: &Problem) -> Result<Instance> {
         self.budget.check()?;
         let backend: Box<dyn Backend> = match self.solver {
             Solver::Asp => Box::new(asp::Clingo::new(problem, self)?),
+            Solver::Sat if problem.needs_cadical() => Box::new(sat::Cadical::new(problem, self)?),
             Solver::Sat => Box::new(sat::Varisat::new(problem, self)?),
         };
         self.tally.size.update(|size| size + backend.size());
@@ -277,5 +328,12 @@ impl Instance {
         self.budget.check()?;
         self.tally.calls.update(|calls| calls + 1);
         self.backend.solve(assumptions)
+    }
+
+    /// Searches for about so many `conflicts`. A later call profits from what this one has learnt.
+    pub fn try_for(&mut self, conflicts: usize, assumptions: &[Literal]) -> Result<Outcome> {
+        self.budget.check()?;
+        self.tally.calls.update(|calls| calls + 1);
+        self.backend.try_for(conflicts, assumptions)
     }
 }

@@ -1,23 +1,48 @@
 //! The problems on a net itself, which need no prefix. Transitions count by their position among
 //! the `live` ones; the others can never fire.
 
-use super::Choice;
+use super::{Atom, Choice};
 use crate::logic::network::Network;
-use crate::net::{Marking, Net, PlaceId, TransitionId, Variable};
+use crate::net::{Cube, Decisions, Marking, Net, PlaceId, TransitionId, Variable};
 use crate::structure::closed::Closed;
 
-/// The markings with all of some places, and none of some others.
-pub struct Region {
-    pub kept: Vec<PlaceId>,
-    pub never: Vec<PlaceId>,
+/// Where a run may end.
+pub enum Goal {
+    In(Cube),
+    /// In a marking from which these places stay marked for ever, by an empty siphon.
+    Keeping(Vec<PlaceId>),
+    Deadlock,
+}
+
+impl Goal {
+    /// The places at which a run may have to stop. Those that are empty beside some tokens follow
+    /// from those tokens.
+    pub fn watched(&self) -> &[PlaceId] {
+        match self {
+            Goal::In(Cube { marked, empty }) if marked.is_empty() => empty,
+            Goal::In(Cube { marked: places, .. }) | Goal::Keeping(places) => places,
+            Goal::Deadlock => &[],
+        }
+    }
+
+    pub fn is_met(&self, net: &Net, marking: &Marking) -> bool {
+        match self {
+            Goal::In(cube) => cube.contains(marking),
+            Goal::Keeping(places) => Closed::of(net, marking).kept.covers(places),
+            Goal::Deadlock => net.is_deadlock(marking),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
-pub enum Ending {
+pub enum Ending<'a> {
     /// The run ends in a loop, or in a deadlock: `encodings/lasso.lp`.
     Loop { may_rest: bool, may_move: bool, may_starve: bool },
     /// The run empties a siphon that keeps it out of the regions for good: `encodings/trap.lp`.
     Trap,
+    /// The run ends in one of these: `encodings/goal.lp`. Its steps are those of `encodings/sweep.lp`,
+    /// which fire transitions in the order in which they are listed as live.
+    Goals(&'a [Goal]),
 }
 
 /// The runs of `encodings/run.lp` that end outside the `regions`. A choice is a set of firings.
@@ -26,11 +51,14 @@ pub struct Runs<'a> {
     pub live: &'a [TransitionId],
     pub start: &'a Marking,
     pub steps: usize,
-    pub ending: Ending,
-    pub regions: &'a [Region],
+    pub ending: Ending<'a>,
+    pub regions: &'a [Cube],
 }
 
 impl Runs<'_> {
+    /// A solver takes more than a minute to read a problem with more transitions times steps.
+    pub const MOST_FIRINGS: usize = 5_000_000;
+
     /// The transitions of each step.
     pub fn steps_of(&self, choice: &Choice) -> Vec<Vec<TransitionId>> {
         let mut steps = vec![Vec::new(); self.steps];
@@ -38,6 +66,44 @@ impl Runs<'_> {
             steps[firing / self.live.len()].push(self.live[firing % self.live.len()]);
         }
         steps
+    }
+}
+
+/// The problem of `encodings/counts.lp`: how often each transition fires, and the marking that the
+/// state equation then gives. Counts are told apart up to the `cap`, and a place that is filled
+/// that often may end either way. A choice is a set of [`Counts::fires`], and the marked places.
+pub struct Counts<'a> {
+    pub net: &'a Net,
+    pub live: &'a [TransitionId],
+    pub start: &'a Marking,
+    pub cap: usize,
+    /// If given, the marking lies in it.
+    pub within: Option<&'a Decisions>,
+}
+
+impl Counts<'_> {
+    /// How many choices are about transitions.
+    pub fn firings(&self) -> usize {
+        self.cap * self.live.len()
+    }
+
+    /// That a live transition fires at least so many `times`, from 1 to the cap.
+    pub fn fires(&self, t: TransitionId, times: usize) -> Option<Atom> {
+        let position = self.live.binary_search(&t).ok()?;
+        Some(Atom::Pick((times - 1) * self.live.len() + position))
+    }
+
+    /// The count of each transition of the net, and the marking.
+    pub fn read(&self, choice: &Choice) -> (Vec<usize>, Marking) {
+        let mut counts = vec![0; self.net.transitions().len()];
+        let mut marking = Marking::new(self.net.places.len(), []);
+        for &chosen in choice {
+            match chosen.checked_sub(self.firings()) {
+                Some(place) => marking.set(PlaceId::new(place), true),
+                None => counts[self.live[chosen % self.live.len()].index()] += 1,
+            }
+        }
+        (counts, marking)
     }
 }
 

@@ -7,7 +7,7 @@ use varisat::ExtendFormula;
 
 use super::asp::program::{self, Source, quoted};
 use super::sat::Cnf;
-use super::{Literal, Problem, Refuges, Runs, Solver, Solvers};
+use super::{Counts, Literal, Problem, Refuges, Runs, Solver, Solvers};
 use crate::error::{Error, Result};
 use crate::net::{Net, TransitionId};
 use crate::unfold::Prefix;
@@ -62,7 +62,9 @@ fn logic_program(
             Problem::Configurations { prefix, .. } | Problem::Reach { prefix } => {
                 name_facts(labels.net, prefix)
             }
-            Problem::Runs(Runs { live, .. }) | Problem::Refuges(Refuges { live, .. }) => {
+            Problem::Runs(Runs { live, .. })
+            | Problem::Counts(Counts { live, .. })
+            | Problem::Refuges(Refuges { live, .. }) => {
                 label_facts(labels.net, live.iter().copied())
             }
             Problem::Interventions { .. } | Problem::Subspaces(_) => String::new(),
@@ -113,6 +115,7 @@ fn legend(problem: &Problem, net: &Net) -> String {
             let names = net.places.iter().map(|place| place.name.clone());
             ("Variable P says that place P is marked.", "place", names.collect())
         }
+        Problem::Counts(_) => ("The first variables are the counts.", "", Vec::new()),
         Problem::Subspaces(_) => ("Variable P says that level P is chosen.", "", Vec::new()),
         Problem::Interventions { .. } => ("Variable I picks candidate I.", "", Vec::new()),
     };

@@ -56,8 +56,18 @@ impl Closed {
 
     /// A small siphon whose being empty is enough for some of the `kept` places to stay marked.
     pub fn siphon_behind(&self, net: &Net, kept: &[PlaceId]) -> Vec<PlaceId> {
+        self.siphon_blocking(net, kept.iter().flat_map(|&p| net.removers(p)).collect(), |_| true)
+    }
+
+    /// A small set of empty places that blocks the `threats`, and each transition that `may_fire` and
+    /// fill it. None of the threats must be live.
+    pub fn siphon_blocking(
+        &self,
+        net: &Net,
+        mut threats: Vec<TransitionId>,
+        may_fire: impl Fn(TransitionId) -> bool,
+    ) -> Vec<PlaceId> {
         let mut siphon = Marking::new(net.places.len(), []);
-        let mut threats: Vec<_> = kept.iter().flat_map(|&p| net.removers(p)).collect();
         while let Some(t) = threats.pop() {
             let pre = &net[t].pre;
             if pre.iter().any(|&p| siphon.contains(p)) {
@@ -66,7 +76,7 @@ impl Closed {
             let lacking = pre.iter().copied().filter(|&p| !self.possible.contains(p));
             let place = lacking.min_by_key(|&p| net.producers(p).len()).expect("it cannot fire");
             siphon.set(place, true);
-            threats.extend(net.adders(place));
+            threats.extend(net.adders(place).filter(|&t| may_fire(t)));
         }
         siphon.places().collect()
     }

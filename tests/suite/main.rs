@@ -23,6 +23,7 @@ mod mangled;
 mod mutants;
 mod net_files;
 mod notes;
+mod on_the_net;
 mod oracle;
 mod paper;
 mod pictures;

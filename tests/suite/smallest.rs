@@ -19,7 +19,7 @@ fn runs(doom: &Doom) -> Vec<Vec<String>> {
 }
 
 /// Replays a configuration, and checks that it is doomed and that each last event is needed.
-fn assert_minimal(fates: &Fates, one: &DoomedConfiguration) {
+pub fn assert_minimal(fates: &Fates, one: &DoomedConfiguration) {
     let net = &fates.graph.net;
     let end = net.replay(net.start, &one.transitions);
     let steps = one.transitions.iter();

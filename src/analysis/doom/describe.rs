@@ -47,7 +47,8 @@ pub fn listing(
         let cut = shown.limit.map(Limit::Listing);
         doom.limit = if listing.is_all { cut } else { stop.or(cut) };
     }
-    doom.complete_up_to = whole_up_to.filter(|_| is_decided);
+    doom.complete_up_to =
+        whole_up_to.filter(|_| is_decided).map(|size| size.min(extent.max_size.unwrap_or(size)));
     doom.max_size = extent.max_size;
     doom.minimal_bad_configurations = listing.minimal_bad;
     let sizes = selection.runs.iter().map(Vec::len).collect_vec();

@@ -4,6 +4,8 @@
 use std::rc::Rc;
 
 use super::listing::{Extent, Listing};
+use super::on_the_net::{OnTheNet, Way};
+use super::seeds::rubbed;
 use super::smallest::{DistancesToDoom, Smallest};
 use crate::analysis::Engines;
 use crate::analysis::engines::SOLVABLE_EVENTS;
@@ -14,6 +16,7 @@ use crate::limits::Limit;
 use crate::net::Marking;
 use crate::portfolio::Budget;
 use crate::portfolio::timing::{LISTING_TURN, QUICK_PREFIX, Slice};
+use crate::question::Question;
 use crate::symbolic::BidirectionalSearch;
 use crate::unfold::Prefix;
 
@@ -52,7 +55,7 @@ impl<'a> Lister<'a> {
         }
     }
 
-    fn budget(&self) -> Budget {
+    pub fn budget(&self) -> Budget {
         self.engines.budget().clone()
     }
 
@@ -198,33 +201,55 @@ impl<'a> Lister<'a> {
         Ok(())
     }
 
-    fn is_fruitless(&self) -> bool {
-        let has_its_extent = matches!(self.by_size_ended, Some((_, Ok(()))));
-        self.listing.is_empty() && !self.is_whole() && !has_its_extent
+    /// Whether the search by size can get no further, with its extent or without.
+    pub fn has_by_size_ended(&self) -> bool {
+        self.is_whole() || self.by_size_ended.is_some()
     }
 
-    /// Whether nothing is found yet, and the engine can supply runs into bad markings.
-    pub fn wants_a_run(&mut self) -> bool {
-        self.is_fruitless() && self.checker.fate.counterexamples().is_some()
+    fn has_its_extent(&self) -> bool {
+        self.is_whole() || matches!(self.by_size_ended, Some((_, Ok(()))))
     }
 
-    /// Finds one configuration of any size, from a run that the engine supplies.
-    pub fn by_a_run(&mut self) -> Result<()> {
-        let Some(runs) = self.checker.fate.counterexamples() else { return Ok(()) };
-        let Some(found) = runs.next_from(self.start)? else {
-            (self.listing.is_all, self.listing.minimal_bad) = (true, Some(0));
-            return Ok(());
-        };
-        let (net, checker) = (self.checker.net, &mut self.checker);
-        let is_doomed = &mut |marking: &Marking| checker.is_free(marking).map(|is_free| !is_free);
-        self.listing.reserve = vec![Prefix::shrunk_run(net, self.start, &found.run, is_doomed)?];
-        Ok(())
+    pub fn is_fruitless(&self) -> bool {
+        self.listing.is_empty() && !self.has_its_extent()
+    }
+
+    pub fn lacks_a_smallest(&self) -> bool {
+        !self.has_its_extent() && !self.listing.has_a_smallest()
+    }
+
+    /// Whether the engine can supply runs into bad markings.
+    pub fn has_runs(&mut self) -> bool {
+        self.checker.fate.counterexamples().is_some()
+    }
+
+    /// Prepares the ways on the net itself, unless the list has its extent. An engine that has the
+    /// complete prefix needs none.
+    pub fn on_the_net(&mut self, question: &Question, extent: Extent) -> Result<Option<OnTheNet>> {
+        let has_a_prefix = self.checker.fate.doomed_diagram().is_none() && !self.has_runs();
+        if has_a_prefix || self.has_its_extent() {
+            return Ok(None);
+        }
+        OnTheNet::new(question, &self.engines.net()?, extent, self.checker.solvers).map(Some)
+    }
+
+    /// Gives one of those a time slice, and shares what it finds.
+    pub fn turn(&mut self, slice: Slice, ways: &mut OnTheNet, way: Way) -> Result<()> {
+        self.listing.exchange(&self.engines.leads);
+        let outcome =
+            self.attempt(slice, |lister| ways.follow(way, &mut lister.checker, lister.listing));
+        self.listing.exchange(&self.engines.leads);
+        outcome.map(drop)
+    }
+
+    pub fn can_improve(&self, ways: &OnTheNet) -> bool {
+        !self.has_its_extent() && ways.can_improve(self.listing)
     }
 
     /// If nothing is found yet, finds one configuration of any size: what is left of some run into
     /// the doomed set, or of a bad configuration of the complete prefix.
     pub fn by_any_means_at_hand(&mut self) -> Result<()> {
-        if !self.is_fruitless() || self.wants_a_run() {
+        if !self.is_fruitless() || self.has_runs() {
             return Ok(());
         }
         if let Some(DistancesToDoom {
@@ -236,9 +261,7 @@ impl<'a> Lister<'a> {
                 Some(run) => run,
                 None => space.run_to(self.start, doomed, exposed)?,
             };
-            let is_doomed = &mut |marking: &Marking| Ok(space.contains(doomed, marking));
-            self.listing.reserve =
-                vec![Prefix::shrunk_run(self.checker.net, self.start, &run, is_doomed)?];
+            self.listing.add_to_reserve(rubbed(&mut self.checker, self.start, &run)?);
         } else if self.engines.prefix_if_built().is_some() {
             self.on_the_prefix(|search, _| search.seed(0).and_then(|seeds| search.descend(seeds)))?;
         }

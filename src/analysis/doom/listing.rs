@@ -1,10 +1,13 @@
 //! The minimal doomed configurations of the complete prefix that are known, whichever part of it
 //! they were found in.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use indexmap::IndexSet;
 use itertools::Itertools;
 
+use crate::analysis::engines::SharedLeads;
 use crate::analysis::mindoo::{Checker, MinDoo};
 use crate::error::Result;
 use crate::fate::{Fate, Status};
@@ -29,6 +32,9 @@ pub struct Extent {
 /// What is listed when all were asked for and cannot be had. More would take long to print.
 pub const FALLBACK: Extent = Extent { max_size: None, limit: Some(5_000) };
 
+/// How many are shown where none is known to be the smallest, unless the user gives a number.
+const FEW: usize = 10;
+
 #[derive(Default)]
 pub struct Listing {
     /// The fate of the start, once it is known.
@@ -39,8 +45,9 @@ pub struct Listing {
     pub whole_up_to: usize,
     /// Whether every configuration is.
     pub is_all: bool,
-    /// Minimal doomed configurations of the unfolding, to fall back on if `runs` has none as small.
-    pub reserve: Vec<Run>,
+    /// Minimal doomed configurations of the unfolding, which fill a list that a limit leaves short.
+    /// Each is sorted, to tell it from the others, and has its run.
+    reserve: BTreeMap<Run, Run>,
     /// How many minimal bad configurations the complete prefix has, if they were all counted.
     pub minimal_bad: Option<usize>,
 }
@@ -67,6 +74,41 @@ impl Listing {
         self.runs.is_empty() && self.reserve.is_empty()
     }
 
+    /// Adds a minimal doomed configuration that was found without the prefix, unless one of the same
+    /// transitions is known. Returns whether it is new.
+    pub fn add_to_reserve(&mut self, run: Run) -> bool {
+        let (known, transitions) = (self.reserve.len(), run.iter().copied().sorted().collect());
+        self.reserve.entry(transitions).or_insert(run);
+        self.reserve.len() > known
+    }
+
+    /// Takes what other work on the question has found without a prefix, and adds its own.
+    pub fn exchange(&mut self, leads: &SharedLeads) {
+        let mut leads = leads.lock();
+        leads.runs.iter().for_each(|run| _ = self.add_to_reserve(run.clone()));
+        leads.runs = self.reserve.values().cloned().sorted_by_key(Vec::len).collect();
+        self.whole_up_to = self.whole_up_to.max(leads.none_up_to);
+        let smallest = self.runs.iter().map(Vec::len).min().unwrap_or(usize::MAX);
+        leads.none_up_to = self.whole_up_to.min(smallest.saturating_sub(1));
+    }
+
+    /// The sizes of those in reserve that the list may lack, the least first.
+    pub fn sizes_in_reserve(&self) -> Vec<usize> {
+        self.reserve.keys().map(Vec::len).filter(|&size| size > self.whole_up_to).sorted().collect()
+    }
+
+    /// Whether a configuration is known than which none is smaller.
+    pub fn has_a_smallest(&self) -> bool {
+        let mut known = self.runs.iter().chain(self.reserve.values());
+        self.is_all || known.any(|run| run.len() <= self.whole_up_to + 1)
+    }
+
+    /// How many configurations the answer should have, if need be with gaps.
+    pub fn wanted(&self, extent: Extent) -> usize {
+        let own_number = extent.limit.filter(|_| extent != FALLBACK);
+        own_number.unwrap_or(if self.has_a_smallest() { 0 } else { FEW })
+    }
+
     pub fn count_up_to(&self, size: usize) -> usize {
         self.runs.iter().filter(|run| run.len() <= size).count()
     }
@@ -88,24 +130,33 @@ impl Listing {
 
     /// The configurations of `extent`, smallest first, and whether its limit left some out.
     ///
-    /// Past the size at which the list has gaps, what happens to be known is left out. The
-    /// exception is a list that would be empty, which takes the smallest that there are.
+    /// Past the size at which the list has gaps, it goes on with the smallest that are known only until
+    /// it has as many as are [wanted](Listing::wanted).
     pub fn select(&self, system: &System, extent: Extent, budget: &Budget) -> Result<Selection> {
-        let least = |runs: &[Run]| runs.iter().map(Vec::len).min().unwrap_or(usize::MAX);
-        let needs_reserve = !self.is_all && least(&self.reserve) < least(&self.runs);
-        let known = if needs_reserve { &self.reserve } else { &self.runs };
-        let gapless = if self.is_all { usize::MAX } else { least(known).max(self.whole_up_to + 1) };
-        let largest = gapless.min(extent.max_size.unwrap_or(usize::MAX));
-        let mut runs = known.iter().filter(|run| run.len() <= largest).cloned().collect_vec();
+        let gapless = if self.is_all { usize::MAX } else { self.whole_up_to + 1 };
+        let fits = |run: &&Run| extent.max_size.is_none_or(|size| run.len() <= size);
+        let (mut runs, mut others): (Vec<_>, Vec<_>) =
+            self.runs.iter().filter(fits).cloned().partition(|run| run.len() <= gapless);
+        let is_beyond = |run: &&Run| !self.is_all && run.len() > self.whole_up_to;
+        others.extend(self.reserve.values().filter(fits).filter(is_beyond).cloned());
 
-        if runs.iter().any(|run| !run.is_empty()) {
-            let (prefix, configurations) = Prefix::of_runs(
-                &*live_net(system, budget)?,
-                system.start(),
-                runs.iter().map(Vec::as_slice),
-            );
+        if runs.iter().chain(&others).any(|run| !run.is_empty()) {
+            let all = runs.iter().chain(&others).map(Vec::as_slice);
+            let (prefix, configurations) =
+                Prefix::of_runs(&*live_net(system, budget)?, system.start(), all);
             let ranks = prefix.ranks();
-            let sorted = configurations.iter().sorted_by_cached_key(|one| one.sort_key(&ranks));
+            let (own, others) = configurations.split_at(runs.len());
+            let others = others.iter().sorted_by_cached_key(|one| one.sort_key(&ranks));
+            // Those of the prefix come first, since only they are the same every time.
+            let mut chosen = IndexSet::<_>::from_iter(own);
+            for one in others {
+                let is_smallest =
+                    one.size() <= gapless && chosen.len() < extent.limit.unwrap_or(usize::MAX);
+                if is_smallest || chosen.len() < self.wanted(extent) {
+                    chosen.insert(one);
+                }
+            }
+            let sorted = chosen.into_iter().sorted_by_cached_key(|one| one.sort_key(&ranks));
             runs = sorted.map(|one| one.canonical_run(&prefix, &ranks)).collect();
         }
         let most = extent.limit.unwrap_or(usize::MAX);

@@ -1,12 +1,15 @@
 //! The prefix and its minimal doomed configurations, in the user's names.
 
 mod cores;
+mod counting;
 mod describe;
 mod lister;
 mod listing;
+mod on_the_net;
 mod parts;
 mod published;
 mod schedule;
+mod seeds;
 mod smallest;
 
 use serde::Serialize;
@@ -81,9 +84,9 @@ pub struct Doom {
 impl Entry for Doom {
     fn standing(&self) -> Standing {
         let has_some = !self.minimal_doomed.is_empty();
-        let whole_sizes = self.complete_up_to.map_or(0, |size| size + 1);
+        let whole_sizes = self.complete_up_to.map_or(0, |size| size.saturating_add(1));
         // Any configuration counts for more than knowing that the small sizes have none.
-        let merit = whole_sizes + if has_some { usize::MAX / 2 } else { 0 };
+        let merit = [usize::from(has_some), whole_sizes, self.minimal_doomed.len()];
         match self.limit {
             None | Some(Limit::Listing(_)) => Standing::Final,
             Some(Limit::Events(_)) if has_some && self.max_size.is_none() => {
@@ -153,7 +156,7 @@ pub struct Stats {
     pub seeds: usize,
     /// How often a configuration was tested for being free.
     pub free_checks: usize,
-    /// How often clingo or varisat searched.
+    /// How often a solver searched.
     pub solver_calls: usize,
     /// The ground rules or clauses given to them.
     pub ground_size: usize,

@@ -60,14 +60,15 @@ pub fn list(question: &Question, engines: &mut Engines) -> Result<Option<Listing
     let warnings_of_the_whole = question.system().translation_warning().map(Message::from);
     engines.provenance.warnings =
         warnings_of_the_whole.into_iter().chain(warnings).unique().collect();
-    let (initial, listing) = if statuses.contains(&Status::Bad) {
+    let (initial, mut listing) = if statuses.contains(&Status::Bad) {
         (Status::Bad, Listing::of_all(vec![Vec::new()], Some(1)))
     } else if statuses.contains(&Status::Doomed) {
         (Status::Doomed, Listing::of_all(vec![Vec::new()], whole.minimal_bad))
     } else {
         (Status::Free, whole)
     };
-    Ok(Some(Listing { initial: Some(initial), ..listing }))
+    listing.initial = Some(initial);
+    Ok(Some(listing))
 }
 
 fn list_part(

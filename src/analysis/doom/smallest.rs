@@ -67,7 +67,9 @@ impl Smallest<'_> {
             && listing.count_up_to(first) == 0
         {
             let most = self.extent.limit.unwrap_or(usize::MAX).min(MOST_SHORTEST_RUNS);
-            listing.reserve = distances.search.shortest_runs(first, most)?;
+            for run in distances.search.shortest_runs(first, most)? {
+                listing.add_to_reserve(run);
+            }
         }
         outcome
     }
@@ -81,7 +83,7 @@ impl Smallest<'_> {
         if let Some(distance) = distance?
             && listing.count_up_to(distance) == 0
         {
-            listing.reserve = search.shortest_runs(distance, 1)?;
+            listing.add_to_reserve(search.shortest_runs(distance, 1)?.swap_remove(0));
         }
         Ok(())
     }

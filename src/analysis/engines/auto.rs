@@ -113,10 +113,11 @@ impl Engines {
             return task(self);
         }
         let (question, budget, task) = (&self.question.clone(), self.budget().clone(), &task);
+        let leads = &self.leads.clone();
         let rival = |&engine: &Engine| {
             move |budget: Budget| {
                 let mut engines = Engines::new(question, question.solvers(budget));
-                engines.racing_as = Some(engine);
+                (engines.racing_as, engines.leads) = (Some(engine), leads.clone());
                 let answer = task(&mut engines)?;
                 engines.fate = None;
                 let (prefix, tally) =

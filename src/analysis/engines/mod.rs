@@ -4,12 +4,14 @@
 //! it needs, such as verdicts, the doomed set or a counterexample.
 
 mod auto;
+mod leads;
 mod reachability;
 
 use std::rc::Rc;
 use std::sync::Arc;
 
 pub use auto::Rivals;
+pub use leads::SharedLeads;
 
 use super::mindoo::{Checker, MinDoo};
 use crate::diagram::Bdd;
@@ -61,6 +63,7 @@ pub struct Engines {
     /// With the [epoch](Budget::epoch) of the budget under which it can go on.
     fate: Option<(u64, Box<dyn Fate>)>,
     pub provenance: Provenance,
+    pub leads: SharedLeads,
     /// Whether the warnings are from an engine that has seen every bad marking.
     are_remarks_settled: bool,
 }
@@ -109,6 +112,7 @@ impl Engines {
             sets,
             fate,
             provenance,
+            leads: SharedLeads::default(),
             are_remarks_settled,
         }
     }

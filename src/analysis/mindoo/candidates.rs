@@ -2,7 +2,8 @@
 //! be tested one marking at a time.
 //!
 //! The solver proposes, and each wrong proposal becomes clauses that every minimal doomed
-//! configuration satisfies: it has no free marking, and lies inside no free configuration.
+//! configuration satisfies: its marking lies in no cube of free ones, and it lies inside no free
+//! configuration.
 
 use rustc_hash::FxHashSet;
 
@@ -10,7 +11,7 @@ use super::checker::Checker;
 use super::found::Found;
 use crate::error::Result;
 use crate::net::Marking;
-use crate::solve::{Atom, Configurations, Literal, exactly, not_all};
+use crate::solve::{Atom, Configurations, Literal, exactly, not_all, outside};
 use crate::unfold::{Configuration, EventId, Prefix};
 
 /// How many proposals one call to the solver may make.
@@ -20,12 +21,14 @@ pub struct Candidates {
     proposals: Vec<Configuration>,
     consumers: Vec<Vec<EventId>>,
     random: fastrand::Rng,
+    /// How many of the engine's free cubes the solver has been told of.
+    told: usize,
 }
 
 impl Candidates {
     pub fn new(prefix: &Prefix) -> Self {
         let random = fastrand::Rng::with_seed(0);
-        Candidates { proposals: Vec::new(), consumers: prefix.consumers(), random }
+        Candidates { proposals: Vec::new(), consumers: prefix.consumers(), random, told: 0 }
     }
 
     /// `None` if every minimal doomed configuration within the `bound` is `found`. The answer
@@ -38,10 +41,17 @@ impl Candidates {
         bound: Option<Literal>,
     ) -> Result<Option<Configuration>> {
         let prefix = &solver.prefix.clone();
-        let exclude = |solver: &mut Configurations, free: &Marking| {
+        let exclude = |solver: &mut Configurations, checker: &mut Checker, free: &Marking| {
+            if checker.fate.generalise(free)? {
+                return Ok(());
+            }
             solver.instance.add_clause(&not_all(exactly(free, Atom::Marked)))
         };
         loop {
+            for cube in &checker.fate.free_cubes()[self.told..] {
+                solver.instance.add_clause(&outside(cube))?;
+                self.told += 1;
+            }
             if self.proposals.is_empty() {
                 self.proposals = solver.find_some(bound.as_slice(), BATCH)?;
             }
@@ -53,14 +63,14 @@ impl Candidates {
             if !checker.is_free(&marking)? {
                 return Ok(Some(proposal));
             }
-            exclude(solver, &marking)?;
+            exclude(solver, checker, &marking)?;
 
             let largest = self.grow(prefix, found, proposal);
             let marking = largest.marking(prefix);
             if !checker.is_free(&marking)? {
                 return Ok(Some(largest));
             }
-            exclude(solver, &marking)?;
+            exclude(solver, checker, &marking)?;
             solver.instance.add_clause(&solver.no_subset(&largest))?;
         }
     }

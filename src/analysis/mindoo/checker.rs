@@ -38,6 +38,10 @@ impl<'a> Checker<'a> {
         self.fate.is_free(marking)
     }
 
+    pub fn is_doomed(&mut self, marking: &Marking) -> Result<bool> {
+        Ok(!self.is_free(marking)?)
+    }
+
     /// Shaving is unsound without progress, where an unchallenged event need not occur.
     fn is_inevitable(&self, t: TransitionId) -> bool {
         self.fairness != Fairness::None && self.net.is_unchallenged(t)

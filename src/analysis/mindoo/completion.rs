@@ -18,7 +18,9 @@ use crate::unfold::{Configuration, Prefix};
 
 /// The number of the solver's one set of markings.
 const SUSPECTS: usize = 0;
-/// Telling the solver which markings are free takes time with the square of the places.
+/// Telling the solver which markings are free takes time with their number, and with the square of
+/// the places.
+const MOST_MARKINGS_TO_TELL: usize = 2_000;
 const MOST_PLACES_TO_TELL: usize = 1_000;
 
 pub struct Completion {
@@ -106,7 +108,9 @@ impl Completion {
 
 /// The markings other than these; or all, if saying which would take more than the prefix does.
 fn all_but(net: &Net, prefix: &Prefix, markings: &[Marking]) -> MarkingSet {
-    let markings = if net.places.len() <= MOST_PLACES_TO_TELL { markings } else { &[] };
+    let is_quick =
+        net.places.len() <= MOST_PLACES_TO_TELL && markings.len() <= MOST_MARKINGS_TO_TELL;
+    let markings = if is_quick { markings } else { &[] };
     let others = Decisions::all_but(markings, &groups::one_hot(net, prefix.start()));
     let is_compact = others.nodes.len() <= prefix.condition_count();
     MarkingSet::Decisions(if is_compact { others } else { Decisions::all_but(&[], &[]) })

@@ -1,8 +1,10 @@
 //! The two bounds on the protectedness of one marking, and the answer that they make.
 
 use super::{Margin, Protectedness};
+use crate::analysis::engines::SharedLeads;
 use crate::analysis::height::Height;
 use crate::error::Result;
+use crate::explicit::shorten::shorten;
 use crate::fate::Status;
 use crate::limits::Limit;
 use crate::net::{Marking, Net, TransitionId};
@@ -22,7 +24,8 @@ impl Bounds {
         Bounds { lower: 0, best: (status != Status::Free).then(Default::default) }
     }
 
-    /// Takes a run into doom, less what it does not need, as the witness if it is lower.
+    /// Takes a run into doom, less what it does not need, as the witness if it is lower. Then it does
+    /// the same without the detours.
     pub fn offer(
         &mut self,
         net: &Net,
@@ -32,13 +35,26 @@ impl Bounds {
         counting: Counting,
         budget: &Budget,
     ) -> Result<()> {
-        let run = Prefix::shrunk_run(net, start, run, is_doomed)?;
-        let measured = Height::new(net, start, &run, budget)?;
-        let height = measured.count(counting)?;
-        if height < self.upper() {
-            self.best = Some((run, height, measured.decisions()?));
+        let mut run = Prefix::shrunk_run(net, start, run, is_doomed)?;
+        loop {
+            let measured = Height::new(net, start, &run, budget)?;
+            let (height, size) = (measured.count(counting)?, run.len());
+            if height < self.upper() {
+                self.best = Some((run.clone(), height, measured.decisions()?));
+            }
+            if !self.is_tight() {
+                shorten(net, start, &mut run, &mut *is_doomed)?;
+            }
+            if run.len() == size {
+                return Ok(());
+            }
+            run = Prefix::shrunk_run(net, start, &run, is_doomed)?;
         }
-        Ok(())
+    }
+
+    /// Passes the witness on to other analyses. The marking must be the start, and free.
+    pub fn share(&self, leads: &SharedLeads) {
+        leads.lock().runs.extend(self.best.as_ref().map(|(run, ..)| run.clone()));
     }
 
     /// `outcome` says whether doom can be reached at all, or what ended the search.

@@ -78,21 +78,22 @@ impl<'a> Distance<'a> {
         lower: &mut usize,
     ) -> Result<Option<Vec<TransitionId>>> {
         let space = self.space;
-        loop {
-            *lower = self.at_least(start).expect("the start is exposed");
+        let distance = loop {
+            let distance = self.at_least(start).expect("the start is exposed");
+            *lower = distance.max(*lower);
             if *lower >= upper {
                 return Ok(None);
             }
-            if *lower < self.layers.len() {
-                break;
+            if distance < self.layers.len() {
+                break distance;
             }
-            let (_, last) = &self.layers[*lower - 1];
+            let (_, last) = &self.layers[distance - 1];
             let entry = space.predecessors(last)?.and(&self.exposed)?.or(last)?;
             let layer = self.calm_backward.close(&entry, &self.exposed)?;
             self.layers.push((entry, layer));
-        }
+        };
         let mut path = vec![start.clone()];
-        for k in (0..=*lower).rev() {
+        for k in (0..=distance).rev() {
             let (entry, layer) = &self.layers[k];
             let here = path.pop().expect("the path is not empty");
             path.extend(space.some_path(&self.calm, &here, entry, layer)?);

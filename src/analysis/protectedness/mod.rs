@@ -15,7 +15,7 @@ use serde::Serialize;
 use super::almost_sure;
 use super::check::locate;
 use super::check::located;
-use super::engines::Rivals;
+use super::engines::{Rivals, SharedLeads};
 use super::ridges::Edge;
 use super::{At, Engines};
 use crate::diagram::Bdd;
@@ -35,6 +35,9 @@ use search::AStar;
 /// How much work the search may do, before and after the ridges are consulted.
 const FIRST_SEARCH: usize = 100_000;
 const FULL_SEARCH: usize = 10_000_000;
+/// The steps of the diagram operators for the distance, and the work for a search without all of it.
+const TURNS_BEFORE_THE_DISTANCE: [(u64, usize); 2] =
+    [(4_000_000, 1_000_000), (16_000_000, FULL_SEARCH)];
 /// The steps of the diagram operators that the bound from the ridges may take.
 const RIDGE_EFFORT: u64 = 8_000_000;
 
@@ -104,9 +107,12 @@ pub struct Protectedness {
 impl Entry for Protectedness {
     fn standing(&self) -> Standing {
         let lower = if let Margin::Finite(lower) = self.lower { lower } else { 0 };
+        let upper = if let Some(Margin::Finite(upper)) = self.upper { upper } else { usize::MAX };
         match self.limit {
             None => Standing::Final,
-            Some(_) => Standing::Partial(lower + usize::from(self.upper.is_some())),
+            Some(_) => {
+                Standing::Partial([lower, usize::from(self.upper.is_some()), usize::MAX - upper])
+            }
         }
     }
 
@@ -120,7 +126,11 @@ struct Context<'a> {
     net: &'a Net,
     doomed: &'a Bdd,
     counting: Counting,
+    /// The markings that can reach doom, and how far they are from it, once those are known.
+    exposed: Option<Bdd>,
     distance: Option<Distance<'a>>,
+    /// Runs from the start into doom that are known already.
+    leads: SharedLeads,
 }
 
 pub fn at(question: &Question, engines: &mut Engines, at: At) -> Result<Protectedness> {
@@ -188,7 +198,9 @@ fn by_diagrams(
         net: &net,
         doomed: &doomed,
         counting: question.options().counting,
+        exposed: None,
         distance: None,
+        leads: engines.leads.clone(),
     };
     let sure = sets.doomed(Fairness::Situation)?;
     let mut measure = |marking: &Marking| -> Result<_> {
@@ -208,6 +220,9 @@ impl Context<'_> {
         let status = self.sets.status(self.doomed, marking);
         let mut bounds = Bounds::of(status);
         let outcome = until_limit(self.tighten(marking, &mut bounds))?;
+        if marking == self.sets.space.system.start() && status == Status::Free {
+            bounds.share(&self.leads);
+        }
         Ok(bounds.answer(status, outcome, self.net))
     }
 
@@ -226,13 +241,20 @@ impl Context<'_> {
             return Ok(true);
         }
 
-        let distance = match &mut self.distance {
-            Some(distance) => distance,
-            none => none.insert(Distance::new(space, self.net, self.doomed, exposed)?),
-        };
-        let run = distance.nearest_doom(marking, bounds.upper(), &mut bounds.lower)?;
-        run.map(|run| self.offer(marking, &run, bounds)).transpose()?;
+        self.exposed = Some(exposed);
+        let leads =
+            if marking == space.system.start() { self.leads.first_runs() } else { Vec::new() };
+        leads.iter().try_for_each(|run| self.offer(marking, run, bounds))?;
 
+        // Where the far layers of the distance are costly, a search from the near ones may do without.
+        for (effort, work) in TURNS_BEFORE_THE_DISTANCE {
+            if space.diagrams.attempt(effort, || self.find_the_distance(marking, bounds))?.is_some()
+            {
+                break;
+            }
+            AStar::new(self, marking).advance(work, bounds)?;
+        }
+        self.find_the_distance(marking, bounds)?;
         let mut search = AStar::new(self, marking);
         search.advance(FIRST_SEARCH, bounds)?;
         if !bounds.is_tight() {
@@ -243,6 +265,28 @@ impl Context<'_> {
         }
         search.advance(FULL_SEARCH, bounds)?;
         Ok(true)
+    }
+
+    /// Raises the lower bound to the distance, and offers a run that attains that.
+    fn find_the_distance(&mut self, marking: &Marking, bounds: &mut Bounds) -> Result<()> {
+        if bounds.is_tight() {
+            return Ok(());
+        }
+        let exposed = self.exposed.clone().expect("it comes first");
+        let distance = match &mut self.distance {
+            Some(distance) => distance,
+            none => none.insert(Distance::new(&self.sets.space, self.net, self.doomed, exposed)?),
+        };
+        let run = distance.nearest_doom(marking, bounds.upper(), &mut bounds.lower)?;
+        run.map_or(Ok(()), |run| self.offer(marking, &run, bounds))
+    }
+
+    /// The distance of a marking or less; `None` if it cannot reach doom.
+    fn distance_at_least(&self, marking: &Marking) -> Option<usize> {
+        match (&self.distance, &self.exposed) {
+            (Some(distance), _) => distance.at_least(marking),
+            (None, exposed) => self.sets.space.contains(exposed.as_ref()?, marking).then_some(0),
+        }
     }
 
     fn offer(&self, start: &Marking, run: &[TransitionId], bounds: &mut Bounds) -> Result<()> {

@@ -116,8 +116,7 @@ impl<'a, 'g> AStar<'a, 'g> {
         upper: usize,
         budget: &Budget,
     ) -> Result<()> {
-        let (net, distances) =
-            (self.context.net, self.context.distance.as_ref().expect("it comes first"));
+        let net = self.context.net;
         let enabled = net.enabled(marking).collect_vec();
         for (i, &t) in enabled.iter().enumerate() {
             if i % 64 == 63 {
@@ -127,8 +126,9 @@ impl<'a, 'g> AStar<'a, 'g> {
             let cost = rivals
                 .take(if self.context.counting == Counting::Rivals { usize::MAX } else { 1 })
                 .count();
-            if let Some(distance) = distances
-                .at_least(&net.after(marking, &[t]))
+            if let Some(distance) = self
+                .context
+                .distance_at_least(&net.after(marking, &[t]))
                 .filter(|distance| height + cost + distance < upper)
             {
                 let (estimate, node_number) =

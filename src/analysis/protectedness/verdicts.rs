@@ -5,11 +5,14 @@ use super::{Bounds, Protectedness};
 use crate::analysis::check::locate;
 use crate::analysis::{At, Engines};
 use crate::error::{Result, until_limit};
+use crate::fate::listed::ListedBounds;
 use crate::fate::{Fate, Status};
 use crate::net::Marking;
+use crate::portfolio::timing;
 use crate::question::Question;
+use crate::solve::ShortRuns;
 
-/// How many runs into bad markings are tried for a lower witness.
+/// How often the engine and a solver are asked for a run that may give a lower witness.
 const RUNS: usize = 8;
 
 /// The engine must find counterexamples.
@@ -22,6 +25,9 @@ pub fn bounds(question: &Question, engines: &mut Engines, at: At) -> Result<Prot
             Status::Free => until_limit(descend(question, engines, fate, &marking, &mut bounds))?,
             _ => Ok(true),
         };
+        if marking == *question.system().start() && status == Status::Free {
+            bounds.share(&engines.leads);
+        }
         Ok(bounds.answer(status, outcome, &*engines.net()?))
     })
 }
@@ -35,14 +41,29 @@ fn descend(
     bounds: &mut Bounds,
 ) -> Result<bool> {
     let (net, counting) = (engines.net()?, question.options().counting);
-    for _ in 0..RUNS {
-        let Some(runs) = fate.counterexamples() else { break };
-        let Some(found) = runs.next_from(start)? else { return Ok(false) };
-        let is_doomed = &mut |marking: &Marking| fate.is_free(marking).map(|is_free| !is_free);
-        bounds.offer(&net, start, &found.run, is_doomed, counting, engines.budget())?;
-        if bounds.is_tight() {
-            break;
+    let (system, budget) = (question.system(), engines.budget());
+    let goals = ListedBounds::new(&net, question.listed()).goals(system, budget)?;
+    let mut short_runs = ShortRuns::new(net.clone(), start, goals, &engines.solvers.pinned());
+    let mut runs = if start == system.start() { engines.leads.first_runs() } else { Vec::new() };
+    let mut offered = 0;
+    for round in 0.. {
+        for run in runs.drain(..) {
+            let is_doomed = &mut |marking: &Marking| fate.is_free(marking).map(|is_free| !is_free);
+            bounds.offer(&net, start, &run, is_doomed, counting, budget)?;
         }
+        let Some(own) = fate.counterexamples().filter(|_| !bounds.is_tight() && offered < RUNS)
+        else {
+            break;
+        };
+        match budget.attempt(timing::closing_in(round), || own.next_from(start))? {
+            Some(Some(found)) => runs.push(found.run),
+            Some(None) => return Ok(false),
+            None => {}
+        }
+        budget.attempt(timing::closing_in(round), || {
+            short_runs.shorter(budget).map(|run| runs.extend(run))
+        })?;
+        offered += usize::from(!runs.is_empty());
     }
     Ok(true)
 }

@@ -15,9 +15,9 @@ use crate::error::{Error, Result};
 use crate::fate::bdd::FateSets;
 use crate::fate::listed::ListedBounds;
 use crate::net::bad::{Listed, Remarks};
-use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::net::{Cube, Marking, Net, PlaceId, TransitionId};
 use crate::portfolio::Budget;
-use crate::solve::{MarkingSet, Region};
+use crate::solve::MarkingSet;
 use crate::structure::closed::Closed;
 use crate::structure::invariants::Invariants;
 use crate::structure::parts::{Part, Split};
@@ -131,13 +131,19 @@ impl BadBounds {
         is_plain.then(|| self.listed.with_deadlocks(MarkingSet::Lines(self.listed.lines.clone())))
     }
 
+    /// Whether every bad marking is a deadlock.
+    pub fn are_deadlocks(&self) -> bool {
+        let is_dead = |line: &LineBounds| line.region.live().next().is_none();
+        self.listed.phenotypes.is_empty() && self.lines.iter().all(is_dead)
+    }
+
     /// Sets of markings that together hold every bad one, deadlocks aside.
-    pub fn regions(&self) -> Vec<Region> {
-        let of_line = |LineBounds { region, .. }: &LineBounds| Region {
-            kept: region.kept.places().collect(),
-            never: self.listed.net.place_ids().filter(|&p| !region.possible.contains(p)).collect(),
+    pub fn regions(&self) -> Vec<Cube> {
+        let of_line = |LineBounds { region, .. }: &LineBounds| Cube {
+            marked: region.kept.places().collect(),
+            empty: self.listed.net.place_ids().filter(|&p| !region.possible.contains(p)).collect(),
         };
-        let of_phenotype = |places: &Vec<_>| Region { kept: places.clone(), never: Vec::new() };
+        let of_phenotype = |places: &Vec<_>| Cube::covering(places.clone());
         self.lines
             .iter()
             .map(of_line)

@@ -6,21 +6,19 @@ use itertools::Itertools;
 use super::context::{Context, Finding};
 use crate::error::Result;
 use crate::fate::{Certificate, Fairness};
-use crate::net::{Lasso, Marking, TransitionId};
-use crate::solve::{Ending, Problem, Region, Runs, Solvers};
+use crate::net::{Cube, Lasso, Marking, TransitionId};
+use crate::solve::{Ending, Problem, Runs, Solvers};
 use crate::structure::closed::Closed;
 
 /// The steps allowed in the first round. Each later one has twice as many.
 const FIRST_STEPS: usize = 6;
-/// A solver takes more than a minute to read a problem with more transitions times steps.
-const MOST_CHOICES: usize = 5_000_000;
 
 /// The runs from a marking, as the solver is asked for them.
 pub struct Bounded<'a> {
     context: &'a Context,
     start: &'a Marking,
     live: Vec<TransitionId>,
-    regions: Vec<Region>,
+    regions: Vec<Cube>,
 }
 
 impl<'a> Bounded<'a> {
@@ -30,7 +28,7 @@ impl<'a> Bounded<'a> {
     }
 
     /// The ending that is a witness without a trap.
-    pub fn lasso(&self) -> Ending {
+    pub fn lasso(&self) -> Ending<'static> {
         let may_rest = !self.context.bad.listed.deadlocks;
         match self.context.fairness {
             Fairness::None => Ending::Loop { may_rest, may_move: true, may_starve: true },
@@ -39,7 +37,7 @@ impl<'a> Bounded<'a> {
         }
     }
 
-    pub fn problem(&self, ending: Ending, steps: usize) -> Runs<'_> {
+    pub fn problem<'b>(&'b self, ending: Ending<'b>, steps: usize) -> Runs<'b> {
         let Bounded { context, start, live, regions } = self;
         Runs { net: &context.net, live, start, steps, ending, regions }
     }
@@ -53,7 +51,7 @@ impl<'a> Bounded<'a> {
         believe: impl FnOnce(Vec<Vec<TransitionId>>) -> Result<Option<Certificate>>,
     ) -> Result<Finding> {
         let steps = FIRST_STEPS << round.min(20);
-        if steps * self.live.len().max(1) > MOST_CHOICES {
+        if steps * self.live.len().max(1) > Runs::MOST_FIRINGS {
             return Ok(Finding::Hopeless);
         }
         let runs = self.problem(ending, steps);
@@ -75,7 +73,7 @@ impl Context {
         let bounded = Bounded::new(self, start);
         bounded.solve(bounded.lasso(), round, solvers, |steps| {
             // The earliest return makes the longest loop, which starves the least.
-            let end = self.replay(start, &steps.concat())?;
+            let end = self.net.replay(start, &steps.concat())?;
             let (mut marking, mut before) = (start.clone(), 0);
             while marking != end {
                 marking = self.net.after(&marking, &steps[before]);
@@ -99,7 +97,7 @@ impl Context {
         }
         // That a set has no deadlock is a solver's question too, so here a walk finds the set.
         let walk = self.long_walk(start, round, round)?;
-        let trap = Closed::of(&self.net, &self.replay(start, &walk.run)?);
+        let trap = Closed::of(&self.net, &self.net.replay(start, &walk.run)?);
         let is_never_bad = self.bad.misses(&trap) && self.has_no_deadlock(&trap, solvers)?;
         Ok(is_never_bad
             .then_some(Certificate { stem: walk.run, cycle: None, trap: Some(trap) })

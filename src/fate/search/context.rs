@@ -45,6 +45,12 @@ impl From<Option<Certificate>> for Finding {
 }
 
 impl Context {
+    /// Whether any endless run shows a marking to be free. It does if only deadlocks are bad, since
+    /// what it starves can fire beside it.
+    pub fn is_endless_free(&self) -> bool {
+        self.fairness != Fairness::Situation && self.bad.are_deadlocks()
+    }
+
     pub fn walk_length(&self, round: usize) -> usize {
         (STEPS_PER_PLACE * self.net.places.len())
             .saturating_mul(1 << round.min(20))
@@ -62,30 +68,15 @@ impl Context {
         })
     }
 
-    /// The end of a run, which may come from a user's encoding and so is checked step by step.
-    pub fn replay(&self, start: &Marking, run: &[TransitionId]) -> Result<Marking> {
-        let mut marking = start.clone();
-        for &t in run {
-            if !self.net.is_enabled(&marking, t) {
-                return Err(Error::Solver("the encoding has a model that is not a run".into()));
-            }
-            if self.net[t].added().any(|p| marking.contains(p)) {
-                return self.net.after_safely(start, run);
-            }
-            self.net.fire(&mut marking, t);
-        }
-        Ok(marking)
-    }
-
     /// The end of the stem, if the loop returns to it and starves nothing that it must not.
     pub fn home_of(
         &self,
         start: &Marking,
         Lasso { stem, cycle }: &Lasso,
     ) -> Result<Option<Marking>> {
-        let home = self.replay(start, stem)?;
+        let home = self.net.replay(start, stem)?;
         // From the start again, so that an overflow comes with its whole run.
-        let closes = self.replay(start, &[&stem[..], cycle].concat())? == home;
+        let closes = self.net.replay(start, &[&stem[..], cycle].concat())? == home;
         let may_starve = self.fairness == Fairness::None && !cycle.is_empty();
         let is_fair = may_starve || self.net.starved(&home, cycle).next().is_none();
         Ok((closes && is_fair).then_some(home))
@@ -100,7 +91,7 @@ impl Context {
 
     /// The run as a witness, if it ends in a good deadlock or a closed set with nothing bad.
     pub fn by_end(&self, start: &Marking, stem: Vec<TransitionId>) -> Result<Option<Certificate>> {
-        let end = self.replay(start, &stem)?;
+        let end = self.net.replay(start, &stem)?;
         if self.net.is_deadlock(&end) {
             return self.by_lasso(start, Lasso { stem, cycle: Vec::new() });
         }

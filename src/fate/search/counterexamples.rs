@@ -50,7 +50,7 @@ impl SearchEngine {
             let found = self.turn(round, attempt)?;
             self.attempts += 1;
             if let Some(run) = found.flatten() {
-                return self.context.replay(start, &run).map(|_| Some(run));
+                return self.context.net.replay(start, &run).map(|_| Some(run));
             }
         }
     }

@@ -9,6 +9,7 @@ mod badness;
 mod bounded;
 mod context;
 mod counterexamples;
+mod cubes;
 mod exhaust;
 mod feedback;
 mod local;
@@ -29,7 +30,7 @@ use super::{Certificate, Counterexamples, Fairness, Fate, Proof, Route, Status};
 use crate::error::{Error, Result};
 use crate::explicit::walk::Loop;
 use crate::net::bad::{Listed, Remarks};
-use crate::net::{Marking, Net, PlaceId};
+use crate::net::{Cube, Marking, Net, PlaceId};
 use crate::solve::{MarkingSet, Solvers};
 use crate::structure::invariants::Invariants;
 use crate::system::System;
@@ -43,8 +44,12 @@ const MOST_REMEMBERED: usize = 8;
 pub struct SearchEngine {
     context: Context,
     routes: Routes,
+    /// In the order of their turns.
+    order: Vec<Route>,
     solvers: Solvers,
     free: FxHashSet<Marking>,
+    /// Every reachable marking in these is free.
+    cubes: Vec<Cube>,
     doomed: FxHashSet<Marking>,
     local: Vec<LocalDiagrams>,
     /// The diagrams from the start, which are exact.
@@ -85,13 +90,16 @@ impl SearchEngine {
             bad,
             budget: solvers.budget.clone(),
         };
-        let (free, doomed, local, whole, loops, proof, certificate, attempts) = Default::default();
+        let (free, cubes, doomed, local, whole, loops, proof, certificate, attempts) =
+            Default::default();
         let solvers = solvers.clone();
         let mut engine = SearchEngine {
             context,
+            order: routes.at_first(),
             routes,
             solvers,
             free,
+            cubes,
             doomed,
             local,
             whole,
@@ -109,12 +117,16 @@ impl SearchEngine {
         if let Some(whole) = &self.whole {
             return Some(!whole.dooms(marking));
         }
-        if self.free.contains(marking) {
+        if self.free.contains(marking) || self.is_in_a_cube(marking) {
             return Some(true);
         }
         let is_doomed = self.doomed.contains(marking)
             || self.local.iter().any(|diagrams| diagrams.dooms(marking));
         is_doomed.then_some(false)
+    }
+
+    fn is_in_a_cube(&self, marking: &Marking) -> bool {
+        self.cubes.iter().rev().any(|cube| cube.contains(marking))
     }
 
     fn remember(&mut self, marking: &Marking, finding: Finding) -> bool {
@@ -203,6 +215,24 @@ impl Fate for SearchEngine {
 
     fn doomed_set(&mut self) -> Result<Option<Rc<MarkingSet>>> {
         Ok(None)
+    }
+
+    fn free_cubes(&self) -> &[Cube] {
+        &self.cubes
+    }
+
+    fn generalise(&mut self, marking: &Marking) -> Result<bool> {
+        if self.is_in_a_cube(marking) {
+            return Ok(true);
+        }
+        let found = match &self.certificate {
+            Some((from, witness)) if from == marking => {
+                Vec::from_iter(self.context.cube_of(marking, witness)?)
+            }
+            _ => self.context.free_cubes(marking)?,
+        };
+        self.cubes.extend_from_slice(&found);
+        Ok(!found.is_empty())
     }
 
     fn counterexamples(&mut self) -> Option<&mut dyn Counterexamples> {

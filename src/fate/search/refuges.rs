@@ -13,8 +13,10 @@ use crate::error::{Error, Result};
 use crate::explicit::directed::Sought;
 use crate::fate::Fairness;
 use crate::fate::listed::Cause;
-use crate::net::{Marking, PlaceId, TransitionId};
-use crate::solve::{Atom, Instance, Literal, Problem, Refuges, Solvers, Staying, exactly, not_all};
+use crate::net::{Cube, Marking, PlaceId, TransitionId};
+use crate::solve::{
+    Atom, Instance, Literal, Problem, Refuges, Solvers, Staying, exactly, not_all, outside,
+};
 use crate::structure::closed::Closed;
 
 /// In the first round, the search gives up after this many proposals that it cannot rule out.
@@ -158,10 +160,7 @@ impl Context {
     /// A clause that rules the proposal out, and holds of every marking in a refuge.
     fn refutation(&self, proposal: &Marking, round: usize) -> Result<Option<Vec<Literal>>> {
         if let Some(Cause { marked, empty, .. }) = self.bad.listed.phenotype_cause(proposal) {
-            let marked = marked.into_iter().map(|p| (Atom::Marked(p), true));
-            return Ok(Some(not_all(
-                marked.chain(empty.into_iter().map(|p| (Atom::Marked(p), false))),
-            )));
+            return Ok(Some(outside(&Cube { marked, empty })));
         }
         let is_lost = self.bad.surely_has(proposal)
             || (self.fairness == Fairness::Situation && self.can_reach_bad(proposal, round)?);

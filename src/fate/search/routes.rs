@@ -31,6 +31,11 @@ impl Routes {
         !is_taken && self.only.is_none_or(|only| only == route)
     }
 
+    pub(super) fn at_first(&self) -> Vec<Route> {
+        let routes = self.only.as_ref().map_or(&ROUTES[..], std::slice::from_ref);
+        routes.iter().copied().filter(|&route| self.allows(route)).collect()
+    }
+
     pub(super) fn rounds(&self) -> std::ops::Range<usize> {
         0..if self.only.is_some() { ROUNDS_ALONE } else { usize::MAX }
     }
@@ -61,9 +66,7 @@ impl SearchEngine {
             Route::Local => marking != self.context.system.start() || self.routes.only.is_some(),
             _ => true,
         };
-        let routes = self.routes.only.as_ref().map_or(&ROUTES[..], std::slice::from_ref);
-        let allowed = routes.iter().copied().filter(|&route| self.routes.allows(route));
-        let mut open: Vec<_> = allowed.filter(is_useful).collect();
+        let mut open: Vec<_> = self.order.iter().copied().filter(is_useful).collect();
         for round in self.routes.rounds() {
             self.solvers.budget.report("rounds of the search", round);
             if round > 0 {
@@ -74,7 +77,9 @@ impl SearchEngine {
                 return Ok(Finding::Doomed);
             }
             for route in open.clone() {
-                match self.turn(round, |engine| engine.follow(route, marking, round))? {
+                match self
+                    .turn(round, |engine| engine.follow(route, marking, round, needs_witness))?
+                {
                     None | Some(Finding::Nothing) => {}
                     Some(Finding::Hopeless) => open.retain(|&other| other != route),
                     Some(verdict) => {
@@ -84,6 +89,7 @@ impl SearchEngine {
                             route,
                             solver: has_solver.then_some(self.solvers.solver),
                         });
+                        self.promote(route);
                         return Ok(verdict);
                     }
                 }
@@ -95,12 +101,28 @@ impl SearchEngine {
         Err(Limit::Effort.into())
     }
 
-    fn follow(&mut self, route: Route, marking: &Marking, round: usize) -> Result<Finding> {
+    /// The markings asked about are mostly neighbours, so a route that has won goes first. Only the
+    /// walks stay ahead, where nothing else finds freedom as quickly.
+    fn promote(&mut self, winner: Route) {
+        let is_ahead = |route| route == Route::Walk && !self.context.is_endless_free();
+        self.order.sort_by_key(|&route| (!is_ahead(route), route != winner));
+    }
+
+    fn follow(
+        &mut self,
+        route: Route,
+        marking: &Marking,
+        round: usize,
+        needs_witness: bool,
+    ) -> Result<Finding> {
         let (context, solvers) = (&self.context, &self.solvers);
         match route {
             Route::Listed => Ok(Finding::Hopeless),
             Route::Walk => context.by_walks(marking, round, &mut self.loops),
-            Route::Exhaustion => context.by_exhaustion(marking, &mut self.doomed),
+            Route::Exhaustion => {
+                let cubes = (!needs_witness).then_some(&mut self.cubes);
+                context.by_exhaustion(marking, round, &mut self.doomed, cubes)
+            }
             Route::Parts => context.by_parts(marking),
             Route::Refuges => context.by_refuges(marking, round, solvers),
             Route::Lasso => context.by_solved_lasso(marking, round, solvers),

@@ -110,7 +110,7 @@ impl Context {
 
     /// A witness that begins with `stem`, if a few walks from there find one.
     pub fn after(&self, start: &Marking, stem: &[TransitionId]) -> Result<Option<Certificate>> {
-        let there = self.replay(start, stem)?;
+        let there = self.net.replay(start, stem)?;
         Ok(match self.beyond(stem, self.by_walks(&there, 0, &mut Vec::new()))? {
             Finding::Free(Some(rest)) => {
                 Some(Certificate { stem: [stem, &rest.stem].concat(), ..rest })

@@ -9,10 +9,12 @@ mod symbols;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use clingo::{ClingoError, GenericControl, Part, Signature, SolveMode, SolverLiteral, Symbol};
-use rustc_hash::FxHashMap;
+use clingo::{
+    ClingoError, GenericControl, Part, Signature, SolveMode, SolveResult, SolverLiteral, Symbol,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Atom, Backend, Choice, Literal, Problem, Solvers};
+use super::{Atom, Backend, Choice, Literal, Outcome, Problem, Solvers};
 use crate::error::{Error, Result};
 use hooks::{Context, Record};
 use program::Source;
@@ -120,7 +122,7 @@ impl Clingo {
         let choices =
             (0..count).filter_map(|i| Some((i, *atoms.get(&(name, i + 1))?))).collect::<Vec<_>>();
         // The grounder drops the firings that cannot be.
-        if choices.len() < count && !matches!(problem, Problem::Runs(_)) {
+        if choices.len() < count && !matches!(problem, Problem::Runs(_) | Problem::Counts(_)) {
             return Err(Error::input(format!("the encoding must be able to choose each {name}/1")));
         }
         let (guards, constraints) = Default::default();
@@ -158,15 +160,20 @@ impl Clingo {
         self.control.take().ok_or_else(|| Error::Solver("clingo was used after it failed".into()))
     }
 
+    /// Passes models to `each` until that returns false. A search with a limit on `conflicts`
+    /// returns a core, if it shows that there is no model.
     fn search(
         &mut self,
         mode: &'static str,
-        assumptions: &[Literal],
+        conflicts: Option<usize>,
+        assumed: &[Literal],
         each: &mut dyn FnMut(Choice) -> bool,
-    ) -> Result<()> {
-        let Some(assumptions) = self.conjunction(assumptions.iter().copied()) else {
-            return Ok(());
+    ) -> Result<Option<Vec<Literal>>> {
+        let own = |literal: Literal| self.conjunction([literal].into_iter());
+        let Some(assumptions) = self.conjunction(assumed.iter().copied()) else {
+            return Ok(Some(assumed.iter().copied().filter(|&one| own(one).is_none()).collect()));
         };
+        let limit = conflicts.map_or("umax".into(), |conflicts| conflicts.to_string());
         let symbols = Symbols::lock(self.record.stop.budget())?;
         let control = self.take_control()?;
         let constraints = std::mem::take(&mut self.constraints);
@@ -176,8 +183,10 @@ impl Clingo {
                 constraints.iter().try_for_each(|body| backend.rule(false, &[], body))?;
             }
             let configuration = control.configuration_mut()?;
-            let key = configuration.map_at(configuration.root()?, "solve.enum_mode")?;
-            configuration.value_set(key, mode)?;
+            for (key, value) in [("solve.enum_mode", mode), ("solve.solve_limit", &limit)] {
+                let key = configuration.map_at(configuration.root()?, key)?;
+                configuration.value_set(key, value)?;
+            }
             control.solve(SolveMode::YIELD, &assumptions)
         };
         // Only the first search has the whole program to prepare.
@@ -191,15 +200,37 @@ impl Clingo {
                     choice.extend(model.is_true(literal)?.then_some(i));
                 }
                 if !each(choice) {
-                    break;
+                    return Ok((handle.close()?, None));
                 }
                 handle.resume()?;
             }
-            handle.close()
+            let has_no_model =
+                conflicts.is_some() && handle.get()?.contains(SolveResult::UNSATISFIABLE);
+            let core = has_no_model.then(|| handle.core()).transpose()?;
+            Ok((handle.close()?, core))
         };
-        self.control = Some(run().map_err(|error| self.record.explain(error))?);
+        let (control, core) = run().map_err(|error| self.record.explain(error))?;
+        self.control = Some(control);
         // A search that a hook ended may look exhausted.
-        Ok(self.record.stop.outcome()?)
+        self.record.stop.outcome()?;
+        Ok(core.map(|core| {
+            let core: FxHashSet<_> = core.iter().map(|literal| literal.get_integer()).collect();
+            let is_blamed = |&literal: &Literal| {
+                let own = self.conjunction([literal].into_iter()).unwrap_or_default();
+                own.iter().any(|one| core.contains(&one.get_integer()))
+            };
+            assumed.iter().copied().filter(is_blamed).collect()
+        }))
+    }
+
+    /// The first model, or why there is none.
+    fn first(&mut self, conflicts: Option<usize>, assumptions: &[Literal]) -> Result<Outcome> {
+        let mut first = None;
+        let core = self.search("record", conflicts, assumptions, &mut |choice| {
+            first = Some(choice);
+            false
+        })?;
+        Ok(first.map(Outcome::Model).or(core.map(Outcome::Core)).unwrap_or(Outcome::Unknown))
     }
 }
 
@@ -240,12 +271,12 @@ impl Backend for Clingo {
     }
 
     fn solve(&mut self, assumptions: &[Literal]) -> Result<Option<Choice>> {
-        let mut first = None;
-        self.search("record", assumptions, &mut |choice| {
-            first = Some(choice);
-            false
-        })?;
-        Ok(first)
+        let Outcome::Model(choice) = self.first(None, assumptions)? else { return Ok(None) };
+        Ok(Some(choice))
+    }
+
+    fn try_for(&mut self, conflicts: usize, assumptions: &[Literal]) -> Result<Outcome> {
+        self.first(Some(conflicts), assumptions)
     }
 
     fn minimal(
@@ -255,7 +286,7 @@ impl Backend for Clingo {
     ) -> Option<Result<()>> {
         // A prefix without events has no atom for the heuristic to record.
         (self.has_heuristics && !self.choices.is_empty())
-            .then(|| self.search("domRec", assumptions, each))
+            .then(|| self.search("domRec", None, assumptions, each).map(drop))
     }
 
     fn size(&self) -> usize {

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::logic::network::NEVER;
 use crate::net::{Net, PlaceId, TransitionId};
-use crate::solve::{Ending, Refuges, Runs, Subspaces};
+use crate::solve::{Counts, Ending, Goal, Refuges, Runs, Subspaces};
 
 /// Takes one fact, as its predicate and its arguments.
 pub type Emit<'a> = &'a mut dyn FnMut(&'static str, &[usize]) -> Result<()>;
@@ -35,12 +35,51 @@ pub fn runs(runs: &Runs, emit: Emit) -> Result<()> {
     emit("steps", &[runs.steps])?;
     for (number, region) in (1..).zip(runs.regions) {
         emit("region", &[number])?;
-        places(emit, "kept", &[number], region.kept.iter().copied())?;
-        places(emit, "never", &[number], region.never.iter().copied())?;
+        places(emit, "kept", &[number], region.marked.iter().copied())?;
+        places(emit, "never", &[number], region.empty.iter().copied())?;
+    }
+    if let Ending::Goals(goals) = runs.ending {
+        sweep_facts(runs, emit)?;
+        goal_facts(goals, emit)?;
     }
     let Ending::Loop { may_rest, may_move, may_starve } = runs.ending else { return Ok(()) };
     let flags = [("may_rest", may_rest), ("may_move", may_move), ("may_starve", may_starve)];
     flags.into_iter().filter(|&(_, holds)| holds).try_for_each(|(name, _)| emit(name, &[]))
+}
+
+fn sweep_facts(Runs { net, live, .. }: &Runs, emit: Emit) -> Result<()> {
+    let mut changed_by = vec![0; net.places.len()];
+    for (number, &t) in (1..).zip(*live) {
+        for p in &net[t].pre {
+            emit("latest", &[p.index() + 1, changed_by[p.index()], number])?;
+        }
+        for p in net[t].removed().chain(net[t].added()) {
+            let before = std::mem::replace(&mut changed_by[p.index()], number);
+            emit("after", &[p.index() + 1, before, number])?;
+        }
+    }
+    (1..).zip(changed_by).try_for_each(|(p, last)| emit("final", &[p, last]))
+}
+
+fn goal_facts(goals: &[Goal], emit: Emit) -> Result<()> {
+    for (number, goal) in (1..).zip(goals) {
+        emit("goal", &[number])?;
+        match goal {
+            Goal::In(cube) => {
+                places(emit, "wants", &[number], cube.marked.iter().copied())?;
+                places(emit, "lacks", &[number], cube.empty.iter().copied())?;
+            }
+            Goal::Keeping(kept) => places(emit, "keeps", &[number], kept.iter().copied())?,
+            Goal::Deadlock => emit("deadlock", &[number])?,
+        }
+    }
+    Ok(())
+}
+
+pub fn counts(counts: &Counts, emit: Emit) -> Result<()> {
+    net_facts(counts.net, counts.live, emit)?;
+    places(emit, "start", &[], counts.start.places())?;
+    emit("cap", &[counts.cap])
 }
 
 pub fn refuges(refuges: &Refuges, emit: Emit) -> Result<()> {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::nets::{self, Emit};
 use crate::error::{Error, Result};
+use crate::net::Decisions;
 use crate::solve::tiers::tiers;
 use crate::solve::{Atom, Conflicts, Ending, MarkingSet, Minimal, Problem, Runs, Solvers};
 use crate::unfold::Prefix;
@@ -13,7 +14,7 @@ macro_rules! embedded {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../encodings/", $name)))),*] };
 }
 
-const EMBEDDED: [(&str, &str); 15] = embedded!(
+const EMBEDDED: [(&str, &str); 18] = embedded!(
     "configuration.lp",
     "conflict_pairwise.lp",
     "conflict_linear.lp",
@@ -27,6 +28,9 @@ const EMBEDDED: [(&str, &str); 15] = embedded!(
     "run.lp",
     "lasso.lp",
     "trap.lp",
+    "sweep.lp",
+    "goal.lp",
+    "counts.lp",
     "refuge.lp",
     "subspace.lp"
 );
@@ -62,7 +66,9 @@ pub fn sources(problem: &Problem, options: &Solvers) -> Result<Vec<Source>> {
         Problem::Reach { .. } => vec!["configuration.lp", conflicts, "reach.lp"],
         Problem::Interventions { .. } => vec!["avoid.lp"],
         Problem::Runs(Runs { ending: Ending::Trap, .. }) => vec!["run.lp", "trap.lp"],
+        Problem::Runs(Runs { ending: Ending::Goals(_), .. }) => vec!["sweep.lp", "goal.lp"],
         Problem::Runs(_) => vec!["run.lp", "lasso.lp"],
+        Problem::Counts(_) => vec!["counts.lp", "doom.lp"],
         Problem::Refuges(_) => vec!["refuge.lp"],
         Problem::Subspaces(_) => vec!["subspace.lp"],
     };
@@ -96,6 +102,7 @@ pub fn name_of(atom: Atom) -> Option<(&'static str, usize)> {
         Atom::Asked(p) => ("asked", p.index() + 1),
         Atom::Inside(set) => ("inside", set + 1),
         Atom::Pick(i) => ("pick", i + 1),
+        Atom::Fired(i) => ("fired", i + 1),
         Atom::AtMost(k) => ("at_most", k),
         Atom::Resting => ("resting", 1),
         Atom::Guard(_) => return None,
@@ -120,6 +127,12 @@ pub fn facts(problem: &Problem, emit: Emit) -> Result<()> {
             (1..=prefix.start().width()).try_for_each(|p| emit("place", &[p]))
         }
         Problem::Runs(runs) => nets::runs(runs, emit),
+        Problem::Counts(counts) => {
+            nets::counts(counts, emit)?;
+            let Some(set) = counts.within else { return Ok(()) };
+            emit("within", &[])?;
+            diagram_facts(1, set, emit)
+        }
         Problem::Refuges(refuges) => nets::refuges(refuges, emit),
         Problem::Subspaces(subspaces) => nets::subspaces(subspaces, emit),
         Problem::Interventions { groups, largest } => {
@@ -165,13 +178,7 @@ fn set_facts(
             emit("line", &[s, *lines])?;
             line.iter().try_for_each(|p| emit("needs", &[*lines, p.index() + 1]))
         }),
-        MarkingSet::Decisions(decisions) => {
-            emit("root", &[s, decisions.root])?;
-            let mut nodes = (2..).zip(&decisions.nodes);
-            nodes.try_for_each(|(n, node)| {
-                emit("node", &[s, n, node.place.index() + 1, node.if_marked, node.if_empty])
-            })
-        }
+        MarkingSet::Decisions(decisions) => diagram_facts(s, decisions, emit),
         MarkingSet::OrDeadlocks(others, presets) => {
             emit("deadlocks", &[s])?;
             for (t, preset) in (1..).zip(presets) {
@@ -187,6 +194,13 @@ fn set_facts(
             emit("flag", &[s, width + shadow.start().width()])
         }
     }
+}
+
+fn diagram_facts(s: usize, decisions: &Decisions, emit: Emit) -> Result<()> {
+    emit("root", &[s, decisions.root])?;
+    (2..).zip(&decisions.nodes).try_for_each(|(n, node)| {
+        emit("node", &[s, n, node.place.index() + 1, node.if_marked, node.if_empty])
+    })
 }
 
 /// A string constant of the clingo language.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use varisat::{CnfFormula, ExtendFormula, Lit};
 
 use crate::error::Result;
-use crate::net::PlaceId;
+use crate::net::{Decisions, PlaceId};
 use crate::portfolio::Budget;
 use crate::solve::tiers::tiers;
 use crate::solve::{Atom, Choice, Conflicts, Literal, MarkingSet, Problem};
@@ -15,7 +15,7 @@ use crate::unfold::Prefix;
 
 pub struct Cnf {
     pub formula: CnfFormula,
-    choices: usize,
+    pub(super) choices: usize,
     pub(super) truth: Lit,
     cut: Vec<Lit>,
     marked: Vec<Lit>,
@@ -53,6 +53,15 @@ impl Cnf {
                 (cnf.cut, cnf.marked) = cnf.configuration(prefix, &chosen, budget)?
             }
             Problem::Runs(runs) => cnf.runs(runs, &chosen, budget)?,
+            Problem::Counts(counts) => {
+                let (fires, marked) = chosen.split_at(counts.firings());
+                cnf.counts(counts, fires, marked, budget)?;
+                cnf.marked = marked.to_vec();
+                if let Some(set) = counts.within {
+                    let inside = cnf.accepted_by(set);
+                    cnf.formula.add_clause(&[inside]);
+                }
+            }
             Problem::Refuges(refuges) => {
                 let resting = cnf.refuges(refuges, &chosen, budget)?;
                 cnf.others.insert(Atom::Resting, resting);
@@ -73,7 +82,7 @@ impl Cnf {
     pub fn literal(&self, (atom, value): Literal) -> Lit {
         let positive = match atom {
             Atom::In(e) => Lit::from_index(e.index(), true),
-            Atom::Pick(i) => Lit::from_index(i, true),
+            Atom::Pick(i) | Atom::Fired(i) => Lit::from_index(i, true),
             Atom::Cut(c) => self.cut[c.index()],
             Atom::Marked(p) | Atom::Asked(p) => self.marked[p.index()],
             Atom::Inside(_) | Atom::AtMost(_) | Atom::Resting | Atom::Guard(_) => {
@@ -81,6 +90,17 @@ impl Cnf {
             }
         };
         positive ^ !value
+    }
+
+    /// Passes the clauses to a solver.
+    pub fn each_clause(&self, budget: &Budget, mut add: impl FnMut(&[Lit])) -> Result<()> {
+        for (i, clause) in self.formula.iter().enumerate() {
+            if i.is_multiple_of(4096) {
+                budget.check()?;
+            }
+            add(clause);
+        }
+        Ok(())
     }
 
     pub fn new_guard(&mut self) -> Atom {
@@ -181,18 +201,7 @@ impl Cnf {
                 }
                 Ok(self.any(&matched))
             }
-            MarkingSet::Decisions(decisions) => {
-                let mut accepts = vec![!self.truth, self.truth];
-                for node in &decisions.nodes {
-                    let (here, yes, no) =
-                        (self.formula.new_lit(), accepts[node.if_marked], accepts[node.if_empty]);
-                    self.formula.add_clause(&[!here, !marked(node.place), yes]);
-                    self.formula.add_clause(&[!here, marked(node.place), no]);
-                    self.formula.add_clause(&[!here, yes, no]);
-                    accepts.push(here);
-                }
-                Ok(accepts[decisions.root])
-            }
+            MarkingSet::Decisions(decisions) => Ok(self.accepted_by(decisions)),
             MarkingSet::OrDeadlocks(others, presets) => {
                 let (is_other, is_dead) = (self.inside(others, budget)?, self.formula.new_lit());
                 for preset in presets {
@@ -213,6 +222,19 @@ impl Cnf {
                 Ok(inside)
             }
         }
+    }
+
+    fn accepted_by(&mut self, decisions: &Decisions) -> Lit {
+        let mut accepts = vec![!self.truth, self.truth];
+        for node in &decisions.nodes {
+            let (here, marked) = (self.formula.new_lit(), self.marked[node.place.index()]);
+            let (yes, no) = (accepts[node.if_marked], accepts[node.if_empty]);
+            self.formula.add_clause(&[!here, !marked, yes]);
+            self.formula.add_clause(&[!here, marked, no]);
+            self.formula.add_clause(&[!here, yes, no]);
+            accepts.push(here);
+        }
+        accepts[decisions.root]
     }
 
     fn size(

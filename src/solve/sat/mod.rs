@@ -1,7 +1,10 @@
-//! The problems in SAT, solved by varisat.
+//! The problems in SAT, solved by varisat or CaDiCaL.
 
+mod cadical;
 mod cnf;
+mod counts;
 mod nets;
+mod sweeps;
 mod token_sets;
 
 use std::io;
@@ -9,6 +12,7 @@ use std::sync::Arc;
 
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
+pub(super) use self::cadical::Cadical;
 pub use cnf::Cnf;
 pub use token_sets::TokenSets;
 
@@ -48,12 +52,7 @@ impl Varisat {
         solver.write_proof(ProofSink(stop.clone()), ProofFormat::Varisat);
         // A variable that is in no clause must still appear in the models.
         solver.new_var_iter(cnf.formula.var_count()).for_each(drop);
-        for (i, clause) in cnf.formula.iter().enumerate() {
-            if i.is_multiple_of(4096) {
-                budget.check()?;
-            }
-            solver.add_clause(clause);
-        }
+        cnf.each_clause(budget, |clause| solver.add_clause(clause))?;
         Ok(Varisat { solver, cnf, stop })
     }
 

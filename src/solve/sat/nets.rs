@@ -24,24 +24,24 @@ fn by_place<'n, I: Iterator<Item = PlaceId>>(
     lists
 }
 
-fn of<'a>(literals: &'a [Lit], places: &'a [PlaceId]) -> impl Iterator<Item = Lit> {
+pub(super) fn of<'a>(literals: &'a [Lit], places: &'a [PlaceId]) -> impl Iterator<Item = Lit> {
     places.iter().map(|p| literals[p.index()])
 }
 
-fn negated(literals: impl Iterator<Item = Lit>) -> impl Iterator<Item = Lit> {
+pub(super) fn negated(literals: impl Iterator<Item = Lit>) -> impl Iterator<Item = Lit> {
     literals.map(|literal| !literal)
 }
 
 impl Cnf {
-    fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
+    pub(super) fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
         self.formula.add_clause(&literals.into_iter().collect_vec());
     }
 
-    fn constant(&self, value: bool) -> Lit {
+    pub(super) fn constant(&self, value: bool) -> Lit {
         self.truth ^ !value
     }
 
-    fn both(&mut self, a: Lit, b: Lit) -> Lit {
+    pub(super) fn both(&mut self, a: Lit, b: Lit) -> Lit {
         let open = [!a, !b].into_iter().filter(|&literal| literal != !self.truth).collect_vec();
         !self.any(&open)
     }
@@ -53,12 +53,17 @@ impl Cnf {
         let mut markings = vec![start.collect_vec()];
         for fires in &steps {
             budget.check()?;
-            let next = self.step(runs, &markings[markings.len() - 1], fires, budget)?;
+            let before = &markings[markings.len() - 1];
+            let next = match runs.ending {
+                Ending::Goals(_) => self.sweep(runs, before.clone(), fires),
+                _ => self.step(runs, before, fires, budget)?,
+            };
             markings.push(next);
         }
         match runs.ending {
             Ending::Loop { .. } => self.lasso(runs, &steps, &markings, budget)?,
             Ending::Trap => self.trap(runs, &markings[steps.len()]),
+            Ending::Goals(goals) => self.goals(runs, goals, &markings[steps.len()]),
         }
         Ok(())
     }
@@ -124,12 +129,13 @@ impl Cnf {
             self.clause(negated(of(last, pre)).chain(of(&taken, pre)).chain([exemption]));
         }
         for region in runs.regions {
-            self.clause(negated(of(last, &region.kept)).chain(of(last, &region.never)));
+            self.clause(negated(of(last, &region.marked)).chain(of(last, &region.empty)));
         }
         Ok(())
     }
 
-    fn trap(&mut self, Runs { net, live, regions, .. }: &Runs, last: &[Lit]) {
+    /// The places of a siphon that is empty at the `last` marking, and so stays empty.
+    pub(super) fn empty_siphon(&mut self, Runs { net, live, .. }: &Runs, last: &[Lit]) -> Vec<Lit> {
         let siphon = self.formula.new_lit_iter(net.places.len()).collect_vec();
         siphon.iter().zip(last).for_each(|(&inside, &marked)| self.clause([!inside, !marked]));
         for transition in live.iter().map(|&t| &net[t]) {
@@ -137,7 +143,12 @@ impl Cnf {
                 self.clause(of(&siphon, &transition.pre).chain([!siphon[p.index()]]));
             }
         }
-        regions.iter().for_each(|region| self.clause(of(&siphon, &region.kept)));
+        siphon
+    }
+
+    fn trap(&mut self, runs: &Runs, last: &[Lit]) {
+        let siphon = self.empty_siphon(runs, last);
+        runs.regions.iter().for_each(|region| self.clause(of(&siphon, &region.marked)));
     }
 
     pub(super) fn subspaces(

@@ -1,6 +1,6 @@
 //! `doom` and `protectedness`.
 
-use cliffedge::{Analysis, At, Doom, Limit, Margin, Method};
+use cliffedge::{Analysis, At, Doom, Engine, Limit, Margin, Method};
 use itertools::Itertools;
 
 use super::Trial;
@@ -106,6 +106,38 @@ pub fn smallest(case: &Case, analysis: &mut Analysis, trial: &mut Trial) {
     let is_cut = most < all.len();
     assert_eq!(by_number.limit, is_cut.then_some(Limit::Listing(most)), "doom --limit {most}");
     trial.note("doom cut short", is_cut);
+}
+
+/// With no room for a prefix, the solvers on the net itself must find the smallest size.
+pub fn without_a_prefix(case: &Case, _: &mut Analysis, trial: &mut Trial) {
+    let (net, fates, mut options) = (case.world.net(), case.fates(), case.options.clone());
+    let Some(least) = (1..=fates.graph.markings().count())
+        .find(|&steps| !net.within(steps).is_disjoint(&fates.doomed))
+    else {
+        return;
+    };
+    if fates.doomed.contains(&net.start) {
+        return;
+    }
+    options.engine = trial.random.choice([Engine::Search, Engine::Search, Engine::Bdd]).unwrap();
+    options.limits.max_events = Some(0);
+    let (bad, most) = (case.harm.bad(&case.subject.user), trial.random.usize(1..=3));
+    let mut analysis = Analysis::new(&case.subject.model, &bad, &options).unwrap();
+    let doom = analysis.smallest_doom(extent(None, Some(most))).unwrap();
+    let sizes = verified(case, &fates, &doom).iter().map(Vec::len).collect_vec();
+    assert!(sizes.is_sorted() && sizes.len() <= most, "without a prefix: {sizes:?}");
+    assert_eq!(
+        (sizes.first(), doom.complete_up_to, doom.limit.is_some()),
+        (Some(&least), Some(least - 1), true),
+        "without a prefix, by {:?}",
+        options.engine
+    );
+    let is_counted = analysis.engine() == Some(Engine::Search) && least > 2;
+    trial.note("a smallest size that counting proves", is_counted);
+    trial.note("several sizes without a prefix", sizes.last() > sizes.first());
+
+    // What `doom` has found is now a lead for the others.
+    protectedness(case, &mut analysis, trial);
 }
 
 /// Checks the bounds on a marking's protectedness as far as that needs no witness. Returns the

@@ -68,6 +68,8 @@ const FEATURES: &[&str] = &[
     "reasons without the diagrams",
     "doom compared with a whole prefix",
     "doom cut short",
+    "a smallest size that counting proves",
+    "several sizes without a prefix",
     "a concurrent ridge",
     "a ridge that is sometimes harmless",
     "a ridge with variants",
@@ -99,8 +101,8 @@ const COMMANDS: [Command; 8] = [
 ];
 
 /// These refuse `--bad-visit`.
-const ON_CONFIGURATIONS: [Command; 4] =
-    [doom::whole, doom::smallest, doom::protectedness, ridges::ridges];
+const ON_CONFIGURATIONS: [Command; 5] =
+    [doom::whole, doom::smallest, doom::without_a_prefix, doom::protectedness, ridges::ridges];
 
 /// The dice of one seed, and the features that it has shown.
 pub struct Trial {
