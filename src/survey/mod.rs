@@ -7,6 +7,7 @@
 //! attractor, or of all that leads to one, is often too costly.
 
 mod candidates;
+mod narrow;
 mod preimage;
 mod simulation;
 mod size;
@@ -23,12 +24,13 @@ use crate::error::Result;
 use crate::logic::Logic;
 use crate::logic::network::{Network, State};
 use crate::logic::possible;
-use crate::net::Marking;
+use crate::net::{Cube, Marking};
 use crate::solve::Solvers;
 use crate::symbolic::Space;
 use crate::symbolic::attractors::Found;
 use crate::system::System;
 use candidates::Candidates;
+use narrow::NarrowWay;
 use simulation::Simulation;
 use spaces::{Spaces, Subspace};
 
@@ -138,12 +140,14 @@ impl<'a> Survey<'a> {
         let is_in_a_space =
             |member: &Marking| spaces.iter().any(|space| member.is_subset(&self.places(space)));
         let mut candidates = Candidates::new(network, spaces, self.solvers)?;
-        let mut open =
-            candidates.remaining().map(|(n, state)| (n, network.marking(state))).collect_vec();
+        let mut open = candidates
+            .remaining()
+            .map(|(n, state)| (n, network.marking(state), None))
+            .collect_vec();
         let mut known: Vec<(Rc<Space>, Found)> = Vec::new();
         for round in 0.. {
             let mut left = Vec::new();
-            while let Some((number, candidate)) = open.pop() {
+            while let Some((number, candidate, mut way)) = open.pop() {
                 budget.check()?;
                 let is_known = |marking: &Marking| {
                     known.iter().any(|(space, one)| one.contains(space, marking))
@@ -154,13 +158,14 @@ impl<'a> Survey<'a> {
                 }
                 if is_known(&candidate)
                     || candidates.eliminate(number, FIRST_TRIES << round.min(20))?
+                    || (round > 0 && self.is_led_into(spaces, &candidate, &mut way)?)
                 {
                     continue;
                 }
                 match size::reachable_attractor(&self.system, &candidate, 1 + round, budget)? {
                     Some((_, one)) if is_known(&one.member) || is_in_a_space(&one.member) => {}
                     Some(new) => known.push(new),
-                    None => left.push((number, candidate)),
+                    None => left.push((number, candidate, way)),
                 }
             }
             open = left;
@@ -169,6 +174,31 @@ impl<'a> Survey<'a> {
             }
         }
         Ok(known.into_iter().map(|(_, one)| Found { cyclic: None, ..one }).collect())
+    }
+
+    /// Whether a solver soon finds a run from a state into one of the trap spaces. A later call goes on
+    /// with the same `way`.
+    fn is_led_into(
+        &self,
+        spaces: &[Subspace],
+        state: &Marking,
+        way: &mut Option<NarrowWay>,
+    ) -> Result<bool> {
+        if let Some(way) = way {
+            return way.is_found();
+        }
+        let possible = possible::from_levels(&self.logic, state);
+        let may_be_entered = |space: &Marking| {
+            let is_possible = |&level: &_| space.contains(level) && possible.contains(level);
+            self.network.variables.iter().all(|levels| levels.iter().any(is_possible))
+        };
+        let cube = |space: Marking| Cube {
+            marked: Vec::new(),
+            empty: possible.places_outside(&space).collect(),
+        };
+        let targets =
+            spaces.iter().map(|space| self.places(space)).filter(may_be_entered).map(cube);
+        way.insert(NarrowWay::new(&self.system, state, targets.collect(), self.solvers)?).is_found()
     }
 
     /// Whether a start can reach an attractor, if a walk or a trap space shows it. `around` is the
@@ -218,7 +248,7 @@ impl<'a> Survey<'a> {
     /// Finds the constant places of each attractor that is not measured yet, and its size if that
     /// comes cheaply.
     pub fn measure(&self, found: &mut [Found]) -> Result<()> {
-        size::measure(&self.system, &self.logic, found, &self.solvers.budget)
+        size::measure(&self.system, &self.logic, found, self.solvers)
     }
 
     /// The diagram of an attractor whose size is known.

@@ -14,13 +14,15 @@ use crate::error::{Result, until_limit};
 use crate::fate::bdd::FateSets;
 use crate::limits::Limit;
 use crate::portfolio::Budget;
-use crate::portfolio::timing::DIAGRAMS_BEFORE_SURVEY;
+use crate::portfolio::timing::{DIAGRAMS_BEFORE_SURVEY, GLANCE_AT_DIAGRAMS};
 use crate::question::Question;
 use crate::survey::{Survey, has_closed_starts};
 use crate::symbolic::attractors::{Found, MOST_FIXED_POINTS, find, first_marking, sort};
 
 /// The solver finds so many trap spaces in about a second. Diagrams count fixed points all at once.
 const MANY_SPACES: usize = 1_000;
+/// If the diagrams fail at a glance, the solver goes on to so many before they get a longer turn.
+const VERY_MANY_SPACES: usize = 4_000;
 /// A set of starts can have more fixed points than memory has room for. Its list names at most so
 /// many levels.
 const MOST_LEVELS_LISTED: usize = 5_000_000;
@@ -76,16 +78,21 @@ fn by_any(question: &Question, engines: &mut Engines, most: usize) -> Result<Fin
     let (solvers, is_closed) = (engines.solvers.clone(), has_closed_starts(question.system()));
     let mut best = Findings::default();
     let mut survey = is_closed.then(|| Survey::new(question.system(), &solvers)).transpose()?;
-    let mut has_few_spaces = false;
-    if let Some(survey) = &mut survey {
-        match until_limit(survey.find_spaces(MANY_SPACES))? {
-            Ok(is_all) => has_few_spaces = is_all,
-            Err(limit) => return Ok(fixed_starts(question, survey, limit)),
+    let turns = [(MANY_SPACES, GLANCE_AT_DIAGRAMS), (VERY_MANY_SPACES, DIAGRAMS_BEFORE_SURVEY)];
+    for &(spaces, for_diagrams) in &turns[usize::from(!is_closed)..] {
+        if let Some(survey) = &mut survey {
+            match until_limit(survey.find_spaces(spaces))? {
+                Ok(true) => break,
+                Ok(false) => {}
+                Err(limit) => return Ok(fixed_starts(question, survey, limit)),
+            }
         }
-    }
-    if !has_few_spaces && question.options().auto_attempts != Some(0) {
-        let diagrams = || by_diagrams(engines, most);
-        best.improve(solvers.budget.with_timeout(DIAGRAMS_BEFORE_SURVEY, diagrams))?;
+        if question.options().auto_attempts != Some(0) {
+            best.improve(solvers.budget.with_timeout(for_diagrams, || by_diagrams(engines, most)))?;
+        }
+        if best.count.is_some() {
+            break;
+        }
     }
     if best.count.is_none() {
         let survey = survey.map_or_else(|| Survey::new(question.system(), &solvers), Ok);
