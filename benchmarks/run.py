@@ -15,6 +15,7 @@ import binding
 import cases
 import contest
 import growth
+import hard
 import reasons
 import scaling
 import smallest
@@ -43,6 +44,7 @@ SUITES: dict[str, tuple[Callable[[Setup], dict[str, str]], str | None]] = {
     "reasons": (reasons.reasons, None),
     "smallest": (smallest.on_the_atlas, None),
     "contest": (smallest.on_the_contest, None),
+    "hard": (hard.hardest, None),
     "nets": (contest.basins, None),
     "edges": (atlas.edges, None),
     "python": (binding.calls, "aeon_python"),

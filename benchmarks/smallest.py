@@ -17,7 +17,8 @@ TIPPING_SECONDS = 4
 @dataclass(frozen=True)
 class Answers:
     doom: Run
-    has_tipping: bool
+    has_basin: bool = False
+    has_tipping: bool = False
 
     @property
     def listed(self) -> list[Any]:
@@ -36,43 +37,42 @@ class Answers:
         return len(sizes) == WANTED and max(sizes) <= self.doom.answer["complete_up_to"] + 1
 
 
-def answers(setup: Setup, fairness: str, item: tuple[str, Any]) -> Answers | None:
-    """Nothing unless `basin` answers."""
-    basin = atlas.ask(setup, "basin", fairness, item)
-    if not basin.is_complete:
-        return None
+def answers(setup: Setup, fairness: str, item: tuple[str, Any], tries_basin: bool) -> Answers:
     doom = atlas.ask(setup, "doom", fairness, item, "--limit", str(WANTED))
+    basin = atlas.ask(setup, "basin", fairness, item) if tries_basin else None
+    if basin is None or not basin.is_complete:
+        return Answers(doom)
     require(doom.answer.get("initial") in (None, basin.answer["initial"]), item[0])
+    short = min(basin.seconds + TIPPING_SECONDS, atlas.SECONDS)
 
     def has_tipping(timeout: float) -> bool:
         ridges = atlas.ask(setup, "ridges", fairness, item, timeout=timeout)
         return ridges.answer.get("tipping") is not None
 
-    short = min(basin.seconds + TIPPING_SECONDS, atlas.SECONDS)
-    return Answers(doom, has_tipping(short) or has_tipping(atlas.SECONDS))
+    return Answers(doom, True, has_tipping(short) or has_tipping(atlas.SECONDS))
 
 
 def on_the_atlas(setup: Setup) -> dict[str, str]:
-    def both(item: tuple[str, Any]) -> tuple[Answers | None, Answers | None]:
-        situation = answers(setup, "situation", item)
-        # `progress` begins with the work of `situation`, so it fails wherever that does.
-        return situation, situation and answers(setup, "progress", item)
+    def both(item: tuple[str, Any]) -> tuple[Answers, Answers]:
+        situation = answers(setup, "situation", item, tries_basin=True)
+        # A basin under `progress` begins with that of `situation`, so it fails wherever that does.
+        return situation, answers(setup, "progress", item, tries_basin=situation.has_basin)
 
     questions = atlas.questions(setup)
     results = setup.each(both, questions.items())
-    columns = [[row for row in column if row] for column in zip(*results, strict=True)]
+    columns = [list(column) for column in zip(*results, strict=True)]
     for name, pair in zip(questions, results, strict=True):
         for notion, one in zip(NOTIONS, pair, strict=True):
-            if one and not (one.has_something and one.has_tipping):
-                print(f"{name} under {notion} lacks a configuration or the tipping transitions")
+            if not one.has_the_smallest:
+                whole = one.doom.answer.get("complete_up_to")
+                print(f"{name} under {notion} lists {len(one.listed)}, whole up to {whole}")
 
     def median(column: list[Answers]) -> str:
-        unanswered = [float(atlas.SECONDS)] * (len(questions) - len(column))
-        return seconds(statistics.median([one.doom.seconds for one in column] + unanswered))
+        return seconds(statistics.median(one.doom.seconds for one in column))
 
     smallest = [sum(one.has_the_smallest for one in column) for column in columns]
     rows: list[list[object]] = [
-        ["`basin` answers", *map(len, columns)],
+        ["`basin` answers", *(sum(one.has_basin for one in column) for column in columns)],
         [
             "`doom` lists a configuration, or shows that there is none",
             *(sum(one.has_something for one in column) for column in columns),
@@ -97,7 +97,7 @@ def on_the_contest(setup: Setup) -> dict[str, str]:
     def ask(item: tuple[str, Any]) -> Answers:
         name, question = item
         options = ["--bad-marking", question["bad"], "--limit", "1"]
-        found = Answers(verdicts.ask_the_contest(setup, "doom", name, *options), has_tipping=False)
+        found = Answers(verdicts.ask_the_contest(setup, "doom", name, *options))
         if not found.has_something:
             print(f"{name} lacks a configuration; its start is {found.doom.answer.get('initial')}")
         return found
