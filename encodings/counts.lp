@@ -1,5 +1,5 @@
-% The state equation: how often each transition fires, and the marking that results. Every run
-% solves it, so the least solution with a doomed marking bounds the size of doom from below.
+% The state equation of a safe net: how often each transition fires, and the marking that results.
+% Every run solves it, so the least solution with a doomed marking bounds the size of doom from below.
 % The facts are those of run.lp, and:
 %
 % cap(C)    counts are told apart up to C; a place that is filled that often may end either way

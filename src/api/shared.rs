@@ -112,7 +112,7 @@ options! {
     pub struct HowMany {
         /// Only the configurations of at most K events
         max_size: Option<usize> as "K",
-        /// Only the N smallest configurations
+        /// Only the N smallest configurations, or at a limit the smallest found
         limit: Option<usize> as "N",
     }
 

@@ -173,10 +173,15 @@ pub fn reach(doom: &Doom) -> String {
         (Some(size), Some(largest)) if largest <= size + 1 => {
             format!("The list is whole up to size {size}, and none left out is smaller than these.")
         }
-        (Some(size), Some(_)) if least <= Some(size + 1) => {
-            let beyond = size + 1;
+        (Some(size), Some(_)) if least == Some(size + 1) => {
+            let events = counted(size + 1, "event");
             format!(
-                "The list is whole up to size {size}. Past size {beyond}, smaller ones may be left out."
+                "No history is shorter than the first, of {events}. The others need not be the next shortest."
+            )
+        }
+        (Some(size), Some(_)) if least <= Some(size) => {
+            format!(
+                "The list is whole up to size {size}. The larger ones need not be the next shortest."
             )
         }
         (Some(size), Some(_)) => {

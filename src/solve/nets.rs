@@ -5,6 +5,7 @@ use super::{Atom, Choice};
 use crate::logic::network::Network;
 use crate::net::{Cube, Decisions, Marking, Net, PlaceId, TransitionId, Variable};
 use crate::structure::closed::Closed;
+use crate::structure::units::Unit;
 
 /// Where a run may end.
 pub enum Goal {
@@ -53,6 +54,8 @@ pub struct Runs<'a> {
     pub steps: usize,
     pub ending: Ending<'a>,
     pub regions: &'a [Cube],
+    /// Sets of places that hold at most one token. Saying so after each sweep speeds up the search.
+    pub units: &'a [Unit],
 }
 
 impl Runs<'_> {

@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::net::{Marking, Net, TransitionId};
 use crate::portfolio::Budget;
 use crate::structure::chains::{Fused, Traversal};
+use crate::structure::units::{self, Unit};
 
 /// The conflicts for each problem at first, and how they grow from one pass over the numbers of sweeps
 /// to the next. Where there are too few sweeps, proving so may take far more.
@@ -23,6 +24,8 @@ const CONFLICTS_GROWTH: usize = 4;
 const CONFLICTS_OF_A_CALL: usize = 1_000;
 /// The conflicts for a run beside a known one.
 const CONFLICTS_NEARBY: usize = 100;
+/// Up to this many sweeps, the solver needs no hint at which places exclude each other.
+const MOST_EASY_SWEEPS: usize = 2;
 /// A run that needs more sweeps is left to the random walks.
 const MOST_SWEEPS: usize = 256;
 /// More sweeps make a run easier to find, but past this many times the fewest, effort pays better.
@@ -34,6 +37,8 @@ pub struct ShortRuns {
     net: Arc<Net>,
     start: Marking,
     goals: Vec<Goal>,
+    /// Sought only for many sweeps, since that takes time with the square of the places.
+    units: Option<Vec<Unit>>,
     solvers: Solvers,
     /// The next problem, and the effort for it.
     traversal: Traversal,
@@ -95,6 +100,7 @@ impl ShortRuns {
             net,
             start: start.clone(),
             goals,
+            units: None,
             solvers: solvers.clone(),
             traversal: Traversal::Descending,
             sweeps: 1,
@@ -145,6 +151,9 @@ impl ShortRuns {
     }
 
     fn ground(&mut self) -> Result<LocalSearch> {
+        if self.units.is_none() && self.sweeps > MOST_EASY_SWEEPS {
+            self.units = Some(units::inferred(&self.net, &self.start, &[], &self.solvers.budget)?);
+        }
         let watched =
             Marking::new(self.start.width(), self.goals.iter().flat_map(Goal::watched).copied());
         let Fused { net, chains } = Fused::new(&self.net, &self.start, &watched, self.traversal);
@@ -155,6 +164,7 @@ impl ShortRuns {
             steps: self.sweeps,
             ending: Ending::Goals(&self.goals),
             regions: &[],
+            units: self.units.as_deref().unwrap_or_default(),
         };
         let instance = self.solvers.ground(&Problem::Runs(&runs))?;
         let (effort, (untried, tried)) = (Some(self.conflicts), Default::default());

@@ -112,8 +112,12 @@ fn a_list_with_gaps_says_where_they_begin() {
         .run("doom m.net --bad-deadlock --limit 2 --max-events 0 --engine search")
         .expect(3)
         .out;
-    assert!(text.contains("Listed: 2") && text.contains("smaller ones may be left out"), "{text}");
+    assert!(text.contains("Listed: 2") && text.contains("need not be the next shortest"), "{text}");
     assert!(!text.contains("none left out is smaller"), "{text}");
+    let command = "doom m.net --bad-deadlock --limit 5000 --max-events 0 --engine search --csv";
+    let table = folder.run(command).expect(3).out;
+    let last_cells = table.lines().map(|line| line.rsplit(',').next().unwrap()).collect_vec();
+    assert_eq!(last_cells, ["smaller_may_be_missing", "", "true"], "{table}");
 }
 
 #[test]

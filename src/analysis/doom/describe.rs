@@ -31,7 +31,7 @@ pub fn listing(
 ) -> Result<()> {
     let wants_all = extent == Extent::default();
     let shown = if wants_all && !listing.is_all { FALLBACK } else { extent };
-    let selection = listing.select(question.system(), shown, engines.budget())?;
+    let selection = listing.select(question.system(), extent, engines.budget())?;
 
     let largest = selection.runs.last().map_or(0, Vec::len);
     let whole_up_to = match (selection.first_left_out, listing.is_all) {

@@ -206,16 +206,16 @@ impl<'a> Lister<'a> {
         self.is_whole() || self.by_size_ended.is_some()
     }
 
-    fn has_its_extent(&self) -> bool {
+    fn has_all_that_was_asked(&self) -> bool {
         self.is_whole() || matches!(self.by_size_ended, Some((_, Ok(()))))
     }
 
     pub fn is_fruitless(&self) -> bool {
-        self.listing.is_empty() && !self.has_its_extent()
+        self.listing.is_empty() && !self.has_all_that_was_asked()
     }
 
     pub fn lacks_a_smallest(&self) -> bool {
-        !self.has_its_extent() && !self.listing.has_a_smallest()
+        !self.has_all_that_was_asked() && !self.listing.has_a_smallest()
     }
 
     /// Whether the engine can supply runs into bad markings.
@@ -223,11 +223,11 @@ impl<'a> Lister<'a> {
         self.checker.fate.counterexamples().is_some()
     }
 
-    /// Prepares the ways on the net itself, unless the list has its extent. An engine that has the
-    /// complete prefix needs none.
+    /// Prepares the ways on the net itself, unless the list is long enough. The prefix engine has the
+    /// complete prefix, and needs none.
     pub fn on_the_net(&mut self, question: &Question, extent: Extent) -> Result<Option<OnTheNet>> {
-        let has_a_prefix = self.checker.fate.doomed_diagram().is_none() && !self.has_runs();
-        if has_a_prefix || self.has_its_extent() {
+        let is_the_prefix_engine = self.checker.fate.doomed_diagram().is_none() && !self.has_runs();
+        if is_the_prefix_engine || self.has_all_that_was_asked() {
             return Ok(None);
         }
         OnTheNet::new(question, &self.engines.net()?, extent, self.checker.solvers).map(Some)
@@ -243,7 +243,7 @@ impl<'a> Lister<'a> {
     }
 
     pub fn can_improve(&self, ways: &OnTheNet) -> bool {
-        !self.has_its_extent() && ways.can_improve(self.listing)
+        !self.has_all_that_was_asked() && ways.can_improve(self.listing)
     }
 
     /// If nothing is found yet, finds one configuration of any size: what is left of some run into

@@ -25,12 +25,20 @@ pub type Run = Vec<TransitionId>;
 pub struct Extent {
     /// Only the configurations of at most this many events.
     pub max_size: Option<usize>,
-    /// At most this many, such that none left out is smaller.
+    /// At most this many, such that none left out is smaller. If a limit ends the search first, that holds
+    /// only up to [`Doom::complete_up_to`](crate::Doom::complete_up_to) + 1 events.
     pub limit: Option<usize>,
 }
 
 /// What is listed when all were asked for and cannot be had. More would take long to print.
 pub const FALLBACK: Extent = Extent { max_size: None, limit: Some(5_000) };
+
+impl Extent {
+    /// What the search by size aims for.
+    pub(super) fn or_fallback(self) -> Extent {
+        if self == Extent::default() { FALLBACK } else { self }
+    }
+}
 
 /// How many are shown where none is known to be the smallest, unless the user gives a number.
 const FEW: usize = 10;
@@ -105,8 +113,7 @@ impl Listing {
 
     /// How many configurations the answer should have, if need be with gaps.
     pub fn wanted(&self, extent: Extent) -> usize {
-        let own_number = extent.limit.filter(|_| extent != FALLBACK);
-        own_number.unwrap_or(if self.has_a_smallest() { 0 } else { FEW })
+        extent.limit.unwrap_or(if self.has_a_smallest() { 0 } else { FEW })
     }
 
     pub fn count_up_to(&self, size: usize) -> usize {
@@ -134,6 +141,8 @@ impl Listing {
     /// it has as many as are [wanted](Listing::wanted).
     pub fn select(&self, system: &System, extent: Extent, budget: &Budget) -> Result<Selection> {
         let gapless = if self.is_all { usize::MAX } else { self.whole_up_to + 1 };
+        let most =
+            if self.is_all { extent } else { extent.or_fallback() }.limit.unwrap_or(usize::MAX);
         let fits = |run: &&Run| extent.max_size.is_none_or(|size| run.len() <= size);
         let (mut runs, mut others): (Vec<_>, Vec<_>) =
             self.runs.iter().filter(fits).cloned().partition(|run| run.len() <= gapless);
@@ -150,8 +159,7 @@ impl Listing {
             // Those of the prefix come first, since only they are the same every time.
             let mut chosen = IndexSet::<_>::from_iter(own);
             for one in others {
-                let is_smallest =
-                    one.size() <= gapless && chosen.len() < extent.limit.unwrap_or(usize::MAX);
+                let is_smallest = one.size() <= gapless && chosen.len() < most;
                 if is_smallest || chosen.len() < self.wanted(extent) {
                     chosen.insert(one);
                 }
@@ -159,7 +167,6 @@ impl Listing {
             let sorted = chosen.into_iter().sorted_by_cached_key(|one| one.sort_key(&ranks));
             runs = sorted.map(|one| one.canonical_run(&prefix, &ranks)).collect();
         }
-        let most = extent.limit.unwrap_or(usize::MAX);
         let first_left_out = runs.get(most).map(Vec::len);
         runs.truncate(most);
         Ok(Selection { runs, first_left_out })

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::counting::Counting;
+use super::counting::LowerBound;
 use super::listing::{Extent, Listing};
 use super::seeds::Seeds;
 use crate::analysis::mindoo::Checker;
@@ -33,7 +33,7 @@ pub struct OnTheNet {
     start: Marking,
     listed: ListedBounds,
     short_runs: ShortRuns,
-    counting: Counting,
+    counting: LowerBound,
     seeds: Seeds,
     /// How often in a row the engine has failed to supply a run that was worth rubbing.
     long_seeds: usize,
@@ -54,7 +54,7 @@ impl OnTheNet {
             start: system.start().clone(),
             listed,
             short_runs: ShortRuns::new(net.clone(), system.start(), goals, solvers),
-            counting: Counting::new(net, system.start(), solvers),
+            counting: LowerBound::new(net, system.start(), solvers),
             seeds: Seeds::default(),
             long_seeds: 0,
         })
@@ -109,21 +109,22 @@ impl OnTheNet {
         Ok(())
     }
 
-    /// Gives up on runs that are over twice as long as an earlier one.
+    /// Once something is listed, it gives up on runs that are over twice as long as an earlier one.
     fn by_the_engines_runs(&mut self, checker: &mut Checker, listing: &mut Listing) -> Result<()> {
-        while self.wants_runs(listing) && self.long_seeds < MOST_LONG_SEEDS {
+        while self.wants_runs(listing) && (listing.is_empty() || self.long_seeds < MOST_LONG_SEEDS)
+        {
             if self.seeds.is_busy() {
                 self.seeds.rub(checker, &self.start, listing)?;
                 continue;
             }
             let Some(runs) = checker.fate.counterexamples() else { break };
-            self.long_seeds += usize::from(self.seeds.shortest.is_some());
+            self.long_seeds += usize::from(!listing.is_empty());
             let Some(Counterexample { mut run, .. }) = runs.next_from(&self.start)? else {
                 (listing.is_all, listing.minimal_bad) = (true, Some(0));
                 break;
             };
             shorten(checker.net, &self.start, &mut run, |end| Ok(self.listed.surely_has(end)))?;
-            if self.seeds.shortest.is_none_or(|least| run.len() / 2 < least) {
+            if listing.is_empty() || self.seeds.shortest.is_none_or(|least| run.len() / 2 < least) {
                 self.long_seeds = 0;
                 self.seeds.add(run);
             }

@@ -48,7 +48,9 @@ fn list_all(question: &Question, lister: &mut Lister) -> Result<()> {
     if lister.is_whole() {
         return lister.add_quick_figures();
     }
-    lister.until_limit(|lister| find_a_first(question, lister, FALLBACK).map(drop)).map(drop)?;
+    lister
+        .until_limit(|lister| find_a_first(question, lister, Extent::default()).map(drop))
+        .map(drop)?;
     let prefix = lister.until_limit(Lister::build_the_prefix)?;
     if prefix.is_ok() {
         lister.attempt(LISTING_TURN, Lister::by_completion)?;
@@ -65,10 +67,9 @@ fn list_the_smallest(question: &Question, lister: &mut Lister, extent: Extent) -
     let budget = lister.budget();
     let (by_size, _) =
         budget.keeping_back(FILLING_UP, || lister.until_limit(|lister| lister.by_size(extent)));
-    if let Err(limit) = by_size? {
-        let fill = |mut ways| fill_up(lister, &mut ways);
-        until_limit(ways.map(fill).transpose()).map(drop)?;
-        return Err(limit.into());
+    if by_size?.is_err() {
+        ways.map(|mut ways| fill_up(lister, &mut ways)).transpose()?;
+        lister.by_size(extent)?;
     }
     // On a small model it is cheap to tell whether the limit has left anything out.
     if let Some(most) = extent.limit.filter(|&most| is_small && lister.found() <= most) {
@@ -86,7 +87,7 @@ fn find_a_first(
     extent: Extent,
 ) -> Result<Option<OnTheNet>> {
     lister.prepare_distances()?;
-    lister.attempt(FIRST_BY_SIZE, |lister| lister.by_size_while_small(extent))?;
+    lister.attempt(FIRST_BY_SIZE, |lister| lister.by_size_while_small(extent.or_fallback()))?;
     if extent.max_size.is_none() {
         lister.by_any_means_at_hand()?;
     }
@@ -104,7 +105,7 @@ fn close_in(lister: &mut Lister, ways: &mut OnTheNet, extent: Extent) -> Result<
     while lister.lacks_a_smallest() && !lister.has_by_size_ended() {
         let turn = rounds.next().expect("they do not end");
         take_turns(lister, ways, turn)?;
-        lister.attempt(turn, |lister| lister.by_size_while_small(extent))?;
+        lister.attempt(turn, |lister| lister.by_size_while_small(extent.or_fallback()))?;
     }
     // The prefix has grown too large. Given time, the engine finds a run if there is one.
     while lister.is_fruitless() && lister.has_runs() && extent.max_size.is_none() {

@@ -39,7 +39,7 @@ impl<'a> Bounded<'a> {
 
     pub fn problem<'b>(&'b self, ending: Ending<'b>, steps: usize) -> Runs<'b> {
         let Bounded { context, start, live, regions } = self;
-        Runs { net: &context.net, live, start, steps, ending, regions }
+        Runs { net: &context.net, live, start, steps, ending, regions, units: &[] }
     }
 
     /// `believe` gets the run that the solver finds, if there is one.

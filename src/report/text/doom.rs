@@ -143,6 +143,14 @@ impl Readable for Doom {
         table.add_column("rules", &rules.collect_vec());
         let reasons = self.minimal_doomed.iter().map(|one| Some(one.reason.as_ref()?.join(",")));
         table.add_column("reason", &reasons.collect_vec());
+        let is_past_a_gap = |one: &DoomedConfiguration| {
+            self.limit.is_some() && self.complete_up_to.is_some_and(|size| one.size() - 1 > size)
+        };
+        let gaps = self
+            .minimal_doomed
+            .iter()
+            .map(|one| (one.size() > 0 && is_past_a_gap(one)).then(|| "true".into()));
+        table.add_column("smaller_may_be_missing", &gaps.collect_vec());
         table
     }
 }

@@ -47,7 +47,10 @@ pub fn runs(runs: &Runs, emit: Emit) -> Result<()> {
     flags.into_iter().filter(|&(_, holds)| holds).try_for_each(|(name, _)| emit(name, &[]))
 }
 
-fn sweep_facts(Runs { net, live, .. }: &Runs, emit: Emit) -> Result<()> {
+fn sweep_facts(Runs { net, live, units, .. }: &Runs, emit: Emit) -> Result<()> {
+    for (number, unit) in (1..).zip(*units) {
+        places(emit, "unit", &[number], unit.iter().copied())?;
+    }
     let mut changed_by = vec![0; net.places.len()];
     for (number, &t) in (1..).zip(*live) {
         for p in &net[t].pre {

@@ -55,7 +55,7 @@ impl Cnf {
             budget.check()?;
             let before = &markings[markings.len() - 1];
             let next = match runs.ending {
-                Ending::Goals(_) => self.sweep(runs, before.clone(), fires),
+                Ending::Goals(_) => self.sweep(runs, before.clone(), fires, budget)?,
                 _ => self.step(runs, before, fires, budget)?,
             };
             markings.push(next);

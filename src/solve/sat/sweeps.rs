@@ -5,13 +5,21 @@ use varisat::{ExtendFormula, Lit};
 
 use super::cnf::Cnf;
 use super::nets::{negated, of};
+use crate::error::Result;
 use crate::net::Cube;
+use crate::portfolio::Budget;
 use crate::solve::{Goal, Runs};
 
 impl Cnf {
     /// Takes the marking before a sweep to the one after it. A place gets a new literal wherever a
     /// transition may change it (Ogata, Tsuchiya and Kikuno 2004).
-    pub(super) fn sweep(&mut self, runs: &Runs, mut marked: Vec<Lit>, fires: &[Lit]) -> Vec<Lit> {
+    pub(super) fn sweep(
+        &mut self,
+        runs: &Runs,
+        mut marked: Vec<Lit>,
+        fires: &[Lit],
+        budget: &Budget,
+    ) -> Result<Vec<Lit>> {
         let never = self.constant(false);
         for (transition, &fires) in runs.live.iter().map(|&t| &runs.net[t]).zip(fires) {
             if of(&marked, &transition.pre).contains(&never) {
@@ -33,7 +41,13 @@ impl Cnf {
                     if before == never { fires } else { self.any(&[before, fires]) };
             }
         }
-        marked
+        for unit in runs.units {
+            self.at_most_one(
+                &of(&marked, unit).filter(|&token| token != never).collect_vec(),
+                budget,
+            )?;
+        }
+        Ok(marked)
     }
 
     pub(super) fn goals(&mut self, runs: &Runs, goals: &[Goal], last: &[Lit]) {

@@ -35,7 +35,7 @@ const FURTHEST_MULTIPLE: usize = 2;
 /// After so many conflicts, the caller looks at the clock.
 const CONFLICTS: usize = 1_000;
 
-pub struct Counting {
+pub struct LowerBound {
     start: Marking,
     live: Vec<TransitionId>,
     solvers: Solvers,
@@ -50,10 +50,10 @@ pub struct Counting {
     pub has_ended: bool,
 }
 
-impl Counting {
+impl LowerBound {
     /// The solvers must be [pinned](Solvers::pinned), if this is to outlast a time slice.
     pub fn new(net: &Net, start: &Marking, solvers: &Solvers) -> Self {
-        Counting {
+        LowerBound {
             start: start.clone(),
             live: Closed::of(net, start).live().collect(),
             solvers: solvers.clone(),
@@ -127,12 +127,10 @@ impl Counting {
         let net = checker.net;
         let cuts = cuts::broken(net, &self.start, counts, marking);
         let is_cut = !cuts.is_empty();
-        for cut in cuts {
-            let problem =
-                Counts { net, live: &self.live, start: &self.start, cap: self.cap, within: None };
-            cut.tell(&problem, &mut self.solver.as_mut().expect("it has a model").0.instance)?;
-            self.cuts.push(cut);
-        }
+        let (mut fewest, told) = self.solver.take().expect("it has a model");
+        cuts.iter().try_for_each(|cut| cut.tell(&self.problem(net), &mut fewest.instance))?;
+        self.solver = Some((fewest, told));
+        self.cuts.extend(cuts);
         if is_cut || checker.fate.generalise(marking)? {
             return Ok(None);
         }
