@@ -16,16 +16,6 @@ pub enum Goal {
 }
 
 impl Goal {
-    /// The places at which a run may have to stop. Those that are empty beside some tokens follow
-    /// from those tokens.
-    pub fn watched(&self) -> &[PlaceId] {
-        match self {
-            Goal::In(Cube { marked, empty }) if marked.is_empty() => empty,
-            Goal::In(Cube { marked: places, .. }) | Goal::Keeping(places) => places,
-            Goal::Deadlock => &[],
-        }
-    }
-
     pub fn is_met(&self, net: &Net, marking: &Marking) -> bool {
         match self {
             Goal::In(cube) => cube.contains(marking),

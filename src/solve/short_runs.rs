@@ -11,9 +11,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Atom, Choice, Ending, Goal, Instance, Outcome, Problem, Runs, Solvers};
 use crate::error::{Error, Result};
-use crate::net::{Marking, Net, TransitionId};
+use crate::net::{Cube, Marking, Net, TransitionId};
 use crate::portfolio::Budget;
-use crate::structure::chains::{Fused, Traversal};
+use crate::structure::chains::{Fused, Traversal, Watched};
 use crate::structure::units::{self, Unit};
 
 /// The conflicts for each problem at first, and how they grow from one pass over the numbers of sweeps
@@ -150,13 +150,30 @@ impl ShortRuns {
         Ok(None)
     }
 
+    fn watched(&self) -> Watched {
+        let nothing = Marking::new(self.start.width(), []);
+        let mut watched = Watched { ends: nothing.clone(), kept: nothing };
+        for goal in &self.goals {
+            match goal {
+                // Beside some tokens, the empty places follow from those.
+                Goal::In(cube) if !cube.marked.is_empty() => {
+                    cube.marked.iter().for_each(|&p| watched.ends.set(p, true))
+                }
+                Goal::In(Cube { empty: places, .. }) | Goal::Keeping(places) => {
+                    places.iter().for_each(|&p| watched.kept.set(p, true))
+                }
+                Goal::Deadlock => {}
+            }
+        }
+        watched
+    }
+
     fn ground(&mut self) -> Result<LocalSearch> {
         if self.units.is_none() && self.sweeps > MOST_EASY_SWEEPS {
             self.units = Some(units::inferred(&self.net, &self.start, &[], &self.solvers.budget)?);
         }
-        let watched =
-            Marking::new(self.start.width(), self.goals.iter().flat_map(Goal::watched).copied());
-        let Fused { net, chains } = Fused::new(&self.net, &self.start, &watched, self.traversal);
+        let Fused { net, chains } =
+            Fused::new(&self.net, &self.start, &self.watched(), self.traversal);
         let runs = Runs {
             net: &net,
             live: &net.transition_ids().collect_vec(),

@@ -19,6 +19,14 @@ pub enum Traversal {
     BreadthFirst,
 }
 
+/// The places whose changes must stay visible.
+pub struct Watched {
+    /// A run may have to stop with a token here.
+    pub ends: Marking,
+    /// A token that leaves these must be seen to, even if it is sure to come back.
+    pub kept: Marking,
+}
+
 pub struct Fused {
     /// With the same places, and only the transitions that may fire.
     pub net: Net,
@@ -27,8 +35,7 @@ pub struct Fused {
 }
 
 impl Fused {
-    /// A step that touches a `watched` place is not fused to the one before it.
-    pub fn new(net: &Net, start: &Marking, watched: &Marking, traversal: Traversal) -> Self {
+    pub fn new(net: &Net, start: &Marking, watched: &Watched, traversal: Traversal) -> Self {
         let mut missing: Vec<_> = net.transitions().iter().map(|t| t.pre.len()).collect();
         let (mut possible, mut fresh) = (start.clone(), VecDeque::from_iter(start.places()));
         if traversal == Traversal::Ascending {
@@ -61,10 +68,12 @@ impl Fused {
 fn chain_from(
     net: &Net,
     first: TransitionId,
-    watched: &Marking,
+    watched: &Watched,
 ) -> (Vec<TransitionId>, Vec<PlaceId>) {
     let (mut chain, mut post) = (indexmap::IndexSet::from([first]), Vec::new());
-    let is_unwatched = |t: TransitionId| !net[t].touched().any(|p| watched.contains(p));
+    let is_unwatched = |t: TransitionId| {
+        !watched.ends.contains(net[t].pre[0]) && !net[t].touched().any(|p| watched.kept.contains(p))
+    };
     let mut pending = net[first].post.clone();
     while let Some(place) = pending.pop() {
         match *net.consumers(place) {

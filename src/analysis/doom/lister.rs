@@ -242,6 +242,10 @@ impl<'a> Lister<'a> {
         outcome.map(drop)
     }
 
+    pub fn has_enough(&self, ways: &OnTheNet) -> bool {
+        ways.has_enough(self.listing)
+    }
+
     pub fn can_improve(&self, ways: &OnTheNet) -> bool {
         !self.has_all_that_was_asked() && ways.can_improve(self.listing)
     }

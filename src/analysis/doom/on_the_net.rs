@@ -69,6 +69,11 @@ impl OnTheNet {
         size.min(self.extent.max_size.map_or(usize::MAX, |most| most.saturating_add(1)))
     }
 
+    /// Whether the answer has as many configurations as are sought here, of whatever size.
+    pub fn has_enough(&self, listing: &Listing) -> bool {
+        self.size_to_beat(listing) < usize::MAX
+    }
+
     fn wants_runs(&self, listing: &Listing) -> bool {
         self.size_to_beat(listing) > listing.whole_up_to + 1
     }
@@ -101,7 +106,7 @@ impl OnTheNet {
             } else if self.short_runs.has_ended() {
                 break;
             } else if let Some(proposal) = self.short_runs.advance()?
-                && (proposal.is_shortest || self.size_to_beat(listing) == usize::MAX)
+                && (proposal.is_shortest || !self.has_enough(listing))
             {
                 self.seeds.add(proposal.run);
             }

@@ -13,8 +13,7 @@ use crate::analysis::Engines;
 use crate::analysis::mindoo::Checker;
 use crate::error::{Result, until_limit};
 use crate::portfolio::timing::{
-    self, FILLING_UP, FIRST_BY_SIZE, FIRST_MINDOO, LISTING_TURN, ONE_MORE, Slice,
-    WITHOUT_THE_PREFIX,
+    self, FILLING_UP, FIRST_BY_SIZE, FIRST_MINDOO, LISTING_TURN, ONE_MORE, WITHOUT_THE_PREFIX,
 };
 use crate::question::Question;
 
@@ -101,26 +100,31 @@ fn find_a_first(
 
 /// Goes on until a configuration is known to be the smallest, or all ways have failed.
 fn close_in(lister: &mut Lister, ways: &mut OnTheNet, extent: Extent) -> Result<()> {
-    let mut rounds = (0..).map(timing::closing_in);
+    let mut round = 0;
     while lister.lacks_a_smallest() && !lister.has_by_size_ended() {
-        let turn = rounds.next().expect("they do not end");
-        take_turns(lister, ways, turn)?;
-        lister.attempt(turn, |lister| lister.by_size_while_small(extent.or_fallback()))?;
+        take_turns(lister, ways, round)?;
+        let by_size = |lister: &mut Lister| lister.by_size_while_small(extent.or_fallback());
+        lister.attempt(timing::closing_in(round), by_size)?;
+        round += 1;
     }
     // The prefix has grown too large. Given time, the engine finds a run if there is one.
     while lister.is_fruitless() && lister.has_runs() && extent.max_size.is_none() {
-        take_turns(lister, ways, rounds.next().expect("they do not end"))?;
+        take_turns(lister, ways, round)?;
+        round += 1;
     }
     if lister.lacks_a_smallest() { fill_up(lister, ways) } else { Ok(()) }
 }
 
-fn take_turns(lister: &mut Lister, ways: &mut OnTheNet, turn: Slice) -> Result<()> {
-    // Any configuration is worth more than a bound.
+/// Any configuration is worth more than a bound. Once there are enough, the bound is worth more.
+fn take_turns(lister: &mut Lister, ways: &mut OnTheNet, round: usize) -> Result<()> {
+    let turn = timing::closing_in(round);
     if lister.is_fruitless() {
         lister.turn(turn, ways, Way::SolversRuns)?;
     }
-    let all = [Way::SolversRuns, Way::EnginesRuns, Way::Counting];
-    all.into_iter().try_for_each(|way| lister.turn(turn, ways, way))
+    let for_runs = if lister.has_enough(ways) { timing::closing_in(round / 2) } else { turn };
+    lister.turn(for_runs, ways, Way::SolversRuns)?;
+    lister.turn(for_runs, ways, Way::EnginesRuns)?;
+    lister.turn(turn, ways, Way::Counting)
 }
 
 /// What can be had without the prefix, once the search by size has ended short of its extent.
@@ -128,7 +132,7 @@ fn fill_up(lister: &mut Lister, ways: &mut OnTheNet) -> Result<()> {
     let turns = |lister: &mut Lister| {
         let mut round = 0;
         while lister.can_improve(ways) {
-            take_turns(lister, ways, timing::closing_in(round))?;
+            take_turns(lister, ways, round)?;
             round += 1;
         }
         Ok(())

@@ -26,8 +26,9 @@ use cuts::Cut;
 
 /// In a smallest configuration most transitions fire once, which this cap tells from more.
 const FIRST_CAP: usize = 2;
-/// The clauses grow with the square of the cap.
-const LARGEST_CAP: usize = 32;
+/// The clauses grow with the transitions times the square of the cap. These take a few seconds to read.
+const LARGEST_CAP: usize = 128;
+const MOST_CLAUSES: usize = 8_000_000;
 /// A core seldom needs more than a few firings beyond its first. This many times the cap are counted.
 const COUNTED_PER_CAP: usize = 4;
 /// Solutions past this many times the least are left to the other ways, which are quicker there.
@@ -175,7 +176,9 @@ impl LowerBound {
     /// The solver begins again, with the cuts and cubes that are known.
     fn raise_the_cap(&mut self) -> Option<Run> {
         (self.cap, self.solver) = (2 * self.cap, None);
-        self.has_ended |= self.is_attained || self.cap > LARGEST_CAP;
+        let is_too_large =
+            self.cap > LARGEST_CAP || self.live.len() * self.cap.pow(2) > MOST_CLAUSES;
+        self.has_ended |= self.is_attained || is_too_large;
         None
     }
 }
