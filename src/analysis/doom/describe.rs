@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::listing::{Extent, FALLBACK, Listing, Run};
+use super::listing::{Extent, Listing, Run};
 use super::{Doom, DoomedConfiguration};
 use crate::analysis::Engines;
 use crate::analysis::height::Height;
@@ -30,7 +30,6 @@ pub fn listing(
     doom: &mut Doom,
 ) -> Result<()> {
     let wants_all = extent == Extent::default();
-    let shown = if wants_all && !listing.is_all { FALLBACK } else { extent };
     let selection = listing.select(question.system(), extent, engines.budget())?;
 
     let largest = selection.runs.last().map_or(0, Vec::len);
@@ -44,7 +43,7 @@ pub fn listing(
     let has_every_size = listing.is_all
         || extent.max_size.is_some_and(|size| is_decided && size <= listing.whole_up_to);
     if selection.first_left_out.is_some() || !has_every_size {
-        let cut = shown.limit.map(Limit::Listing);
+        let cut = listing.most_shown(extent).map(Limit::Listing);
         doom.limit = if listing.is_all { cut } else { stop.or(cut) };
     }
     doom.complete_up_to =

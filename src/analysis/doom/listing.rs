@@ -116,6 +116,11 @@ impl Listing {
         extent.limit.unwrap_or(if self.has_a_smallest() { 0 } else { FEW })
     }
 
+    /// The number at which the list is cut: the user's, or that of the [`FALLBACK`].
+    pub fn most_shown(&self, extent: Extent) -> Option<usize> {
+        if self.is_all { extent.limit } else { extent.or_fallback().limit }
+    }
+
     pub fn count_up_to(&self, size: usize) -> usize {
         self.runs.iter().filter(|run| run.len() <= size).count()
     }
@@ -141,8 +146,7 @@ impl Listing {
     /// it has as many as are [wanted](Listing::wanted).
     pub fn select(&self, system: &System, extent: Extent, budget: &Budget) -> Result<Selection> {
         let gapless = if self.is_all { usize::MAX } else { self.whole_up_to + 1 };
-        let most =
-            if self.is_all { extent } else { extent.or_fallback() }.limit.unwrap_or(usize::MAX);
+        let most = self.most_shown(extent).unwrap_or(usize::MAX);
         let fits = |run: &&Run| extent.max_size.is_none_or(|size| run.len() <= size);
         let (mut runs, mut others): (Vec<_>, Vec<_>) =
             self.runs.iter().filter(fits).cloned().partition(|run| run.len() <= gapless);

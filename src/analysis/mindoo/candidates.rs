@@ -11,7 +11,7 @@ use super::checker::Checker;
 use super::found::Found;
 use crate::error::Result;
 use crate::net::Marking;
-use crate::solve::{Atom, Configurations, Literal, exactly, not_all, outside};
+use crate::solve::{Atom, Configurations, Literal, exactly, not_all};
 use crate::unfold::{Configuration, EventId, Prefix};
 
 /// How many proposals one call to the solver may make.
@@ -48,10 +48,7 @@ impl Candidates {
             solver.instance.add_clause(&not_all(exactly(free, Atom::Marked)))
         };
         loop {
-            for cube in &checker.fate.free_cubes()[self.told..] {
-                solver.instance.add_clause(&outside(cube))?;
-                self.told += 1;
-            }
+            checker.tell_free_cubes(&mut solver.instance, &mut self.told)?;
             if self.proposals.is_empty() {
                 self.proposals = solver.find_some(bound.as_slice(), BATCH)?;
             }

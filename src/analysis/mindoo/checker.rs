@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::fate::{Fairness, Fate, Region};
 use crate::net::{Marking, Net, TransitionId};
-use crate::solve::Solvers;
+use crate::solve::{Instance, Solvers, outside};
 use crate::unfold::{Configuration, Prefix};
 
 /// Asking whether a transition enters a region takes a pass over a diagram, which pays only if
@@ -40,6 +40,15 @@ impl<'a> Checker<'a> {
 
     pub fn is_doomed(&mut self, marking: &Marking) -> Result<bool> {
         Ok(!self.is_free(marking)?)
+    }
+
+    /// Keeps a solver's marking out of the engine's free cubes. It has been `told` of the first so many.
+    pub fn tell_free_cubes(&self, instance: &mut Instance, told: &mut usize) -> Result<()> {
+        for cube in &self.fate.free_cubes()[*told..] {
+            instance.add_clause(&outside(cube))?;
+            *told += 1;
+        }
+        Ok(())
     }
 
     /// Shaving is unsound without progress, where an unchallenged event need not occur.

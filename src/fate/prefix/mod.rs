@@ -58,7 +58,7 @@ impl PrefixEngine {
         solvers: &Solvers,
     ) -> Result<Self> {
         // Its solvers last from one verdict to the next, so no slice of the caller's may stop them.
-        let solvers = &Solvers { budget: solvers.budget.pinned(), ..solvers.clone() };
+        let solvers = &solvers.pinned();
         let mut whole = Configurations::of_markings(&net, prefix, &[], solvers)?;
         let (bad, remarks) = BadSet::new(&net, bad, &mut whole, solvers)?;
         let matters = game::causes_of(&net, bad.places());

@@ -144,12 +144,10 @@ impl Readable for Doom {
         let reasons = self.minimal_doomed.iter().map(|one| Some(one.reason.as_ref()?.join(",")));
         table.add_column("reason", &reasons.collect_vec());
         let is_past_a_gap = |one: &DoomedConfiguration| {
-            self.limit.is_some() && self.complete_up_to.is_some_and(|size| one.size() - 1 > size)
+            self.limit.is_some()
+                && self.complete_up_to.is_some_and(|size| one.size().saturating_sub(1) > size)
         };
-        let gaps = self
-            .minimal_doomed
-            .iter()
-            .map(|one| (one.size() > 0 && is_past_a_gap(one)).then(|| "true".into()));
+        let gaps = self.minimal_doomed.iter().map(|one| is_past_a_gap(one).then(|| "true".into()));
         table.add_column("smaller_may_be_missing", &gaps.collect_vec());
         table
     }

@@ -9,8 +9,6 @@
 mod cuts;
 mod ordering;
 
-use std::rc::Rc;
-
 use itertools::Itertools;
 
 use super::listing::Run;
@@ -19,7 +17,7 @@ use crate::error::Result;
 use crate::explicit::directed::Sought;
 use crate::net::{Marking, Net, TransitionId};
 use crate::solve::{
-    Atom, Counts, Fewest, Literal, MarkingSet, Outcome, Problem, Solvers, exactly, not_all, outside,
+    Atom, Counts, Fewest, Literal, MarkingSet, Outcome, Problem, Solvers, exactly, not_all,
 };
 use crate::structure::closed::Closed;
 use cuts::Cut;
@@ -77,7 +75,7 @@ impl LowerBound {
     }
 
     fn ground(&self, checker: &mut Checker) -> Result<Fewest> {
-        let doomed: Option<Rc<MarkingSet>> = checker.fate.doomed_set()?;
+        let doomed = checker.fate.doomed_set()?;
         let mut counts = self.problem(checker.net);
         if let Some(MarkingSet::Decisions(diagram)) = doomed.as_deref() {
             counts.within = Some(diagram);
@@ -95,10 +93,7 @@ impl LowerBound {
             Some(ref mut solver) => solver,
             None => self.solver.insert((self.ground(checker)?, 0)),
         };
-        for cube in &checker.fate.free_cubes()[*told..] {
-            fewest.instance.add_clause(&outside(cube))?;
-            *told += 1;
-        }
+        checker.tell_free_cubes(&mut fewest.instance, told)?;
         let (outcome, least) = (fewest.advance(CONFLICTS)?, fewest.bound);
         if self.is_attained {
             self.has_ended |= least > FURTHEST_MULTIPLE * self.bound;
@@ -137,7 +132,8 @@ impl LowerBound {
         }
         let is_exact = solves_the_equation(net, &self.start, counts, marking);
         if !is_exact || counts.iter().sum::<usize>() > least {
-            return Ok(self.raise_the_cap());
+            self.raise_the_cap();
+            return Ok(None);
         }
         match ordering::run_of(net, &self.start, counts, &checker.solvers.budget)? {
             Sought::Run(_) if checker.is_free(marking)? => {
@@ -149,7 +145,7 @@ impl LowerBound {
                 return Ok(Some(run));
             }
             // Those counts stand for higher ones too.
-            Sought::Unreachable if counts.contains(&self.cap) => return Ok(self.raise_the_cap()),
+            Sought::Unreachable if counts.contains(&self.cap) => self.raise_the_cap(),
             Sought::Unreachable => {
                 let problem = self.problem(net);
                 let more =
@@ -174,12 +170,11 @@ impl LowerBound {
     }
 
     /// The solver begins again, with the cuts and cubes that are known.
-    fn raise_the_cap(&mut self) -> Option<Run> {
+    fn raise_the_cap(&mut self) {
         (self.cap, self.solver) = (2 * self.cap, None);
         let is_too_large =
             self.cap > LARGEST_CAP || self.live.len() * self.cap.pow(2) > MOST_CLAUSES;
         self.has_ended |= self.is_attained || is_too_large;
-        None
     }
 }
 
